@@ -1,0 +1,81 @@
+"""Runs a formula over many options, in blocks that fit the cache, on several threads.
+
+Each cell's result depends on its own inputs alone, so the bits are the same whatever the shape
+of the request, the size of the blocks or the number of threads.
+"""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+from functools import cache
+from typing import TypeVar
+
+import numpy as np
+
+from app.pricing.cancellation import checkpoint
+from app.pricing.contracts import Array, Real
+
+T = TypeVar("T")
+Formula = Callable[..., Sequence[Real]]
+
+# Cells per block. Smaller blocks sit closer in the cache, but NumPy takes the GIL between
+# operations, and with less work in each the threads spend their time queueing for it.
+BLOCK = 25_000
+
+
+def spans(length: int, longest: int) -> list[slice]:
+    """Cut a range into the fewest pieces of about equal length, none above `longest`."""
+    count = -(-length // max(longest, 1))
+    return [slice(length * i // count, length * (i + 1) // count) for i in range(count)]
+
+
+@cache
+def _pool(threads: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(threads, thread_name_prefix="pricing")
+
+
+def for_each(task: Callable[[T], None], items: Sequence[T], threads: int) -> None:
+    """Run a task on every item, unless the work is abandoned on the way."""
+
+    def run(item: T) -> None:
+        checkpoint()
+        task(item)
+
+    if threads == 1 or len(items) == 1:
+        for item in items:
+            run(item)
+        return
+    context = copy_context()
+    for _ in _pool(threads).map(lambda item: context.copy().run(run, item), items):
+        pass
+
+
+def map_blocks(formula: Formula, inputs: Sequence[Real], count: int, threads: int) -> Array:
+    """Return the formula's `count` results, stacked, each in the inputs' broadcast shape."""
+    cells = np.broadcast(*inputs)
+    if cells.size == 1:
+        # Arithmetic on scalars gives the same bits as on arrays of one, ten times as fast.
+        scalars = [np.float64(np.asarray(each).item()) for each in inputs]
+        return np.array(formula(*scalars), dtype=np.float64).reshape(count, *cells.shape)
+
+    rows, columns = (1, *cells.shape)[-2:]
+    results = np.empty((count, rows, columns))
+
+    def fill(block: tuple[slice, slice]) -> None:
+        values = formula(*(_cut(each, *block) for each in inputs))
+        for result, value in zip(results, values, strict=True):
+            result[block] = value
+
+    across = spans(columns, BLOCK)
+    down = spans(rows, BLOCK // max(columns, 1))
+    for_each(fill, [(i, j) for i in down for j in across], threads)
+    return results.reshape(count, *cells.shape)
+
+
+def _cut(values: Real, rows: slice, columns: slice) -> Real:
+    """Return an input's part of a block. It stays narrow along an axis where it doesn't vary."""
+    matrix = np.atleast_2d(values)
+    if matrix.size == 1:
+        return np.float64(matrix.item())
+    height, width = matrix.shape
+    return matrix[rows if height > 1 else slice(None), columns if width > 1 else slice(None)]
