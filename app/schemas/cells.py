@@ -1,0 +1,130 @@
+"""The kinds of value that an input holds: numbers, option types, quotes and expiries."""
+
+import math
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from app.pricing.contracts import Array, Real
+from app.schemas.constraints import ABOVE_ZERO, LARGEST, SIGNS, Constraint
+from app.schemas.dates import ISO_MOMENT, Clock, parse_moment
+
+_NUMBER_TYPES = frozenset({float, int})  # Exact types, so that a bool is not one.
+_DECIMAL = re.compile(r"\s*[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?\s*", re.ASCII)
+_REMEMBERED_DATES = 10_000
+
+
+def read_number(value: Any) -> float:
+    """Read a finite number, or one sent as text."""
+    if type(value) in _NUMBER_TYPES or (isinstance(value, str) and _DECIMAL.fullmatch(value)):
+        try:
+            if math.isfinite(number := float(value)):
+                return number
+        except OverflowError:
+            pass
+        raise ValueError("expected a finite number")
+    raise ValueError("expected a number")
+
+
+class Cells:
+    """Reads the JSON values of one field of one request as floats that meet a constraint."""
+
+    def __init__(self, constraint: Constraint, options: Mapping[str, Any]) -> None:
+        self.constraint, self.options = constraint, options
+
+    def one(self, value: Any) -> float:
+        """Read a value, or raise ValueError with the reason."""
+        number = read_number(value)
+        if not self.constraint.admits(number):
+            raise ValueError(self.constraint.rule)
+        return number
+
+    def many(self, values: list[Any]) -> Array | None:
+        """Read values at one go if all are plain and good. None means: read them one by one."""
+        if _NUMBER_TYPES.issuperset(map(type, values)):
+            with suppress(OverflowError):
+                numbers = np.array(values, dtype=np.float64)
+                if np.count_nonzero(self.constraint.admits(numbers)) == len(values):
+                    return numbers
+        return None
+
+    def typed(self, values: Real) -> Real:
+        """Return those of the values read that were sent as numbers, perhaps in the wrong unit."""
+        return values
+
+    def json_schema(self) -> dict[str, Any]:
+        _, _, low, high = self.constraint
+        schema: dict[str, Any] = {"type": "number"}
+        if low > -LARGEST:
+            schema |= {"exclusiveMinimum": 0} if low == ABOVE_ZERO else {"minimum": low}
+        return schema | ({"maximum": high} if high < LARGEST else {})
+
+
+class Signs(Cells):
+    """Option types, read as CALL or PUT."""
+
+    def one(self, value: Any) -> float:
+        if isinstance(value, str) and (sign := SIGNS.get(value.strip().lower())):
+            return sign
+        raise ValueError(self.constraint.rule)
+
+    def many(self, values: list[Any]) -> Array | None:
+        with suppress(TypeError, ValueError):
+            signs = {value: self.one(value) for value in set(values)}
+            return np.fromiter(map(signs.__getitem__, values), np.float64, len(values))
+        return None
+
+    def json_schema(self) -> dict[str, Any]:
+        return {"type": "string", "enum": ["C", "P", "call", "put"]}
+
+
+class Quotes(Cells):
+    """Option prices. A null is no quote, and is read as NaN."""
+
+    def one(self, value: Any) -> float:
+        return math.nan if value is None else super().one(value)
+
+    def json_schema(self) -> dict[str, Any]:
+        return super().json_schema() | {"type": ["number", "null"]}
+
+
+class Expiries(Cells):
+    """Years, or dates and times that are counted by the request's options."""
+
+    def __init__(self, constraint: Constraint, options: Mapping[str, Any]) -> None:
+        super().__init__(constraint, options)
+        self.dates: dict[str, float] = {}
+
+    def one(self, value: Any) -> float:
+        if not isinstance(value, str):
+            return super().one(value)
+        if value in self.dates:
+            return self.dates[value]
+        if not ISO_MOMENT.fullmatch(value.strip()):
+            return super().one(value)
+        years = self._years_to(value)
+        if len(self.dates) < _REMEMBERED_DATES:
+            self.dates[value] = years
+        return years
+
+    def _years_to(self, text: str) -> float:
+        expiry = parse_moment(text)
+        if not self.options.keys() >= set(Clock._fields):
+            return 1.0  # One of these options is at fault, and the request fails on that account.
+        if self.options["as_of"] is None:
+            raise ValueError("expected years. To give dates, add as_of, the date to count from")
+        clock = Clock(*(self.options[name] for name in Clock._fields))
+        if (years := clock.years_to(expiry)) <= 0:
+            raise ValueError(f"the option has expired as of {clock.as_of.isoformat()}")
+        return years
+
+    def typed(self, values: Real) -> Real:
+        if not self.dates:
+            return values
+        return np.extract(~np.isin(values, list(self.dates.values())), values)
+
+    def json_schema(self) -> dict[str, Any]:
+        return {"anyOf": [super().json_schema(), {"type": "string"}]}

@@ -1,0 +1,105 @@
+"""What each input may be, the ifail code for breaking that, and what looks like a slip."""
+
+import json
+import math
+import sys
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from app.pricing.contracts import CALL, PUT, Real
+from app.problems import Fault, Notice
+
+SAFE = sys.float_info.min  # NAG's z, the smallest normal double
+LARGEST = sys.float_info.max
+ABOVE_ZERO = math.ulp(0.0)
+_LONGEST_ECHO = 60
+
+
+class Constraint(NamedTuple):
+    """A closed range, and the rule that states it in words."""
+
+    ifail: int | None
+    rule: str
+    low: float = -LARGEST
+    high: float = LARGEST
+
+    def admits(self, values: Real) -> Real:
+        """Tell which values are in range. NaN and the infinities never are."""
+        return (self.low <= values) & (values <= self.high)
+
+    def fault(self, field: str, value: Any, index: tuple[int, ...] = (), why: str = "") -> Fault:
+        """Describe a value that breaks the rule, or is wrong for the reason given."""
+        place = field + "".join(f"[{i}]" for i in index)
+        value, text = echo(value)
+        message = f"{place} = {text}: {why or self.rule}."
+        return Fault(field, message.replace("?.", "?"), self.ifail, index, value)
+
+    def missing(self, field: str) -> Fault:
+        return Fault(field, f"{field} is missing: {self.rule}.", self.ifail)
+
+
+def echo(value: Any) -> tuple[Any, str]:
+    """Return a value as a reply may quote it, short and fit for JSON, and as text for a message."""
+    if type(value) is int:
+        value = float(value) if abs(value) <= LARGEST else str(value)
+    if isinstance(value, str) and len(value) > _LONGEST_ECHO:
+        value = value[:_LONGEST_ECHO] + "…"
+    if not isinstance(value, str | int | float | None):
+        return None, "{…}" if isinstance(value, dict) else "[…]"
+    text = json.dumps(value, ensure_ascii=False)
+    return text if isinstance(value, float) and not math.isfinite(value) else value, text
+
+
+_SAFE_RANGE = f"must lie between {SAFE:.1e} and {1 / SAFE:.1e}"
+_NOT_NEGATIVE = "must be 0 or more, unless allow_negative_rates is true"
+
+# A code is the argument's position in s30abf.
+CONSTRAINTS = {
+    "calput": Constraint(1, "the option type must be C, P, call or put", PUT, CALL),
+    "m": Constraint(2, "the number of strikes must be at least 1", 1),
+    "n": Constraint(3, "the number of expiries must be at least 1", 1),
+    "x": Constraint(4, f"a strike {_SAFE_RANGE}", SAFE, 1 / SAFE),
+    "s": Constraint(5, f"the price of the underlying {_SAFE_RANGE}", SAFE, 1 / SAFE),
+    "t": Constraint(6, f"a time to expiry must be at least {SAFE:.1e} years", SAFE),
+    "sigma": Constraint(7, "a volatility must be above 0", ABOVE_ZERO),
+    "r": Constraint(8, f"the risk-free rate {_NOT_NEGATIVE}", 0),
+    "q": Constraint(9, f"the yield {_NOT_NEGATIVE}", 0),
+    "p": Constraint(10, "a quote must be 0 or more, or null for none", 0),
+    "ldp": Constraint(11, "the leading dimension must be at least m, the number of strikes", 1),
+    "quantity": Constraint(None, "a quantity must be a number, negative for a short position"),
+    "multiplier": Constraint(None, "a multiplier must be above 0", ABOVE_ZERO),
+    "scenarios.spot": Constraint(
+        None, "a spot shock must be above -1; a fall of 10% is -0.1", math.nextafter(-1, 0)
+    ),
+    "scenarios.vol": Constraint(None, "a volatility shock must be a number; 5 points are 0.05"),
+    "scenarios.days": Constraint(None, "the days that pass must be 0 or more", 0),
+}
+RATES = ("r", "q")
+SIGNS = {"c": CALL, "call": CALL, "p": PUT, "put": PUT}
+
+
+def constraint_on(field: str, *, allow_negative_rates: bool) -> Constraint:
+    """Return the constraint that holds for a field in one request."""
+    constraint = CONSTRAINTS[field]
+    if allow_negative_rates and field in RATES:
+        return Constraint(constraint.ifail, "a rate must be a number")
+    return constraint
+
+
+# Legal, but more often a slip in units: the warning's code, the size above which, and the advice.
+_SUSPICIOUS = {
+    "sigma": ("looks_like_percent", 5, "Volatility is a decimal: 15% is 0.15."),
+    "t": ("looks_like_days", 20, "Time is in years: 30 days is 30/365."),
+} | dict.fromkeys(RATES, ("looks_like_percent", 0.5, "Rates are decimals: 4% is 0.04."))
+
+
+def suspicions(field: str, values: Real) -> list[Notice]:
+    """Warn, once, if any of a field's values looks as though it were in other units."""
+    if field not in _SUSPICIOUS:
+        return []
+    code, limit, advice = _SUSPICIOUS[field]
+    odd = abs(values) > limit
+    if odd is False or not np.count_nonzero(odd):
+        return []
+    return [Notice(code, field, f"{field} = {np.extract(odd, values)[0]:g} is large. {advice}")]

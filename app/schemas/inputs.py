@@ -1,0 +1,143 @@
+"""The inputs of s30abf as documented fields, and the base of every JSON request."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import Field, PrivateAttr, ValidationInfo, field_validator
+
+from app.pricing.contracts import Real
+from app.problems import Fault, Notice, ProblemError, too_large
+from app.schemas.cells import Expiries, Quotes, Signs
+from app.schemas.constraints import CONSTRAINTS
+from app.schemas.numbers import Numbers, Reading
+from app.schemas.options import Options
+from app.schemas.validation import validate
+from app.settings import Settings
+
+# Each input's meaning with its unit, and an example.
+INPUTS: dict[str, tuple[str, Any]] = {
+    "calput": ("Option type: `C` or `P`, also `call` or `put`, in any letter case.", "P"),
+    "x": ("Strike, in the currency of `s`.", [60]),
+    "s": ("Price of the underlying, in currency; with `black76`, the futures price.", 55),
+    "t": ("Time to expiry, in years; with `as_of`, also an ISO 8601 date or time.", [0.7]),
+    "sigma": ("Volatility per year, as a decimal: 15% is 0.15.", 0.3),
+    "r": ("Risk-free rate per year, continuously compounded, as a decimal.", 0.1),
+    "q": ("Continuous yield per year, as a decimal. Required, except with `black76`.", 0),
+    "p": ("Quoted option price, in the currency of `s`; null for no quote.", [6.0245]),
+    "m": ("Number of strikes. Optional; it must equal the length of `x`.", 1),
+    "n": ("Number of expiries. Optional; it must equal the length of `t`.", 1),
+    "ldp": ("Leading dimension, a count, for ported callers. It changes nothing in the reply.", 1),
+    "quantity": ("Number of contracts held; negative for a short position.", [10]),
+    "multiplier": ("Units of the underlying per contract.", 100),
+    "scenarios.spot": (
+        "Relative shocks to `s`, as decimals: -0.1 is a fall of 10%.",
+        [-0.1, 0, 0.1],
+    ),
+    "scenarios.vol": (
+        "Absolute shocks to `sigma`: 0.05 is five volatility points.",
+        [-0.05, 0, 0.05],
+    ),
+    "scenarios.days": ("Calendar days that pass, turned into years by `day_count`.", [0, 7]),
+}
+LEFT_OUT: Any = object()
+
+
+def documented(name: str, forms: str = "", **details: Any) -> Any:
+    """Declare a field, with its meaning, its forms, its constraint and its ifail code."""
+    (meaning, example), (ifail, rule, *_) = INPUTS[name], CONSTRAINTS[name]
+    constraint = f"ifail {ifail}: {rule}." if ifail else f"{rule.capitalize()}."
+    description = " ".join(filter(None, (meaning, forms, constraint)))
+    return Field(description=description, examples=[example], **details)
+
+
+def documented_yield(forms: str) -> Any:
+    """Declare `q`, which is required by one model and refused by the other."""
+    return documented("q", forms, default_factory=lambda: LEFT_OUT, validate_default=True)
+
+
+# One value, or a list.
+Types = Annotated[Real, Numbers("calput", kind=Signs)]
+Strikes = Annotated[Real, Numbers("x")]
+Times = Annotated[Real, Numbers("t", kind=Expiries)]
+Rates = Annotated[Real, Numbers("r")]
+Yields = Annotated[Real, Numbers("q")]
+Prices = Annotated[Real, Numbers("p", kind=Quotes)]
+
+
+class PricingRequest(Options):
+    """A JSON request. Its inputs are floats or arrays; with `black76`, `q` is set to `r`."""
+
+    # Arrays of one double per option that a request holds besides its outputs, at most.
+    arrays_held: ClassVar[int]
+    # Whether the reply has something to say with an empty list of outputs.
+    outputs_optional: ClassVar[bool] = False
+
+    _reading: Reading = PrivateAttr()
+
+    @classmethod
+    def read(cls, document: Any, settings: Settings) -> Self:
+        """Validate a document. Shapes are compared even when some values are faulty."""
+        reading = Reading(settings)
+        faults: list[Fault] = []
+        try:
+            request = validate(cls, document, reading)
+        except ProblemError as problem:
+            if problem.status != 422:
+                raise
+            faults = problem.faults
+        if faults := [*faults, *cls.shape_faults(reading.shapes)]:
+            raise ProblemError(*faults)
+        request._reading = reading
+        request.check_size(settings)
+        return request
+
+    @classmethod
+    def shape_faults(cls, shapes: dict[str, tuple[int, ...]]) -> Iterator[Fault]:
+        """Compare the shapes of the fields that were sent as lists."""
+        raise NotImplementedError
+
+    @property
+    def options(self) -> int:
+        """The number of options to price."""
+        raise NotImplementedError
+
+    @property
+    def work(self) -> int:
+        """The number of times that an option is evaluated."""
+        return self.options
+
+    @property
+    def memory(self) -> int:
+        """The bytes of inputs and results that are held until the reply has gone."""
+        return 8 * self.options * (self.arrays_held + len(self.outputs))
+
+    @property
+    def warnings(self) -> list[Notice]:
+        return self._reading.warnings
+
+    def check_size(self, settings: Settings) -> None:
+        if self.options > settings.max_options:
+            what = f"The request has {self.options:,} options"
+            raise too_large(what, settings.max_options, "max_options")
+
+    @field_validator("outputs")
+    @classmethod
+    def _some_output(cls, outputs: tuple[str, ...]) -> tuple[str, ...]:
+        if not (outputs or cls.outputs_optional):
+            raise ValueError("expected at least one name. Leave it out for all of them")
+        return outputs
+
+    @field_validator("q", mode="wrap", check_fields=False)
+    @classmethod
+    def _yield_by_model(cls, value: Any, read: Any, info: ValidationInfo) -> Real:
+        model = info.data.get("model")
+        if model == "black76":
+            if value is not LEFT_OUT and value is not None:
+                why = "leave q out with black76, since a future has no yield"
+                raise ProblemError(CONSTRAINTS["q"]._replace(ifail=None).fault("q", value, why=why))
+            return info.data.get("r")
+        if value is not LEFT_OUT:
+            return read(value)
+        if model == "bsm":
+            raise ProblemError(CONSTRAINTS["q"].missing("q"))
+        return None  # The model is at fault, so there is no telling whether q is needed.

@@ -1,0 +1,151 @@
+"""The Pydantic type of a numeric input: one value, a list or a matrix, read and checked."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from enum import Flag, auto
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler, ValidationInfo
+from pydantic_core import CoreSchema, core_schema
+
+from app.pricing.contracts import Array, Real
+from app.problems import MAX_FAULTS, Fault, Notice, ProblemError, too_large
+from app.schemas.cells import Cells
+from app.schemas.constraints import CONSTRAINTS, constraint_on, suspicions
+from app.schemas.json_body import LISTS, pieces
+from app.settings import Settings
+
+_COUNTED_BY = {"x": "m", "t": "n"}  # An empty list is a fault in its count.
+_AMBIGUOUS = (
+    "a flat list is ambiguous. Send [[a], [b]] for one value per strike, "
+    "[[a, b]] for one per expiry, or a row per strike with a value per expiry"
+)
+
+
+class Form(Flag):
+    """The JSON shapes that a field takes."""
+
+    ONE = auto()
+    LIST = auto()
+    MATRIX = auto()
+
+
+@dataclass
+class Reading:
+    """What validation needs, and what it learns besides the values, even from faulty fields."""
+
+    settings: Settings
+    shapes: dict[str, tuple[int, ...]] = field(default_factory=dict)
+    warnings: list[Notice] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """Annotates a field with the name of its constraint, its forms and its kind of value."""
+
+    name: str
+    forms: Form = Form.ONE | Form.LIST
+    kind: type[Cells] = Cells
+
+    def __get_pydantic_core_schema__(self, source: Any, _: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.with_info_plain_validator_function(self.validate)
+
+    def __get_pydantic_json_schema__(self, _: CoreSchema, __: GetJsonSchemaHandler) -> Any:
+        one = self.kind(constraint_on(self.name, allow_negative_rates=True), {}).json_schema()
+        row = {"type": "array", "items": one, "minItems": 1}
+        by_form = {Form.ONE: one, Form.LIST: row, Form.MATRIX: row | {"items": row}}
+        choices = [by_form[form] for form in self.forms]
+        return {"anyOf": choices} if len(choices) > 1 else choices[0]
+
+    def validate(self, value: Any, info: ValidationInfo) -> Real:
+        """Return a float or an array. `info.data` has the options, which are declared first."""
+        options, reading = info.data, info.context
+        assert isinstance(reading, Reading)
+        lifted = options.get("allow_negative_rates", False)
+        cells = self.kind(constraint_on(self.name, allow_negative_rates=lifted), options)
+        values = _Column(self.name, cells, reading).read(value, self.forms)
+        reading.warnings += suspicions(self.name, cells.typed(values))
+        return values
+
+
+class _Column:
+    """The reading of one field, with the faults found so far."""
+
+    def __init__(self, name: str, cells: Cells, reading: Reading) -> None:
+        self.name, self.cells, self.reading = name, cells, reading
+        self.width: int | None = None  # of a matrix
+        self.faults: list[Fault] = []
+
+    def read(self, value: Any, forms: Form) -> Real:
+        values: Real
+        if not isinstance(value, LISTS):
+            values = self._cell(value, ())
+            self.reading.shapes[self.name] = ()
+        elif Form.LIST in forms:
+            values = self._array(pieces(value))
+        elif Form.MATRIX in forms:
+            values = self._array(self._flatten(value))
+        else:
+            raise self._refusal(value, (), "expected one value, not a list")
+        if self.faults:
+            raise ProblemError(*self.faults)
+        return values
+
+    def _flatten(self, matrix: Any) -> Iterator[list[Any]]:
+        """Yield a matrix's cells in order, having checked that its rows are of one length."""
+        count = 0
+        for rows in pieces(matrix):
+            for row in rows:
+                if not isinstance(row, LISTS):
+                    raise self._refusal(matrix, (), _AMBIGUOUS)
+                width = len(row) if isinstance(row, list) else sum(map(len, pieces(row)))
+                if not width:
+                    raise self._refusal(row, (count,), "expected a row with at least one value")
+                if self.width not in (None, width):
+                    why = f"expected {self.width} values, as in the first row, but it has {width}"
+                    raise self._refusal(row, (count,), why)
+                self.width, count = width, count + 1
+            # A row too long to parse at once is always a piece of its own.
+            yield from pieces(rows[0] if len(rows) == 1 else list(chain.from_iterable(rows)))
+
+    def _array(self, parts: Iterable[list[Any]]) -> Array:
+        limit = self.reading.settings.max_options
+        arrays, count = [], 0
+        for part in parts:
+            if count + len(part) > limit:
+                raise too_large(f"{self.name} has too many values", limit, "max_options", self.name)
+            arrays.append(self._part(part, count))
+            count += len(part)
+        if not count:
+            ifail = CONSTRAINTS[_COUNTED_BY.get(self.name, self.name)].ifail
+            message = f"{self.name} is empty: expected at least one value."
+            raise ProblemError(Fault(self.name, message, ifail, value=[]))
+        shape = (count // self.width, self.width) if self.width else (count,)
+        self.reading.shapes[self.name] = shape
+        return (arrays[0] if len(arrays) == 1 else np.concatenate(arrays)).reshape(shape)
+
+    def _part(self, part: list[Any], offset: int) -> Array:
+        if len(self.faults) >= MAX_FAULTS:  # The reply is full, so the rest is only counted.
+            return np.empty(len(part))
+        values = self.cells.many(part)
+        if values is None:
+            values = np.array([self._cell(value, (i,)) for i, value in enumerate(part, offset)])
+        return values
+
+    def _cell(self, value: Any, index: tuple[int, ...]) -> float:
+        if len(self.faults) >= MAX_FAULTS:
+            return math.nan
+        try:
+            return self.cells.one(value)
+        except ProblemError as problem:  # The fault lies in another field, and is told once.
+            self.faults += [fault for fault in problem.faults if fault not in self.faults]
+        except ValueError as error:
+            index = divmod(index[0], self.width) if self.width else index
+            self.faults += self._refusal(value, index, str(error)).faults
+        return math.nan
+
+    def _refusal(self, value: Any, index: tuple[int, ...], why: str) -> ProblemError:
+        return ProblemError(self.cells.constraint.fault(self.name, value, index, why))

@@ -1,0 +1,88 @@
+"""The options that every pricing route takes."""
+
+from datetime import time
+from itertools import chain
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, WithJsonSchema
+
+from app.pricing.outputs import OUTPUTS
+from app.problems import ProblemError
+from app.schemas.constraints import Constraint
+from app.schemas.dates import Moment, parse_moment, parse_time_of_day
+from app.schemas.json_body import LISTS, pieces
+from app.schemas.validation import suggestion
+
+ALL_OUTPUTS = tuple(OUTPUTS)
+Units = Literal["raw", "market"]
+
+
+def _read_outputs(value: Any) -> tuple[str, ...]:
+    """Return the chosen names once each, in the table's order."""
+    if value is None:
+        return ALL_OUTPUTS
+    if not isinstance(value, LISTS):
+        raise ValueError('expected a list of names, like ["p", "delta"]')
+    chosen = set()
+    for i, name in enumerate(chain.from_iterable(pieces(value))):
+        if not (isinstance(name, str) and name in OUTPUTS):
+            why = "there is no such output. " + suggestion(str(name), OUTPUTS).removesuffix(".")
+            raise ProblemError(Constraint(None, why).fault("outputs", name, (i,)))
+        chosen.add(name)
+    return tuple(name for name in OUTPUTS if name in chosen)
+
+
+def _text(parse: Any) -> PlainValidator:
+    """Annotate an optional field that is sent as text."""
+    return PlainValidator(
+        lambda value: None if value is None else parse(value), json_schema_input_type=str | None
+    )
+
+
+class Options(BaseModel):
+    """How to read the inputs, and what to send back. The defaults behave as s30abf does."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    outputs: Annotated[
+        tuple[str, ...],
+        PlainValidator(_read_outputs),
+        WithJsonSchema({"type": "array", "items": {"type": "string", "enum": list(OUTPUTS)}}),
+    ] = Field(
+        default_factory=lambda: ALL_OUTPUTS,
+        description="The outputs to compute and send. All 13 by default.",
+        examples=[["p", "delta", "gamma"]],
+    )
+    units: Units = Field(
+        "raw",
+        description="`raw` is per 1.00 of volatility or rate, and per year. `market` is per "
+        "volatility point, rate point and calendar day.",
+        examples=["market"],
+    )
+    model: Literal["bsm", "black76"] = Field(
+        "bsm",
+        description="With `black76`, `s` is the futures price, `q` must be left out, and rho "
+        "is −T·P.",
+        examples=["bsm"],
+    )
+    allow_negative_rates: bool = Field(
+        False, description="Lets `r` and `q` be negative (lifts ifail 8 and 9).", examples=[False]
+    )
+    as_of: Annotated[Moment | None, _text(parse_moment)] = Field(
+        None,
+        description="The valuation date, or time with its offset, in ISO 8601. Lets `t` hold "
+        "dates or times. The service never reads the clock.",
+        examples=["2027-01-15T10:30:00-05:00"],
+    )
+    expiry_time: Annotated[time | None, _text(parse_time_of_day)] = Field(
+        None,
+        description="The time of day and IANA zone at which a bare expiry date ends. Required "
+        "when `as_of` has a time and `t` has none.",
+        examples=["16:00 America/New_York"],
+    )
+    day_count: Literal["ACT/365F", "ACT/360"] = Field(
+        "ACT/365F",
+        description="Days in a year. Date to date counts whole days; time to time counts "
+        "elapsed seconds.",
+        examples=["ACT/365F"],
+    )

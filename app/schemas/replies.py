@@ -1,0 +1,139 @@
+"""The replies, as the OpenAPI document describes them. They are written straight from arrays."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, create_model
+
+from app.pricing.implied import Status
+from app.pricing.outputs import OUTPUTS
+from app.schemas.options import Units
+
+STATUSES = tuple(status.name.lower() for status in Status)
+Number = float | None  # Null where there is no result, or it is too large for a double.
+
+# The put of NAG's example for s30abf, in the order of OUTPUTS.
+_EXAMPLE = (
+    6.0245,
+    -0.477,
+    0.0289,
+    18.3273,
+    -0.7014,
+    -22.5811,
+    -18.3639,
+    0.2566,
+    -0.2137,
+    -0.0006,
+    0.0215,
+    -0.0972,
+    -0.6816,
+)
+
+
+def about(description: str, example: Any, **details: Any) -> Any:
+    """Declare a field of a reply."""
+    return Field(description=description, examples=[example], **details)
+
+
+def output_fields(depth: int) -> dict[str, Any]:
+    """Declare every output, nested in so many lists. Each is absent unless it was asked for."""
+    fields = {}
+    for (name, output), value in zip(OUTPUTS.items(), _EXAMPLE, strict=True):
+        kind: Any = Number
+        example: Any = value
+        for _ in range(depth):
+            kind, example = list[kind], [example]
+        description = f"{output.meaning}, {output.formula}. Unit: {output.unit}."
+        if output.market_divisor != 1:
+            description += f" In market units: {output.market_unit}."
+        extra = {"x-output": output._asdict()} if depth == 2 else None  # for front ends, once
+        field = about(description, example, default_factory=list, json_schema_extra=extra)
+        fields[name] = (kind, field)
+    return fields
+
+
+class Closed(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+class ReplyWarning(Closed):
+    """The numbers were computed as asked, but may not be what was meant."""
+
+    code: str = about(
+        "The kind, such as `looks_like_percent`, `looks_like_days`, `overflow` or "
+        "`volatility_floored`.",
+        "looks_like_percent",
+    )
+    field: str = about("The input or output that set it off.", "sigma")
+    message: str = about("What to check.", "sigma = 30 is large.")
+
+
+class Reply(Closed):
+    ifail: Literal[0] = about("0, for success.", 0)
+    units: Units = about("The units of the Greeks.", "raw")
+    warnings: list[ReplyWarning] = about("One for each kind and field.", [])
+    t: list[float] = about("Times to expiry, in years.", [0.7])
+
+
+class _Grid(Reply):
+    calput: Literal["C", "P"] = about("The option type.", "P")
+    x: list[float] = about("The strikes, in currency.", [60.0])
+
+
+class _Implied(Reply):
+    sigma: list[Number] = about("Implied volatility, as a decimal; null unless `ok`.", [0.3])
+    status: list[Literal[STATUSES]] = about(  # type: ignore[valid-type]
+        "`ok`, or why the quote has no volatility.", ["ok"]
+    )
+    lower_bound: list[Number] = about("The price at zero volatility, in currency.", [0.9436])
+    upper_bound: list[Number] = about("The price at infinite volatility, in currency.", [55.9436])
+
+
+def _with_outputs(name: str, base: type[BaseModel], depth: int, summary: str) -> type[BaseModel]:
+    return create_model(name, __base__=base, __doc__=summary, **output_fields(depth))
+
+
+GridReply = _with_outputs("GridReply", _Grid, 2, "`p[i][j]` is strike `x[i]` at expiry `t[j]`.")
+BatchReply = _with_outputs("BatchReply", Reply, 1, "Each output has one value per contract.")
+ImpliedVolReply = _with_outputs(
+    "ImpliedVolReply", _Implied, 1, "Each quote's volatility, and the outputs at that volatility."
+)
+Positions = _with_outputs("Positions", Closed, 1, "Each output × quantity × multiplier.")
+Totals = _with_outputs("Totals", Closed, 0, "The sums of the positions.")
+
+
+class PortfolioReply(Reply):
+    """A book's value and risk."""
+
+    positions: Positions = about("Per contract.", {"p": [60.245]})  # type: ignore[valid-type]
+    totals: Totals = about("For the whole book.", {"p": 60.245})  # type: ignore[valid-type]
+    pnl: list[list[list[Number]]] = about(
+        "`pnl[spot][vol][days]`: the change in value, in currency. Only with `scenarios`.",
+        [[[0.0]]],
+        default_factory=list,
+    )
+
+
+_MESSAGE = "sigma = 0: a volatility must be above 0."
+
+
+class ProblemFault(Closed):
+    """One thing wrong with a request."""
+
+    ifail: int | None = about("The code of s30abf, or null where it has none.", 7)
+    field: str | None = about("The field or parameter at fault, if any.", "sigma")
+    index: list[int] = about("The place within the field, counted from 0.", [])
+    value: Any = about("The value at fault, cut short if it is long.", 0)
+    message: str = about("The cause, and what was expected.", _MESSAGE)
+
+
+class Problem(Closed):
+    """Every error, as RFC 9457 has it."""
+
+    type: str = about("Always `about:blank`.", "about:blank")
+    title: str = about("The name of the status.", "Unprocessable Content")
+    status: int = about("The HTTP status.", 422)
+    ifail: int | None = about("The lowest code in `errors`; −999 for 413, and −99 for 500.", 7)
+    detail: str = about("The first fault's message.", _MESSAGE)
+    errors: list[ProblemFault] = Field(
+        description="The faults in ifail order: 100 at most, with every faulty field among them."
+    )
