@@ -1,0 +1,74 @@
+"""The `greeks-api` command."""
+
+import argparse
+import os
+import signal
+import socket
+import sys
+from contextlib import ExitStack, suppress
+from tempfile import TemporaryDirectory
+
+import uvicorn
+from uvicorn.supervisors import Multiprocess
+
+from app import __version__
+from app.serving.logs import announce, configure_logs
+from app.serving.metrics import SHARED_FOLDER_VARIABLE
+from app.settings import Settings, load_settings
+
+_KEEP_ALIVE = 75  # seconds; longer than a proxy keeps an idle connection, so that it closes first
+_FLAGS = {"host": "address to listen on", "port": "port; 0 for any", "workers": "processes"}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        prog="greeks-api",
+        description="Serve European option prices and Greeks over HTTP.",
+        epilog="Further settings come from GREEKS_* environment variables.",
+        argument_default=argparse.SUPPRESS,
+    )
+    for name, meaning in _FLAGS.items():
+        default = Settings.model_fields[name].default
+        parser.add_argument(f"--{name}", help=f"{meaning} (default {default})")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    settings = load_settings(**vars(parser.parse_args()))
+
+    with _listen(settings) as listener, ExitStack() as cleanup, suppress(KeyboardInterrupt):
+        config = uvicorn.Config(
+            "app.main:app",
+            workers=settings.workers,
+            log_config=None,
+            access_log=False,
+            server_header=False,
+            ws="none",
+            timeout_keep_alive=_KEEP_ALIVE,
+            timeout_graceful_shutdown=settings.shutdown_timeout,
+        )
+        configure_logs(settings.log_format)
+        announce(*listener.getsockname()[:2])
+        if settings.workers == 1:
+            # Having finished the requests in flight, uvicorn raises the signal again.
+            signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+            uvicorn.Server(config).run([listener])
+        else:
+            folder = cleanup.enter_context(TemporaryDirectory(prefix="greeks-metrics-"))
+            os.environ.setdefault(SHARED_FOLDER_VARIABLE, folder)
+            Multiprocess(config, [listener]).run()
+
+
+def _listen(settings: Settings) -> socket.socket:
+    """Take the port before anything is announced, or exit with one clear line."""
+    host, port = settings.host, settings.port
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, port), family=family)
+    except (OSError, TypeError, UnicodeError) as error:
+        reason = str(getattr(error, "strerror", error)).partition(" (")[0]
+        advice = "Choose another with --port or --host."
+        sys.exit(f"greeks-api: cannot listen on {host}:{port}: {reason}. {advice}")
+    # Connections inherit these. The first keeps a reply's body from waiting on its headers' ACK.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
+    if hasattr(socket, "TCP_USER_TIMEOUT"):  # Linux then drops a client that has stopped reading.
+        milliseconds = int(settings.client_timeout * 1000)
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, milliseconds)
+    return listener

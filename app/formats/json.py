@@ -1,0 +1,51 @@
+"""JSON, written by orjson straight from the arrays."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import orjson
+
+from app.formats.result import Result
+from app.pricing.blocks import spans
+
+_SLICE = 25_000  # numbers, about a millisecond's work
+
+
+def dumps(value: Any) -> bytes:
+    """Write a value with arrays in it. Each float is the shortest that reads back exactly."""
+    return orjson.dumps(value, default=_convert, option=orjson.OPT_SERIALIZE_NUMPY)
+
+
+def _convert(array: Any) -> Any:
+    """Recast the arrays that orjson can't read as they are."""
+    return array.tolist() if array.dtype == object else np.ascontiguousarray(array)
+
+
+def write_json(result: Result) -> Iterator[bytes]:
+    return _write(result.document())
+
+
+def _size(value: Any) -> int:
+    if isinstance(value, dict):
+        return sum(map(_size, value.values()))
+    return value.size if isinstance(value, np.ndarray) else 1
+
+
+def _write(value: Any) -> Iterator[bytes]:
+    if _size(value) <= _SLICE:
+        yield dumps(value)
+    elif isinstance(value, dict):
+        for i, (name, member) in enumerate(value.items()):
+            yield (b"," if i else b"{") + dumps(name) + b":"
+            yield from _write(member)
+        yield b"}"
+    else:
+        row_size = value.size // len(value)
+        for rows in spans(len(value), _SLICE // row_size):
+            yield b"," if rows.start else b"["
+            if row_size > _SLICE:
+                yield from _write(value[rows.start])
+            else:
+                yield dumps(value[rows])[1:-1]
+        yield b"]"

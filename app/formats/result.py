@@ -1,0 +1,46 @@
+"""What a route hands to the writers."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.pricing.blocks import spans
+from app.problems import Notice
+
+# Floats, whole numbers, or objects that are str or None. A float that isn't finite is sent as null.
+Column: TypeAlias = NDArray[Any]
+
+
+@dataclass
+class Result:
+    """One answer, seen as a JSON document or as a table with a row per option."""
+
+    units: str
+    warnings: list[Notice]
+    # In the document alone.
+    members: Mapping[str, Any] = field(default_factory=dict)
+    # In the table alone, where they come first. They broadcast against the columns.
+    inputs: Mapping[str, Any] = field(default_factory=dict)
+    # In both.
+    columns: Mapping[str, Column] = field(default_factory=dict)
+    # In CSV alone, where they come last: the columns of an uploaded file, under their headers.
+    carried: Sequence[tuple[str, Column]] = ()
+
+    def document(self) -> dict[str, Any]:
+        head = {"ifail": 0, "units": self.units, "warnings": self.warnings}
+        return {**head, **self.members, **self.columns}
+
+    def table(self) -> list[tuple[str, Column]]:
+        return [(name, np.asarray(each)) for name, each in {**self.inputs, **self.columns}.items()]
+
+
+def row_slices(columns: Sequence[Column], rows: int) -> Iterator[list[Column]]:
+    """Yield a table as flat columns of at most so many rows. A grid goes strike by strike."""
+    matrices = [np.atleast_2d(column) for column in np.broadcast_arrays(*columns)]
+    height, width = matrices[0].shape
+    for down in spans(height, rows // max(width, 1)):
+        for across in spans(width, rows):
+            yield [matrix[down, across].reshape(-1) for matrix in matrices]

@@ -1,0 +1,13 @@
+"""One short module per route."""
+
+from typing import Any
+
+from app.routes import batch, grid, implied_vol, portfolio
+from app.serving.endpoint import Endpoint
+
+ENDPOINTS: tuple[Endpoint[Any], ...] = (
+    grid.ENDPOINT,
+    batch.ENDPOINT,
+    implied_vol.ENDPOINT,
+    portfolio.ENDPOINT,
+)

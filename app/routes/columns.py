@@ -1,0 +1,55 @@
+"""The parts of a result that the routes have in common."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from app.formats.result import Column
+from app.pricing.contracts import Array, Contracts, Real
+from app.pricing.greeks import greeks
+from app.problems import Notice
+from app.schemas.options import Options
+
+_LETTERS = np.array(["P", "C"], dtype=object)
+
+
+def letters(signs: Real) -> Any:
+    """Spell option types as C and P."""
+    return _LETTERS[np.intp(signs > 0)]
+
+
+def input_columns(contracts: Contracts) -> dict[str, Any]:
+    sign, *numbers = contracts
+    return {
+        "calput": np.asarray(letters(sign), object),
+        **dict(zip(Contracts._fields[1:], numbers, strict=True)),
+    }
+
+
+def output_columns(
+    contracts: Contracts, options: Options, threads: int
+) -> tuple[dict[str, Column], list[Notice]]:
+    """Compute the chosen outputs, with a warning for each that overflows."""
+    values = greeks(
+        contracts,
+        options.outputs,
+        model=options.model,
+        market_units=options.units == "market",
+        threads=threads,
+    )
+    columns = dict(zip(options.outputs, values, strict=True))
+    if np.isfinite(values).all():
+        return columns, []
+    return columns, overflows(columns, expected=np.isnan(contracts.sigma))
+
+
+def overflows(columns: Mapping[str, Array], expected: Real = False) -> list[Notice]:
+    """Warn of each column with a value that will be sent as null, where none is expected."""
+    return [
+        Notice(
+            "overflow", name, f"A value of {name} is too large for a double, and is sent as null."
+        )
+        for name, values in columns.items()
+        if not (np.isfinite(values) | expected).all()
+    ]

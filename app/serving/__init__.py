@@ -1,0 +1,1 @@
+"""What surrounds a pricing route: keys, admission, streaming, problem replies, metrics, logs."""

@@ -1,0 +1,51 @@
+"""Admits work by the memory that it will hold, so that overload is a 503 and never a kill."""
+
+from app.problems import refusal
+from app.settings import MIB
+
+_SMALL = MIB
+_KEPT_FOR_SMALL = 1 / 8
+_RETRY_AFTER = "1"
+
+
+class Budget:
+    """The bytes in flight in one worker. Only the event loop touches it, so it needs no lock."""
+
+    def __init__(self, capacity: int) -> None:
+        self.capacity = capacity
+        self.small = 0
+        self.large = 0
+
+
+class Share:
+    """One request's part of the budget.
+
+    Large requests leave an eighth to the small ones, so a risk job can't lock the traders out.
+    A request too large for the budget is admitted when it is the only large one.
+    """
+
+    def __init__(self, budget: Budget) -> None:
+        self._budget = budget
+        self._small = self._large = 0
+
+    def check(self, size: int) -> None:
+        """Refuse unless this share could grow to the size now."""
+        budget = self._budget
+        if size <= _SMALL:
+            room = max(budget.capacity - budget.large, budget.capacity * _KEPT_FOR_SMALL)
+            others = budget.small - self._small
+        else:
+            room = budget.capacity * (1 - _KEPT_FOR_SMALL)
+            others = budget.large - self._large
+        if others and others + size > room:
+            message = "The service has all the work that it can hold. Try again shortly."
+            raise refusal(503, message, {"Retry-After": _RETRY_AFTER})
+
+    def resize(self, size: int) -> None:
+        """Hold this many bytes, or refuse. Shrinking always succeeds."""
+        if size > self._small + self._large:
+            self.check(size)
+        small, large = (size, 0) if size <= _SMALL else (0, size)
+        self._budget.small += small - self._small
+        self._budget.large += large - self._large
+        self._small, self._large = small, large

@@ -1,0 +1,24 @@
+"""Optional API keys, sent as `Authorization: Bearer <key>`."""
+
+from collections.abc import Iterable
+from hashlib import sha256
+from hmac import compare_digest
+
+from app.problems import refusal
+
+
+class Keys:
+    """Compares digests, all of them, so that timing tells neither a key's length nor its place."""
+
+    def __init__(self, keys: Iterable[str]) -> None:
+        self._digests = [sha256(key.encode()).digest() for key in keys]
+
+    def check(self, authorization: bytes) -> None:
+        if not self._digests:
+            return
+        scheme, _, key = authorization.partition(b" ")
+        digest = sha256(key.strip()).digest()
+        matches = [compare_digest(digest, known) for known in self._digests]
+        if scheme.lower() != b"bearer" or not any(matches):
+            message = "Send one of this service's API keys, as Authorization: Bearer <key>."
+            raise refusal(401, message, {"WWW-Authenticate": "Bearer"})

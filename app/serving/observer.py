@@ -1,0 +1,65 @@
+"""The middleware that gives each request an id, counts it, logs it and catches what goes wrong."""
+
+import random
+import re
+import time
+
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from app.pricing.cancellation import AbandonedError
+from app.problems import IFAIL_UNEXPECTED, Fault, ProblemError
+from app.serving.logs import log_failure, log_request
+from app.serving.metrics import Metrics
+from app.serving.problem_replies import problem_response
+from app.serving.record import SCOPE_KEY, Record
+
+REQUEST_ID_HEADER = "X-Request-ID"
+_HEADER = REQUEST_ID_HEADER.lower().encode()
+_FIT_ID = re.compile(rb"[\w.:-]{1,128}")
+_CLIENT_LEFT = 499  # nginx's name for it. It is logged and counted, but never sent.
+
+
+class Observer:
+    def __init__(self, app: ASGIApp, metrics: Metrics, access_log: bool) -> None:
+        self.app, self.metrics, self.access_log = app, metrics, access_log
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            await self.app(scope, receive, send)
+            return
+        started, request_id = time.perf_counter(), _request_id(scope)
+        record = scope[SCOPE_KEY] = Record(request_id.decode())
+
+        async def send_with_id(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                record.status = message["status"]
+                message["headers"] = [*message.get("headers", ()), (_HEADER, request_id)]
+            await send(message)
+
+        try:
+            await self.app(scope, receive, send_with_id)
+        except AbandonedError:
+            record.status = _CLIENT_LEFT
+        except Exception:
+            log_failure(record)
+            # Once the reply has begun, the server cuts it off, which the client can tell.
+            if not record.status:
+                message = (
+                    f"Something unexpected went wrong. The log has it under {record.request_id}."
+                )
+                problem = ProblemError(Fault(None, message, IFAIL_UNEXPECTED), status=500)
+                await problem_response(problem, record)(scope, receive, send_with_id)
+            record.status = 500
+        seconds = time.perf_counter() - started
+        route = record.route or getattr(scope.get("route"), "path", None) or "other"
+        self.metrics.count(route, record, seconds)
+        if self.access_log:
+            log_request(scope, record, seconds)
+
+
+def _request_id(scope: Scope) -> bytes:
+    """Keep the id that a proxy or the client gave, if it is fit for a log, or else make one."""
+    for name, value in scope["headers"]:
+        if name == _HEADER and _FIT_ID.fullmatch(value):
+            return bytes(value)
+    return b"%032x" % random.getrandbits(128)

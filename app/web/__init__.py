@@ -1,0 +1,1 @@
+"""The pages for people: the workbench and Swagger UI. Their assets all come from this server."""

@@ -1,0 +1,77 @@
+"""Starts the real command on a free loopback port."""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+import httpx
+
+ROOT = Path(__file__).parents[1]
+COMMAND = Path(sys.executable).with_name("greeks-api")
+
+
+class Server(NamedTuple):
+    url: str
+    process: subprocess.Popen
+    log: Path
+
+    @property
+    def port(self):
+        return int(self.url.rpartition(":")[2])
+
+
+def connect(url, **options):
+    return httpx.Client(base_url=url, trust_env=False, timeout=60, **options)
+
+
+def wait_for(condition, seconds=30):
+    """Return the condition's first true value."""
+    deadline = time.monotonic() + seconds
+    while not (outcome := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.02)
+    return outcome
+
+
+def environment(**settings):
+    """The caller's environment, with these GREEKS_* settings and no others."""
+    kept = {name: value for name, value in os.environ.items() if not name.startswith("GREEKS_")}
+    return kept | {f"GREEKS_{name.upper()}": str(value) for name, value in settings.items()}
+
+
+@contextmanager
+def serve(*flags, command=(COMMAND,), **settings):
+    """Run a server from an empty folder, and yield it once it answers."""
+    with tempfile.TemporaryDirectory() as folder:
+        log = Path(folder, "log")
+        with log.open("wb") as output:
+            process = subprocess.Popen(
+                [*command, "--port", "0", *flags],
+                cwd=folder,
+                env=environment(**settings),
+                stdout=output,
+                stderr=output,
+            )
+
+        def announced():
+            assert process.poll() is None, log.read_text()
+            return re.search(r"http://[\w.]+:\d+", log.read_text())
+
+        try:
+            url = wait_for(announced)[0]
+            with connect(url) as client:
+                client.get("/healthz").raise_for_status()
+            yield Server(url, process, log)
+        finally:
+            process.terminate()
+            try:
+                process.wait(10)
+            except subprocess.TimeoutExpired:
+                process.kill()
+                process.wait()
