@@ -1,0 +1,1 @@
+"""Reads saved option chains: bytes → lines → table → fields → contracts."""
