@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from app.routes import batch, grid, implied_vol, portfolio
+from app.routes import batch, chain, grid, implied_vol, portfolio
 from app.serving.endpoint import Endpoint
 
 ENDPOINTS: tuple[Endpoint[Any], ...] = (
@@ -10,4 +10,5 @@ ENDPOINTS: tuple[Endpoint[Any], ...] = (
     batch.ENDPOINT,
     implied_vol.ENDPOINT,
     portfolio.ENDPOINT,
+    chain.ENDPOINT,
 )

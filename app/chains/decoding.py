@@ -1,0 +1,96 @@
+"""Bytes to lines of text."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterator
+
+from app.chains.upload import FIELD, windows
+from app.problems import Fault, Notice, ProblemError
+from app.schemas.chain_records import BREAK
+from app.schemas.json_body import Body
+
+_LONGEST_LINE = 65_536  # characters
+_SAMPLE = 4096  # bytes
+_WESTERN = "windows-1252"
+
+_MARKS = {  # UTF-32 first, since one of its marks begins like one of UTF-16's.
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: "utf-8",
+}
+_SIGNATURES = {
+    b"PK\x03\x04": "a workbook or a zip archive",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook",
+    b"%PDF": "a PDF",
+    b"\x1f\x8b": "compressed with gzip",
+    b"PAR1": "a Parquet file",
+}
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{3}")  # Western words have their accents apart.
+
+
+def unreadable(message: str) -> ProblemError:
+    """Return the refusal of a file that no parameter would help."""
+    return ProblemError(Fault(FIELD, message))
+
+
+def find_encoding(data: Body, told: str | None) -> tuple[str, list[Notice]]:
+    """Return the encoding of a text file, with a warning if that is a poor guess."""
+    for signature, kind in _SIGNATURES.items():
+        if data.startswith(signature):
+            raise unreadable(f"The file is {kind}, not text. Save the table as CSV and send that.")
+    sample = bytes(data[:_SAMPLE])
+    marked = next((name for mark, name in _MARKS.items() if sample.startswith(mark)), None)
+    known = marked or _unmarked_utf16(sample) or told
+    text = sample.decode(known or "latin-1", errors="replace").rstrip("\0")
+    if len(_CONTROL.findall(text)) > 2 + len(text) // 20:
+        raise unreadable("The file is binary, not text. Save the table as CSV and send that.")
+    if known or _is_utf8(data):
+        return known or "utf-8", []
+    if not any(map(_OTHER_SCRIPT.search, windows(data))):
+        return _WESTERN, []
+    message = f"The file was read as {_WESTERN}, but its words look otherwise. Add encoding."
+    return _WESTERN, [Notice("encoding_assumed", "encoding", message)]
+
+
+def _unmarked_utf16(sample: bytes) -> str | None:
+    """In UTF-16, every other byte of a table of numbers is zero."""
+    even, odd = sample[::2].count(0), sample[1::2].count(0)
+    if abs(even - odd) <= len(sample) / 3:
+        return None
+    return "utf-16-be" if even > odd else "utf-16-le"
+
+
+def _is_utf8(data: Body) -> bool:
+    """Tell whether most of what isn't ASCII is UTF-8, so that one stray byte spoils nothing."""
+    decoder = codecs.getincrementaldecoder("utf-8")("replace")
+    others = broken = 0
+    for text in map(decoder.decode, windows(data)):
+        others += len(text) - len(text.encode("ascii", errors="ignore"))
+        broken += text.count("\N{REPLACEMENT CHARACTER}")
+    return 2 * broken <= others
+
+
+def lines(data: Body, encoding: str) -> Iterator[tuple[int, str]]:
+    """Yield each line that isn't empty with its number, whatever it ends in."""
+    decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)("replace"), True)
+    count, rest = 0, ""
+    for window in windows(data):
+        *whole, rest = (rest + _tidy(decoder.decode(window))).split("\n")
+        if len(whole[0] if whole else rest) > _LONGEST_LINE:
+            raise unreadable(
+                f"Line {count + 1} has over {_LONGEST_LINE:,} characters. Expected a CSV file with "
+                "its line ends, which curl keeps with --data-binary but not with -d."
+            )
+        yield from (numbered for numbered in enumerate(whole, count + 1) if numbered[1])
+        count += len(whole)
+    if last := (rest + _tidy(decoder.decode(b"", final=True))).removesuffix("\n"):
+        yield count + 1, last
+
+
+def _tidy(text: str) -> str:
+    """Take out NULs, byte-order marks and the end-of-file mark of DOS."""
+    return text.replace(BREAK, "").replace("\ufeff", "").replace("\x1a", "")

@@ -1,0 +1,137 @@
+"""A table as fields, each with one text per option. A text that repeats is read only once."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import zip_longest
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from app.chains.header import TOLD
+from app.chains.names import words
+from app.chains.sides import Side, find_sides
+from app.chains.sources import source_of
+from app.chains.symbols import Symbol, parse_symbol
+from app.chains.table import Table
+from app.chains.titles import facts
+from app.pricing.cancellation import checkpoint
+from app.pricing.parity import Indices
+from app.problems import Fault, ProblemError
+from app.schemas.chain_reply import Origin
+from app.schemas.constraints import echo
+
+T = TypeVar("T")
+
+
+def patiently(items: Iterable[T]) -> Iterator[T]:
+    """Yield the items of a long loop, which gives up if the client has left."""
+    for i, item in enumerate(items):
+        if not i % 1024:
+            checkpoint()
+        yield item
+
+
+@dataclass(frozen=True)
+class Field:
+    """`texts[codes[i]]` is the cell of option i."""
+
+    origin: Origin
+    header: str
+    texts: list[str]
+    codes: Indices
+    columns: tuple[int, ...] = ()  # by side; -1 where a side has none
+    unit: str = ""  # from a row of units
+    told: bool = False
+
+    @property
+    def label(self) -> str:
+        """The words that may name a unit."""
+        return f"{words(self.header)} {words(self.unit)}"
+
+    def each(self, read: Callable[[str], Any], dtype: DTypeLike = float) -> NDArray[Any]:
+        """Read every distinct text."""
+        return np.fromiter(map(read, patiently(self.texts)), dtype, len(self.texts))
+
+    def question(self, parameter: str, doubt: str, choices: str) -> ProblemError:
+        """Return the refusal that asks for what the file leaves open."""
+        place = "In the title" if self.origin == "title" else "In the column"
+        message = f"{place} {echo(self.header)[1]}, {doubt}. Add {choices}."
+        return ProblemError(Fault(parameter, message))
+
+
+class Fields:
+    """Hands out the fields that may hold an input, the likeliest first."""
+
+    def __init__(self, table: Table, *, on_futures: bool) -> None:
+        self.table, self.on_futures = table, on_futures
+        self.sides = find_sides(table)
+        self.source = source_of(table.header.names)
+        self.options = len(table.records) * len(self.sides)
+        self._facts = list(facts(table, self.source.labels))
+
+    def by_option(self, by_line: Any) -> NDArray[Any]:
+        return np.repeat(by_line, len(self.sides))
+
+    def by_side(self, values: Any) -> NDArray[Any]:
+        return np.tile(values, len(self.table.records))
+
+    def told(self, role: str) -> bool:
+        found = (each for side in self.sides for each in side.columns)
+        return any(each.role == role and each.rank == TOLD for each in found)
+
+    def of(self, role: str) -> Iterator[Field]:
+        """Yield a role's columns, and then what the titles say of it."""
+        if role == "s" and self.on_futures and not self.told(role):
+            yield from self.of("forward")
+        ranked = (self._ranked(side, role) for side in self.sides)
+        for columns in zip_longest(*ranked, fillvalue=-1):
+            yield self._from_columns(columns, told=self.told(role))
+        if said := [fact for fact in self._facts if fact.role == role]:
+            latest = np.searchsorted([fact.line for fact in said], self.table.lines)
+            texts = ["", *(fact.text for fact in said)]
+            used, codes = np.unique(latest, return_inverse=True)
+            label = said[max(used[0] - 1, 0)].label
+            yield Field("title", label, [texts[i] for i in used], self.by_option(codes))
+
+    @cached_property
+    def symbols(self) -> tuple[Field, list[Symbol | None]] | None:
+        """The first column of contract symbols, and what each of its texts says."""
+        for field in self.of("symbol"):
+            parsed = list(map(parse_symbol, patiently(field.texts)))
+            if any(parsed):
+                return replace(field, origin="symbol"), parsed
+        return None
+
+    def _ranked(self, side: Side, role: str) -> Iterator[int]:
+        for meaning in sorted(each for each in side.columns if each.role == role):
+            first, *others = side.columns[meaning]
+            for other in others:
+                self._check_alike(role, first, other)
+            yield first
+
+    def _check_alike(self, role: str, first: int, second: int) -> None:
+        """Two columns of one name are harmless only if they say the same."""
+        blocks = zip(self.table.column(first), self.table.column(second), strict=True)
+        if any(one != other for one, other in blocks):
+            name, role = echo(self.table.header.names[first])[1], role.replace("forward", "s")
+            message = (
+                f"Columns {first + 1} and {second + 1} are both {name}, and differ. "
+                f"Add columns={role}:#{first + 1} or columns={role}:#{second + 1}."
+            )
+            raise ProblemError(Fault("columns", message))
+
+    def _from_columns(self, columns: tuple[int, ...], *, told: bool) -> Field:
+        table, known = self.table, dict[str, int]()
+        codes = {}
+        for i in dict.fromkeys(columns):
+            blocks = table.column(i) if i >= 0 else [[""] * len(table.records)]
+            coded = ([known.setdefault(cell, len(known)) for cell in block] for block in blocks)
+            codes[i] = np.concatenate([np.array(block, np.intp) for block in coded])
+        present = [i for i in columns if i >= 0]
+        header = " / ".join(dict.fromkeys(table.header.names[i] or f"#{i + 1}" for i in present))
+        by_option = np.column_stack([codes[i] for i in columns]).reshape(-1)
+        return Field(
+            "column", header, list(known), by_option, columns, table.unit(present[0]), told
+        )

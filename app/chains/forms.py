@@ -1,0 +1,161 @@
+"""Decides the form of a field's numbers and dates: once for all its cells, or else by asking."""
+
+from collections.abc import Iterator
+from datetime import date, datetime, time
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.chains.fields import Field, patiently
+from app.chains.moments import ORDERS, parse_date, possible_orders
+from app.chains.names import PERCENT
+from app.chains.numerals import hundredth, parse_numeral
+from app.chains.table import Table
+from app.pricing.contracts import Array
+from app.schemas.chain import ChainQuery
+from app.schemas.constraints import echo
+
+Mask = NDArray[np.bool_]
+
+_NUMERAL = np.dtype([("point", float), ("comma", float), ("percent", bool)])
+_MARKS = ("point", "comma")
+
+
+class Parsed(NamedTuple):
+    """A field with a number for each of its distinct texts, NaN where there is none."""
+
+    field: Field
+    values: Array
+    form: str | None = None
+
+    def by_option(self) -> Array:
+        return self.values[self.field.codes]
+
+
+class Dates(NamedTuple):
+    """The same for dates and times, with None where there is none."""
+
+    field: Field
+    moments: list[date | None]
+    form: str | None = None
+
+
+class Forms:
+    """What settles a form: the query, else the field itself, else the rest of the table."""
+
+    def __init__(self, table: Table, query: ChainQuery) -> None:
+        self.table, self.query = table, query
+        self._rate_units: set[str] = set()
+
+    def amounts(self, field: Field) -> Parsed:
+        """Read strikes, prices or times, none of which can be a percentage."""
+        values, signed, form = self._numbers(field)
+        return Parsed(field, np.where(signed, np.nan, values), form)
+
+    def volatilities(self, field: Field) -> Parsed:
+        """Few chains have volatilities mostly above 200%, and few below 5%."""
+        values, signed, form = self._numbers(field)
+        unit = self.query.vol_unit or _stated_unit(field)
+        bare = np.where(signed, np.nan, values)[field.codes]
+        if not unit and (bare > 0).any():
+            low, middle, high = np.quantile(bare[bare > 0], [0.25, 0.5, 0.75], method="nearest")
+            unit = "decimal" if middle <= 2 and high <= 5 else None
+            unit = "percent" if middle >= 5 and low > 2 else unit
+            if not unit:
+                raise _which_unit(field, "vol_unit", middle)
+        return _scaled(field, values, signed, unit, form)
+
+    def rates(self, field: Field) -> Parsed:
+        """Few rates are above 20%, and none above 100%. Rate and yield must agree."""
+        values, signed, form = self._numbers(field)
+        unit = self.query.rate_unit or _stated_unit(field)
+        bare = abs(np.where(signed, np.nan, values)[field.codes])
+        if not unit and (bare > 0).any():
+            middle = float(np.median(bare[bare > 0]))
+            unit = "percent" if middle >= 1 else "decimal"
+            self._rate_units.add(unit)
+            if 0.2 < middle < 1 or len(self._rate_units) > 1:
+                raise _which_unit(field, "rate_unit", middle)
+        return _scaled(field, values, signed, unit, form)
+
+    def dates(self, field: Field) -> Dates:
+        order = self._date_order(field)
+        moments = [parse_date(text, order or "dmy") for text in patiently(field.texts)]
+        timed = any(isinstance(each, datetime) for each in moments)
+        form = ["time" if timed else "date", *([ORDERS[order]] if order else [])]
+        return Dates(field, moments, ", ".join(form))
+
+    def _date_order(self, field: Field) -> str | None:
+        orders = possible_orders(patiently(field.texts))
+        if self.query.date_order or orders is None:
+            return self.query.date_order
+        if len(orders) > 1:
+            orders &= possible_orders(self._cells()) or orders
+        if len(orders) == 1:
+            return orders.pop()
+        example = echo(next(text for text in field.texts if possible_orders([text])))[1]
+        choices = " or ".join(f"date_order={each}" for each in sorted(orders or ("dmy", "mdy")))
+        doubt = f"the order of day and month in dates like {example} can't be told"
+        raise field.question("date_order", doubt, choices)
+
+    def _numbers(self, field: Field) -> tuple[Array, Mask, str]:
+        """Return the values, which of them have a % sign, and the decimal mark in words."""
+        numerals = field.each(parse_numeral, _NUMERAL)
+        mark = self.query.decimal_mark or self._decimal_mark(field, numerals)
+        return numerals[mark], numerals["percent"], f"decimal {mark}"
+
+    def _decimal_mark(self, field: Field, numerals: NDArray[Any]) -> str:
+        own = _votes(numerals[field.codes])
+        either = np.flatnonzero(abs(numerals["point"] - numerals["comma"]) > 0)
+        if not either.size:  # No cell can be misread, though a stray one may be refused.
+            return max(_MARKS, key=own.__getitem__)
+        votes = own
+        if not any(own.values()):
+            votes = _votes(np.fromiter(map(parse_numeral, self._cells()), _NUMERAL))
+        most, least = sorted(_MARKS, key=votes.__getitem__, reverse=True)
+        if votes[most] > 10 * votes[least]:
+            return most
+        unquoted = not any("," in field.texts[i] for i in either)
+        if self.table.header.separator == "," and unquoted and not votes["comma"]:
+            return "point"
+        point, comma, _ = numerals[either[0]]
+        doubt = f"{echo(field.texts[either[0]])[1]} may be {point:g} or {comma:g}"
+        choices = "decimal_mark=point for the first, or decimal_mark=comma for the second"
+        raise field.question("decimal_mark", doubt, choices)
+
+    def _cells(self) -> Iterator[str]:
+        return (cell.strip() for row in self.table.sample for cell in row)
+
+
+def without_midnights(dates: Dates, *, zoned_too: bool) -> Dates:
+    """Take times that are all midnight for the dates that a data frame or a database meant."""
+    times = [each for each in dates.moments if isinstance(each, datetime)]
+    if not times or any(each.time() != time() or (each.tzinfo and not zoned_too) for each in times):
+        return dates
+    days = [each.date() if isinstance(each, datetime) else each for each in dates.moments]
+    return Dates(dates.field, days, dates.form and dates.form.replace("time", "date"))
+
+
+def _votes(numerals: NDArray[Any]) -> dict[str, int]:
+    """Count the cells that are numbers with one decimal mark only."""
+    point, comma = (np.isfinite(numerals[mark]) for mark in _MARKS)
+    return {"point": int((point & ~comma).sum()), "comma": int((comma & ~point).sum())}
+
+
+def _stated_unit(field: Field) -> str | None:
+    if "decimal" in field.label:
+        return "decimal"
+    return "percent" if PERCENT.search(field.label) else None
+
+
+def _which_unit(field: Field, parameter: str, example: float) -> Exception:
+    doubt = f"{example:g} may be {example:g}% or {100 * example:g}%"
+    return field.question(parameter, doubt, f"{parameter}=percent or {parameter}=decimal")
+
+
+def _scaled(field: Field, values: Array, signed: Mask, unit: str | None, form: str) -> Parsed:
+    percent = (signed | (unit == "percent")) & np.isfinite(values)
+    values = values.copy()
+    values[percent] = np.fromiter(map(hundredth, map(float, patiently(values[percent]))), float)
+    return Parsed(field, values, f"{'percent' if percent.any() else 'decimal'}, {form}")

@@ -1,0 +1,117 @@
+"""Finds the separator and the header: the row near the top that names the most inputs."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice, pairwise, zip_longest
+from typing import NamedTuple
+
+from app.chains.decoding import unreadable
+from app.chains.names import Meaning, key, meanings, sided
+from app.chains.splitting import Row, rows
+from app.pricing.cancellation import checkpoint
+from app.problems import Fault, ProblemError
+from app.schemas.constraints import echo
+
+HEAD = 100  # lines
+TOLD = -1  # The rank of a meaning that the query gave.
+WIDEST = 500  # columns
+_SEPARATORS = ",;\t|"
+_NUMBER = re.compile(r"\W{0,3}\d")
+_NOT_A_TABLE = re.compile(r'\s*(<|\{|\[\s*[\[{"\d]|\[\s*$)')
+
+Told = Sequence[tuple[str, str]]
+
+
+class Header(NamedTuple):
+    line: int
+    separator: str
+    names: list[str]
+    meanings: list[list[Meaning]]
+
+    @property
+    def roles(self) -> set[str]:
+        return {each.role for column in self.meanings for each in column}
+
+    @property
+    def contract_columns(self) -> list[int]:
+        """The columns that tell one contract from the next: the strikes, or else the symbols."""
+        role = "x" if "x" in self.roles else "symbol"
+        return [i for i, each in enumerate(self.meanings) if any(m.role == role for m in each)]
+
+    @property
+    def merit(self) -> tuple[int, int]:
+        """Known columns count first, a strike or symbol double. Then the wider row wins."""
+        known = sum(map(bool, self.meanings))
+        return known + 2 * bool(self.contract_columns), len(self.names) if known == 0 else 0
+
+    def listing(self) -> str:
+        shown = [echo(name)[1] for name in islice(filter(None, self.names), 25)]
+        return f"The headers on line {self.line} are {', '.join(shown)}."
+
+
+def find_header(head: list[tuple[int, str]], told: Told) -> Header:
+    if not any(text.strip() for _, text in head):
+        raise unreadable("The file is empty. Send it as the body, or as the form field file.")
+    candidates = (each for sep in _SEPARATORS for each in _candidates(head, sep, told))
+    header = max(candidates, key=lambda each: each.merit, default=None)
+    if header is None or not header.contract_columns:
+        raise _no_strikes(head, header)
+    for role, name in told:
+        if not any(_is_called(name, i, each) for i, each in enumerate(header.names)):
+            message = f"No column is called {echo(name)[1]}, for {role}. {header.listing()}"
+            raise ProblemError(Fault("columns", message))
+    return header
+
+
+def _candidates(head: list[tuple[int, str]], separator: str, told: Told) -> Iterator[Header]:
+    for above, row in pairwise([Row(0, []), *rows(head, separator)]):
+        checkpoint()
+        numbers = sum(bool(_NUMBER.match(cell)) for cell in row.cells[:WIDEST])
+        if len(row.cells) <= WIDEST and 2 * numbers < sum(map(bool, row.cells)):
+            cells = [cell.strip() for cell in row.cells]
+            if not numbers and 1 < len(above.cells) <= len(cells):
+                names = [_joined(*pair) for pair in zip_longest(above.cells, cells, fillvalue="")]
+                yield read_header(row.line, separator, names, told)
+            yield read_header(row.line, separator, cells, _named(told) if numbers else told)
+
+
+def _named(told: Told) -> Told:
+    """A column's number fits any row, and must not make a header of one with numbers in it."""
+    return [(role, name) for role, name in told if not name.startswith("#")]
+
+
+def _joined(upper: str, lower: str) -> str:
+    """Name a column from two rows, where one name runs over both or the lower is empty."""
+    both = f"{upper.strip()} {lower}".strip()
+    found = meanings(both)
+    return both if not lower or (found and not found[0].sign) else lower
+
+
+def read_header(line: int, separator: str, names: list[str], told: Told) -> Header:
+    """Give each name its meanings. A column or a role that the query speaks of has no other."""
+    taken = {role for role, _ in told}
+    found = [
+        [Meaning(role, TOLD, sided(name)[0] if role != "calput" else 0.0)
+         for role, called in told if _is_called(called, i, name)]
+        or [each for each in meanings(name) if each.role not in taken]
+        for i, name in enumerate(names)
+    ]  # fmt: skip
+    return Header(line, separator, names, found)
+
+
+def _is_called(called: str, i: int, name: str) -> bool:
+    if called in (name, f"#{i + 1}"):
+        return True
+    return bool(wanted := key(called)) and wanted in (key(name), key(sided(name)[1]))
+
+
+def _no_strikes(head: list[tuple[int, str]], header: Header | None) -> ProblemError:
+    if _NOT_A_TABLE.match(head[0][1][:100]):
+        return unreadable("The file looks like JSON, XML or HTML. Save the table as CSV.")
+    if header is None or len(header.names) < 2:
+        return unreadable(
+            f"No header was found in the first {HEAD} lines. Expected up to {WIDEST} names such "
+            "as strike, type and expiry, with commas, semicolons or tabs between them."
+        )
+    message = "No column is known to hold the strikes. Add columns=x:HEADER. " + header.listing()
+    return ProblemError(Fault("columns", message))

@@ -1,0 +1,138 @@
+"""Dates and times in their usual spellings."""
+
+import re
+from collections.abc import Iterable
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from functools import lru_cache
+from zoneinfo import ZoneInfo
+
+from app.chains.names import plain
+
+ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+
+_MONTH_NAMES = (  # English, German and French, without accents
+    "january januar janner janvier", "february februar fevrier", "march marz mrz mars",
+    "april avril", "may mai", "june juni juin", "july juli juillet", "august aout",
+    "september septembre", "october oktober octobre", "november novembre",
+    "december dezember decembre",
+)  # fmt: skip
+_MONTHS = {
+    name[:length]: month
+    for month, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+    if name[:length] != "jui"
+}
+_FILLER = re.compile(
+    r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|st|nd|rd|th|of|at|um|a|t|[年月日]"
+    r"|mo|di|mi|do|fr|sa|so|(mon|diens|donners|frei|sams|sonn)tag|mittwoch"
+    r"|(lun|mar|mercre|jeu|vendre|same)di|dimanche"
+)
+# CST and IST are left out, since each is several zones.
+_HOURS_EAST = {
+    "z": 0, "utc": 0, "gmt": 0, "est": -5, "edt": -4, "cdt": -5, "pst": -8, "pdt": -7,
+    "bst": 1, "cet": 1, "cest": 2, "mez": 1, "mesz": 2, "hkt": 8, "sgt": 8, "jst": 9,
+}  # fmt: skip
+_ZONES = {"et": "America/New_York", "ct": "America/Chicago", "us/eastern": "America/New_York"}
+
+_TIME = re.compile(
+    r"(?<![\d:+-])(?P<hour>\d\d?):(?P<minute>\d\d)(:(?P<second>\d\d([.,]\d+)?))?"
+    r" ?((?P<half>[ap])\.?m\b\.?)? ?(?P<zone>[a-z/_]+)?"
+    r" ?((?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?$",
+    re.ASCII,
+)
+_SERIES = re.compile(r" ?\([wmq]\)$")  # weekly, monthly, quarterly
+_TOKEN = re.compile(r"[0-9]+|[^\W0-9_]+|:")
+_ALL_DIGITS = re.compile(r"\d\d?([-/. ])\d\d?\1(\d{4}|\d\d)(?!\d)", re.ASCII)
+# A spreadsheet rounds an epoch time to 1.59013E+12, which is hours out: that is no time.
+_NUMBER = re.compile(r"\d{5,19}([.,]\d+)?|\d[.,]\d{7,}e\+?\d\d?", re.ASCII)
+_SERIAL_ZERO = datetime(1899, 12, 30)
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_YEARS = range(1950, 2200)
+
+
+def parse_date(text: str, order: str = "dmy") -> date | None:
+    """Read a date, or a time that may lack its zone. `order` is for the likes of 03/04/2027."""
+    text = _SERIES.sub("", plain(text))
+    try:
+        if _NUMBER.fullmatch(text):
+            return _from_number(float(text.replace(",", ".")))
+        clock = _TIME.search(text)
+        day = _day(text[: clock.start()] if clock else text, order)
+        return datetime.combine(day, _time(clock)) if clock else day
+    except (ValueError, OverflowError):
+        return None
+
+
+def possible_orders(texts: Iterable[str]) -> set[str] | None:
+    """Return the orders that fit all the dates in digits alone; None if no date depends on it."""
+    fitting, matters = set(ORDERS), False
+    for text in texts:
+        if found := _ALL_DIGITS.match(plain(text)):
+            orders, differ = _orders_of(found[0], found[1], len(found[2]))
+            fitting &= orders or fitting
+            matters |= differ
+    return fitting if matters else None
+
+
+@lru_cache(maxsize=1024)
+def _orders_of(text: str, mark: str, year_digits: int) -> tuple[set[str], bool]:
+    """Return the orders in which a date exists and is written, and whether they matter."""
+    days = {order: parse_date(text, order) for order in ORDERS}
+    if year_digits == 4 or mark != "-":
+        del days["ymd"]
+    if mark == "." and days["dmy"]:
+        return {"dmy"}, True
+    return {order for order, day in days.items() if day}, len(set(days.values())) > 1
+
+
+def _from_number(number: float) -> date | None:
+    """Read 20270319, a spreadsheet's serial date, or an epoch time. Their ranges don't meet."""
+    if 20_000 <= number < 100_000:
+        moment = _SERIAL_ZERO + timedelta(seconds=round(number * 86_400))
+        return moment.date() if number.is_integer() else moment
+    if number.is_integer() and number // 10_000 in _YEARS:
+        return date.fromisoformat(f"{number:.0f}")
+    for per_second in (1, 1e3, 1e6, 1e9):
+        if 6e8 <= number / per_second < 6e9:  # 1989 to 2160
+            return _EPOCH + timedelta(seconds=number / per_second)
+    return None
+
+
+@lru_cache(maxsize=1024)
+def _day(text: str, order: str) -> date:
+    tokens = [token for token in _TOKEN.findall(text) if not _FILLER.fullmatch(token)]
+    if len(tokens) == 1 and len(digits := tokens[0]) == 8:
+        tokens = [digits[:4], digits[4:6], digits[6:]]
+    first, second, _ = tokens
+    if len(first) == 4 and first.isdigit():
+        order = "ymd"
+    elif first in _MONTHS:
+        order = "mdy"
+    elif second in _MONTHS and (order != "ymd" or len(tokens[2]) == 4):
+        order = "dmy"
+    parts = dict(zip(order, tokens, strict=True))
+    year = int(parts["y"])
+    if len(parts["y"]) == 2:
+        year += 2000 if year < 70 else 1900
+    if year not in _YEARS:
+        raise ValueError(year)
+    return date(year, _MONTHS.get(parts["m"]) or int(parts["m"]), int(parts["d"]))
+
+
+def _time(clock: re.Match[str]) -> time:
+    hour = int(clock["hour"])
+    if clock["half"] and hour <= 12:
+        hour = hour % 12 + 12 * (clock["half"] == "p")
+    second, _, fraction = (clock["second"] or "0").replace(",", ".").partition(".")
+    microsecond = int(fraction[:6].ljust(6, "0"))
+    return time(hour, int(clock["minute"]), int(second), microsecond, _zone(clock))
+
+
+def _zone(clock: re.Match[str]) -> tzinfo | None:
+    if clock["sign"]:
+        offset = timedelta(hours=int(clock["hours"]), minutes=int(clock["minutes"] or 0))
+        return timezone(offset if clock["sign"] == "+" else -offset)
+    if clock["zone"] in _HOURS_EAST:
+        return timezone(timedelta(hours=_HOURS_EAST[clock["zone"]]))
+    return ZoneInfo(_ZONES[clock["zone"]]) if clock["zone"] in _ZONES else None

@@ -1,0 +1,143 @@
+"""Tells whether a line holds one option or a call and a put, and which columns are whose."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from app.chains.names import Meaning
+from app.chains.numerals import is_none, parse_numeral
+from app.chains.symbols import parse_symbol, parse_type
+from app.chains.table import Table
+from app.chains.titles import sides_named
+from app.pricing.contracts import CALL, PUT
+from app.schemas.constraints import SIGNS
+
+_PREMIUMS = ("bid", "ask", "mid", "last")
+_QUOTES = (*_PREMIUMS, "sigma")
+_BY_CONTENT = 1_000  # The rank of a column that is known by its cells alone.
+
+Columns = dict[Meaning, list[int]]
+
+
+class Side(NamedTuple):
+    """The columns of one option on each line. The sign is 0 where the cells give the type."""
+
+    sign: float
+    columns: Columns
+
+    @property
+    def quote_columns(self) -> list[int]:
+        return _of(self.columns, *_QUOTES)
+
+
+def find_sides(table: Table) -> list[Side]:
+    """Return one side, or the calls' and then the puts'."""
+    columns: Columns = defaultdict(list)
+    for i, found in enumerate(table.header.meanings):
+        for meaning in found or _by_content([row[i] for row in table.sample]):
+            columns[meaning].append(i)
+    if _has_two_blocks(table, columns):
+        first, second = _blocks(columns, table.header.contract_columns[0])
+        if _first_sign(table, first, second) == PUT:
+            first, second = second, first
+        return [Side(CALL, _without(first, PUT)), Side(PUT, _without(second, CALL))]
+    signs = {each.sign for each in columns if each.sign and each.role in _QUOTES}
+    if not signs or (len(signs) == 1 and _signs(table, _of(columns, "calput"))):
+        return [Side(0.0, _without(columns, CALL, PUT))]
+    return [_marked(columns, sign) for sign in (CALL, PUT) if sign in signs]
+
+
+def _by_content(cells: list[str]) -> Iterator[Meaning]:
+    """Types and symbols are unmistakable under any header, though a column of Cs is not."""
+    texts = {cell.strip() for cell in cells if not is_none(cell)}
+    if texts and all(map(parse_symbol, texts)):
+        yield Meaning("symbol", _BY_CONTENT)
+    elif len("".join(texts)) > 1 and not any(math.isnan(parse_type(text)) for text in texts):
+        yield Meaning("calput", _BY_CONTENT)
+
+
+def _without(columns: Columns, *signs: float) -> Columns:
+    return {each: found for each, found in columns.items() if each.sign not in signs}
+
+
+def _marked(columns: Columns, sign: float) -> Side:
+    """Gather a side by its headers. Beside `Call Bid`, a plain `Last` is no option's price."""
+    own = {each: found for each, found in columns.items() if each.sign == sign}
+    taken = {each.role for each in own} | set(_PREMIUMS)
+    common = _without(columns, CALL, PUT).items()
+    return Side(sign, own | {each: found for each, found in common if each.role not in taken})
+
+
+def _has_two_blocks(table: Table, columns: Columns) -> bool:
+    """Quotes named twice are a call's and a put's, unless one column gives each line a type."""
+    twice = [found for each, found in columns.items() if each.role in _QUOTES and len(found) == 2]
+    typed = {i for i in _of(columns, "calput") if _signs(table, [i])}
+    if not twice or len(typed) == 1:
+        return False
+    strike = table.header.contract_columns[-1]
+    around = any(left < strike < right for left, right in twice)
+    return around or len(typed) == 2 or bool(_banner(table))
+
+
+def _blocks(columns: Columns, strike: int) -> tuple[Columns, Columns]:
+    """Share out the columns. What is named once is common to both, but for a side's own quote."""
+    first: Columns = {}
+    second: Columns = {}
+    for meaning, found in columns.items():
+        left, right = [i for i in found if i < strike], [i for i in found if i > strike]
+        central = meaning.role == "sigma" and found in ([strike - 1], [strike + 1])
+        if len(found) == 2:
+            left, right = found[:1], found[1:]
+        elif meaning.role not in _QUOTES or meaning.sign or central:
+            left = right = found
+        for block, own in ((first, left), (second, right)):
+            if own:
+                block[meaning] = own
+    return first, second
+
+
+def _first_sign(table: Table, first: Columns, second: Columns) -> float:
+    """Calls come first, unless the cells, a banner or the run of the prices says otherwise."""
+    own = [i for i in _of(first, "calput", "symbol") if i not in _of(second, "calput", "symbol")]
+    if len(signs := _signs(table, own)) == 1:
+        return signs.pop()
+    marks = sorted((found[0], each.sign) for each, found in first.items() if each.sign)
+    if len({sign for _, sign in marks}) == 2:
+        return marks[0][1]
+    if banner := _banner(table):
+        return SIGNS[banner[0]]
+    return PUT if _slope(table, first) > 0 > _slope(table, second) else CALL
+
+
+def _of(columns: Columns, *roles: str) -> list[int]:
+    return [i for each, found in columns.items() if each.role in roles for i in found]
+
+
+def _signs(table: Table, columns: list[int]) -> set[float]:
+    cells = {row[i] for row in table.sample for i in columns}
+    signs = {symbol.sign if (symbol := parse_symbol(c)) else parse_type(c) for c in cells}
+    return signs & {CALL, PUT}
+
+
+def _banner(table: Table) -> list[str]:
+    """Return the sides that the row above the header names, if it has a cell for each."""
+    above = [note for note in table.notes if note.line < table.header.line][-1:]
+    named = [sides_named(note) for note in above if sum(map(bool, note.cells)) > 1]
+    return named[0] if named and len(named[0]) == 2 else []
+
+
+def _slope(table: Table, columns: Columns) -> int:
+    """Count the steps at which a price rises with the strike, less those at which it falls."""
+    strike, slope = table.header.contract_columns[0], 0
+    for i in _of(columns, *_PREMIUMS):
+        points = [(_roughly(row[strike]), _roughly(row[i])) for row in table.sample]
+        for (x0, p0), (x1, p1) in pairwise(point for point in points if point[1] > 0):
+            slope += ((x1 - x0) * (p1 - p0) > 0) - ((x1 - x0) * (p1 - p0) < 0)
+    return slope
+
+
+def _roughly(cell: str) -> float:
+    point, comma, _ = parse_numeral(cell)
+    return comma if math.isnan(point) else point

@@ -1,0 +1,174 @@
+"""The query of POST /chain: what the file lacks, and what it leaves open."""
+
+import re
+from collections.abc import Callable, Mapping
+from datetime import tzinfo
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import Field, PlainValidator, PrivateAttr, ValidationInfo, field_validator
+
+from app.problems import Notice, ProblemError
+from app.schemas.cells import Cells, Signs
+from app.schemas.constraints import CONSTRAINTS
+from app.schemas.dates import ISO_MOMENT, Moment, parse_moment, parse_time_of_day
+from app.schemas.inputs import INPUTS
+from app.schemas.numbers import Form, Numbers, Reading
+from app.schemas.options import Options
+from app.schemas.validation import suggestion, validate
+from app.settings import Settings
+
+# What a column can be.
+Role = Literal[
+    "calput", "x", "s", "t", "years", "days", "as_of", "r", "q",
+    "sigma", "bid", "ask", "mid", "last", "symbol",
+]  # fmt: skip
+Encoding = Literal[
+    "utf-8", "windows-1250", "windows-1251", "windows-1252", "windows-1253", "windows-1254",
+    "windows-1255", "windows-1256", "windows-1257", "windows-1258",
+    "cp437", "cp850", "cp874", "cp932", "cp936", "cp949", "cp950", "macintosh",
+]  # fmt: skip
+VolFrom = Literal["iv", "mid", "last"]
+Unit = Literal["percent", "decimal"]
+IMPLIED = "implied"
+
+_MOST_COLUMNS = 40
+_NEXT_COLUMN = re.compile(r",(?= ?\w{1,20} ?:)")  # A header may have commas of its own.
+_LOST_PLUS = re.compile(r"(?<=:\d\d)(\.\d{1,9})? (?=\d\d(:?\d\d)?$)")  # + in a URL is a space.
+
+
+def _read_columns(text: str) -> tuple[tuple[str, str], ...]:
+    pairs = []
+    for entry in _NEXT_COLUMN.split(text, _MOST_COLUMNS):
+        role, _, header = (part.strip() for part in entry.partition(":"))
+        if not header:
+            raise ValueError("expected inputs with their headers, like x:Basispreis,t:Verfall")
+        if role not in get_args(Role):
+            advice = suggestion(role, get_args(Role)).removesuffix(".")
+            raise ValueError(f"a column can't be {role[:20]}. {advice}")
+        pairs.append((role, header))
+    return tuple(pairs)
+
+
+def _read_zone(name: str) -> tzinfo | None:
+    try:
+        return parse_time_of_day(f"0:00 {name}").tzinfo
+    except ValueError:
+        raise ValueError("expected an IANA time zone, like America/New_York or UTC") from None
+
+
+def _text(parse: Callable[[str], Any]) -> PlainValidator:
+    return PlainValidator(parse, json_schema_input_type=str)
+
+
+def _one(name: str, kind: type[Cells] = Cells) -> Numbers:
+    return Numbers(name, Form.ONE, kind)
+
+
+def _optional(description: str, example: Any) -> Any:
+    return Field(None, description=description, examples=[example])
+
+
+def _override(name: str, example: Any, more: str = "") -> Any:
+    ifail, rule, *_ = CONSTRAINTS[name]
+    use = f"For every option, in place of the file's. ifail {ifail}: {rule}."
+    return _optional(" ".join(filter(None, (INPUTS[name][0], more, use))), example)
+
+
+class ChainQuery(Options):
+    """Every parameter is optional, and overrides the file."""
+
+    s: Annotated[float | None, _one("s")] = _override("s", 102.4)
+    r: Annotated[float | None, _one("r")] = _override("r", 0.04)
+    q: Annotated[float | Literal["implied"] | None, _one("q")] = _override(
+        "q", IMPLIED, "Or `implied`: per expiry, what put-call parity gives near the money."
+    )
+    t: Annotated[float | Moment | None, _one("t")] = _override("t", "2027-03-19")
+    calput: Annotated[float | None, _one("calput", Signs)] = _override("calput", "C")
+    vol_from: VolFrom | None = _optional(
+        "The file's own volatility (`iv`, the default where it has one), or the one implied by "
+        "the middle of bid and ask (`mid`, else the default) or by the last price.",
+        "mid",
+    )
+    columns: Annotated[tuple[tuple[str, str], ...], _text(_read_columns)] = Field(
+        default_factory=tuple,
+        description="Which header is which, where it can't be told. `#3` is the third column. "
+        f"A column can be {', '.join(f'`{role}`' for role in get_args(Role))}.",
+        examples=["x:Basispreis,t:Verfall"],
+    )
+    decimal_mark: Literal["point", "comma"] | None = _optional(
+        "The file's decimal mark: with `point`, 1,250 is above a thousand.", "point"
+    )
+    date_order: Literal["dmy", "mdy", "ymd"] | None = _optional(
+        "The order of day, month and year in the file: with `dmy`, 03/04/2027 is in April.", "dmy"
+    )
+    vol_unit: Unit | None = _optional(
+        "The unit of the file's volatilities that have no % sign.", "percent"
+    )
+    rate_unit: Unit | None = _optional(
+        "The unit of the file's rates and yields that have no % sign.", "percent"
+    )
+    timezone: Annotated[tzinfo | None, _text(_read_zone)] = _optional(
+        "The IANA zone of the file's times that have no offset.", "America/New_York"
+    )
+    encoding: Encoding | None = _optional(
+        "The code page of a file without a byte-order mark. By default UTF-8, or else "
+        "`windows-1252`.",
+        "windows-1251",
+    )
+
+    _warnings: list[Notice] = PrivateAttr()
+
+    @classmethod
+    def read(cls, parameters: Mapping[str, str], settings: Settings) -> Self:
+        """Validate a query. A blank parameter, as a form sends, is one left out."""
+        document: dict[str, Any] = {
+            name: value.strip()
+            for name, value in parameters.items()
+            if value.strip() or name not in cls.model_fields
+        }
+        if "outputs" in document:
+            document["outputs"] = [name.strip() for name in document["outputs"].split(",")]
+        for name in document.keys() & {"as_of", "t"}:
+            document[name] = _LOST_PLUS.sub(r"\1+", document[name])
+        reading = Reading(settings)
+        query = validate(cls, document, reading)
+        query._warnings = reading.warnings
+        return query
+
+    @property
+    def warnings(self) -> list[Notice]:
+        return self._warnings
+
+    @field_validator("q", mode="wrap")
+    @classmethod
+    def _yield_or_implied(cls, value: str, read: Any, info: ValidationInfo) -> Any:
+        if info.data.get("model") == "black76":
+            why = "a future has no yield, so black76 takes no q"
+            raise ProblemError(CONSTRAINTS["q"]._replace(ifail=None).fault("q", value, why=why))
+        if value.lower() == IMPLIED:
+            return IMPLIED
+        if value.isalpha():
+            raise ValueError(f"expected a number, or {IMPLIED}")
+        return read(value)
+
+    @field_validator("t", mode="wrap")
+    @classmethod
+    def _years_or_date(cls, value: str, read: Any) -> Any:
+        """A date is kept as one, since the day to count from may be in the file."""
+        return parse_moment(value) if ISO_MOMENT.fullmatch(value) else read(value)
+
+
+def query_parameters() -> list[dict[str, Any]]:
+    """Describe the query for OpenAPI. Swagger UI would send an `example`, but not `examples`."""
+    properties = ChainQuery.model_json_schema()["properties"]
+    parameters = []
+    for name in sorted(properties, key=Options.model_fields.__contains__):
+        schema = properties[name] | properties[name].get("anyOf", [{}])[0]
+        kept = {key: schema[key] for key in schema.keys() - {"anyOf", "title", "description"}}
+        if name in ("q", "t"):  # a number, or a word or date
+            kept = {"type": "string", "examples": schema["examples"]}
+        kept = {key: kept[key] for key in sorted(kept) if kept[key] is not None}
+        parameter = {"name": name, "in": "query", "description": schema["description"]}
+        commas = {"explode": False} if kept["type"] == "array" else {}
+        parameters.append(parameter | commas | {"schema": kept})
+    return parameters

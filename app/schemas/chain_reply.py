@@ -1,0 +1,73 @@
+"""The reply of POST /chain."""
+
+from typing import Literal
+
+from pydantic import Field, create_model
+
+from app.schemas.chain import VolFrom
+from app.schemas.replies import STATUSES, Closed, Number, Reply, about, output_fields
+
+CHAIN_STATUSES = (*STATUSES, "expired", "invalid")
+MOST_SKIPPED = 100
+Origin = Literal["column", "symbol", "title", "query", "layout", "parity"]
+
+
+class InputRead(Closed):
+    """Where one input came from, and the form that it was read in."""
+
+    origin: Origin = about(
+        "A `column`, the contract `symbol` in one, a `title` line, the `query`, the `layout` of "
+        "the file, or put-call `parity`.",
+        "column",
+    )
+    column: str | None = about("The column's header, or the label in the title line.", "IV")
+    form: str | None = about("How the cells were read, in words.", "percent, decimal point")
+
+
+class FileRead(Closed):
+    """What was decided about the file."""
+
+    encoding: str = about("The text encoding.", "utf-8")
+    separator: str = about("The character between cells.", ",")
+    header_line: int = about("The line of the headers, from 1.", 1)
+    skipped_lines: list[int] = about(
+        f"The first {MOST_SKIPPED} lines below the header that hold text but no option, such as "
+        "units, headings and totals.",
+        [],
+    )
+    vol_from: VolFrom = about("Where `sigma` came from.", "iv")
+    as_of: str | None = about(
+        "The moment that `t` counts from, or the first of several; null if `t` was given as years "
+        "or days.",
+        "2027-01-15",
+    )
+    inputs: dict[str, InputRead] = about(
+        "Each input that was used, by name.",
+        {"x": {"origin": "column", "column": "Strike", "form": "decimal point"}},
+    )
+
+
+class _Chain(Reply):
+    read: FileRead = Field(description="What was decided about the file.")
+    line: list[int] = about("The option's line in the file, from 1.", [2])
+    calput: list[Literal["C", "P"] | None] = about("The option type.", ["P"])
+    x: list[Number] = about("The strike, in currency.", [60.0])
+    s: list[Number] = about("The price of the underlying, in currency.", [55.0])
+    t: list[Number] = about(  # type: ignore[assignment]
+        "Time to expiry, in years; 0 or less once expired.", [0.7]
+    )
+    r: list[Number] = about("The risk-free rate, as a decimal.", [0.1])
+    q: list[Number] = about("The yield, as a decimal; with `black76`, equal to `r`.", [0.0])
+    sigma: list[Number] = about("The volatility, as a decimal; null unless `ok`.", [0.3])
+    status: list[Literal[CHAIN_STATUSES]] = about(  # type: ignore[valid-type]
+        "`ok`, or why the option has no volatility and no outputs.", ["ok"]
+    )
+    message: list[str | None] = about("The reason, where the status is `invalid`.", [None])
+
+
+ChainReply = create_model(
+    "ChainReply",
+    __base__=_Chain,
+    __doc__="One row per option, in file order, a call before its put where a line has both.",
+    **output_fields(1),
+)
