@@ -29,7 +29,7 @@ def price_chain(chain: Chain, threads: int) -> Result:
         status = np.where(np.isnan(sigma), Status.NO_QUOTE, Status.OK)
     else:
         sigma, status, *_ = implied_volatility(contracts, chain.premiums, threads=threads)
-    status = np.select([chain.invalid, np.isnan(contracts.t)], [_INVALID, _EXPIRED], status)
+    status = np.where(chain.invalid, _INVALID, np.where(np.isnan(contracts.t), _EXPIRED, status))
     outputs, overflows = output_columns(contracts._replace(sigma=sigma), chain.query, threads)
 
     inputs = input_columns(chain.contracts._replace(sigma=sigma))
