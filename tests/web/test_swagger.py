@@ -1,0 +1,24 @@
+import json
+
+import pytest
+
+from tests.examples import NAG_RESULTS
+
+pytestmark = pytest.mark.browser
+
+
+def opened(page, path):
+    page.goto("docs")
+    operation = page.locator(f'.opblock:has([data-path="{path}"])')
+    operation.locator(".opblock-summary-control").click()
+    return operation
+
+
+def executed(operation):
+    operation.get_by_role("button", name="Execute").click()
+    return json.loads(operation.locator(".live-responses-table .highlight-code pre").inner_text())
+
+
+def test_try_it_out_prices_the_published_example(page):
+    reply = executed(opened(page, "/greeks"))
+    assert {name: round(reply[name][0][0], 4) for name in NAG_RESULTS} == NAG_RESULTS
