@@ -80,8 +80,7 @@ def read_chain(data: Body, query: ChainQuery, max_options: int) -> Chain:
         raise ProblemError(*ledger.faults.values())
 
     contracts = Contracts(sign, x, s, times.years, quoted.sigma, r, q)
-    warnings = currency_warnings(priceable(contracts, ledger.invalid), quoted.premiums)
-    ledger.warnings += warnings
+    ledger.warnings += currency_warnings(priceable(contracts, ledger.invalid), quoted.premiums)
     if query.q == IMPLIED:
         contracts = contracts._replace(q=_parity(ledger, contracts, quoted.premiums, times.series))
 
@@ -102,16 +101,12 @@ def read_chain(data: Body, query: ChainQuery, max_options: int) -> Chain:
         lines=fields.by_option(table.lines),
         invalid=ledger.invalid,
         messages=ledger.messages,
-        warnings=_once_each(query.warnings + doubts + ledger.warnings),
+        warnings=query.warnings + doubts + ledger.warnings,
         read=read,
         headers=table.header.names,
         records=fields.by_option(np.fromiter(table.records, object)),
         file_size=len(data),
     )
-
-
-def _once_each(warnings: list[Notice]) -> list[Notice]:
-    return list({(each.code, each.field): each for each in warnings}.values())
 
 
 def _parity(ledger: Ledger, contracts: Contracts, premiums: Array, series: Array) -> Array:

@@ -41,6 +41,8 @@ def expiries(ledger: Ledger) -> Expiries:
         if told is None and (parsed := first_read(fields.of(role), lambda f: _terms(ledger, f))):
             return Expiries(years := _as_years(ledger, role, parsed), years)
     if ends:
+        if ends.doubt:
+            ledger.ask(ends.doubt)
         advice = "as_of, like as_of=2027-01-15"
         raise missing(
             "as_of", "quote date to count the expiry dates from", advice, fields.of("as_of")
@@ -91,9 +93,9 @@ def _expiry_dates(ledger: Ledger) -> Dates | None:
     if isinstance(ledger.query.t, date):
         return _from_query(ledger, ledger.query.t)
     dates, symbols = _dated(ledger, "t"), ledger.fields.symbols
-    if dates and not (symbols and dates.field.origin == "title"):
+    if dates and not (symbols and (dates.doubt or dates.field.origin == "title")):
         return without_midnights(dates, zoned_too=True)
-    if symbols is None or ledger.fields.told("t"):
+    if symbols is None or (ledger.fields.told("t") and not dates):
         return None
     return Dates(symbols[0], [each and each.expiry for each in symbols[1]], "date")
 
@@ -123,11 +125,14 @@ def _count(ledger: Ledger, starts: Dates, ends: Dates) -> Expiries:
 
 def _take(ledger: Ledger, name: str, dates: Dates) -> list[date | None]:
     """Return the moments, each time with a zone, and reject the options that have none."""
-    field, moments, form = dates
+    field, moments, form, doubt = dates
+    if doubt:
+        ledger.ask(doubt)
     ledger.use(name, field, form)
     unread = np.fromiter((each is None for each in moments), bool)
-    why = "expected a contract symbol" if field.origin == "symbol" else "expected a date"
-    ledger.reject(unread[field.codes], field.codes, lambda i: cell_fault(name, field.texts[i], why))
+    ledger.reject(
+        unread[field.codes], field.codes, lambda i: cell_fault(name, field, i, "expected a date")
+    )
 
     zoned = list(moments)
     for i, moment in enumerate(patiently(moments)):

@@ -13,6 +13,7 @@ from app.chains.names import PERCENT
 from app.chains.numerals import hundredth, parse_numeral
 from app.chains.table import Table
 from app.pricing.contracts import Array
+from app.problems import ProblemError
 from app.schemas.chain import ChainQuery
 from app.schemas.constraints import echo
 
@@ -39,6 +40,7 @@ class Dates(NamedTuple):
     field: Field
     moments: list[date | None]
     form: str | None = None
+    doubt: ProblemError | None = None  # to be settled before they are used
 
 
 class Forms:
@@ -80,24 +82,18 @@ class Forms:
         return _scaled(field, values, signed, unit, form)
 
     def dates(self, field: Field) -> Dates:
-        order = self._date_order(field)
-        moments = [parse_date(text, order or "dmy") for text in patiently(field.texts)]
-        timed = any(isinstance(each, datetime) for each in moments)
-        form = ["time" if timed else "date", *([ORDERS[order]] if order else [])]
-        return Dates(field, moments, ", ".join(form))
-
-    def _date_order(self, field: Field) -> str | None:
         orders = possible_orders(patiently(field.texts))
-        if self.query.date_order or orders is None:
-            return self.query.date_order
-        if len(orders) > 1:
+        if orders and len(orders) > 1:
             orders &= possible_orders(self._cells()) or orders
-        if len(orders) == 1:
-            return orders.pop()
-        example = echo(next(text for text in field.texts if possible_orders([text])))[1]
-        choices = " or ".join(f"date_order={each}" for each in sorted(orders or ("dmy", "mdy")))
-        doubt = f"the order of day and month in dates like {example} can't be told"
-        raise field.question("date_order", doubt, choices)
+        if self.query.date_order:
+            orders = {self.query.date_order}
+        order = min(orders or ORDERS)
+        moments = [parse_date(text, order) for text in patiently(field.texts)]
+        form = "time" if any(isinstance(each, datetime) for each in moments) else "date"
+        if orders is None:
+            return Dates(field, moments, form)
+        doubt = None if len(orders) == 1 else _which_order(field, orders)
+        return Dates(field, moments, f"{form}, {ORDERS[order]}", doubt)
 
     def _numbers(self, field: Field) -> tuple[Array, Mask, str]:
         """Return the values, which of them have a % sign, and the decimal mark in words."""
@@ -134,7 +130,7 @@ def without_midnights(dates: Dates, *, zoned_too: bool) -> Dates:
     if not times or any(each.time() != time() or (each.tzinfo and not zoned_too) for each in times):
         return dates
     days = [each.date() if isinstance(each, datetime) else each for each in dates.moments]
-    return Dates(dates.field, days, dates.form and dates.form.replace("time", "date"))
+    return dates._replace(moments=days, form=dates.form and dates.form.replace("time", "date"))
 
 
 def _votes(numerals: NDArray[Any]) -> dict[str, int]:
@@ -149,7 +145,14 @@ def _stated_unit(field: Field) -> str | None:
     return "percent" if PERCENT.search(field.label) else None
 
 
-def _which_unit(field: Field, parameter: str, example: float) -> Exception:
+def _which_order(field: Field, orders: set[str]) -> ProblemError:
+    example = echo(next(text for text in field.texts if possible_orders([text])))[1]
+    choices = " or ".join(f"date_order={each}" for each in sorted(orders or ("dmy", "mdy")))
+    doubt = f"the order of day and month in dates like {example} can't be told"
+    return field.question("date_order", doubt, choices)
+
+
+def _which_unit(field: Field, parameter: str, example: float) -> ProblemError:
     doubt = f"{example:g} may be {example:g}% or {100 * example:g}%"
     return field.question(parameter, doubt, f"{parameter}=percent or {parameter}=decimal")
 

@@ -17,6 +17,7 @@ TOLD = -1  # The rank of a meaning that the query gave.
 WIDEST = 500  # columns
 _SEPARATORS = ",;\t|"
 _NUMBER = re.compile(r"\W{0,3}\d")
+DIGIT = re.compile(r"\d")
 _NOT_A_TABLE = re.compile(r'\s*(<|\{|\[\s*[\[{"\d]|\[\s*$)')
 
 Told = Sequence[tuple[str, str]]
@@ -36,13 +37,14 @@ class Header(NamedTuple):
     def contract_columns(self) -> list[int]:
         """The columns that tell one contract from the next: the strikes, or else the symbols."""
         role = "x" if "x" in self.roles else "symbol"
-        return [i for i, each in enumerate(self.meanings) if any(m.role == role for m in each)]
+        ranks = {i: m.rank for i, each in enumerate(self.meanings) for m in each if m.role == role}
+        return [i for i, rank in ranks.items() if rank == min(ranks.values())]
 
     @property
     def merit(self) -> tuple[int, int]:
-        """Known columns count first, a strike or symbol double. Then the wider row wins."""
-        known = sum(map(bool, self.meanings))
-        return known + 2 * bool(self.contract_columns), len(self.names) if known == 0 else 0
+        """Known columns count, and a strike or symbol more. With none, the widest row is shown."""
+        known = [each[0] for each in self.meanings if each]
+        return len(known) + 2 * bool(self.contract_columns), len(set(known) or self.names)
 
     def listing(self) -> str:
         shown = [echo(name)[1] for name in islice(filter(None, self.names), 25)]
@@ -64,15 +66,17 @@ def find_header(head: list[tuple[int, str]], told: Told) -> Header:
 
 
 def _candidates(head: list[tuple[int, str]], separator: str, told: Told) -> Iterator[Header]:
+    """Yield each row of words as a header, alone and together with the row above."""
     for above, row in pairwise([Row(0, []), *rows(head, separator)]):
         checkpoint()
-        numbers = sum(bool(_NUMBER.match(cell)) for cell in row.cells[:WIDEST])
-        if len(row.cells) <= WIDEST and 2 * numbers < sum(map(bool, row.cells)):
-            cells = [cell.strip() for cell in row.cells]
-            if not numbers and 1 < len(above.cells) <= len(cells):
-                names = [_joined(*pair) for pair in zip_longest(above.cells, cells, fillvalue="")]
-                yield read_header(row.line, separator, names, told)
-            yield read_header(row.line, separator, cells, _named(told) if numbers else told)
+        cells = [cell.strip() for cell in row.cells[: WIDEST + 1]]
+        numbers = sum(bool(_NUMBER.match(cell)) for cell in cells)
+        if len(cells) > WIDEST or 2 * numbers >= sum(map(bool, cells)):
+            continue
+        valueless = not numbers and not any(map(DIGIT.search, above.cells))
+        if valueless and 1 < len(above.cells) <= len(cells):
+            yield read_header(row.line, separator, list(_joined(above.cells, cells)), told)
+        yield read_header(row.line, separator, cells, _named(told) if numbers else told)
 
 
 def _named(told: Told) -> Told:
@@ -80,11 +84,16 @@ def _named(told: Told) -> Told:
     return [(role, name) for role, name in told if not name.startswith("#")]
 
 
-def _joined(upper: str, lower: str) -> str:
-    """Name a column from two rows, where one name runs over both or the lower is empty."""
-    both = f"{upper.strip()} {lower}".strip()
-    found = meanings(both)
-    return both if not lower or (found and not found[0].sign) else lower
+def _joined(uppers: list[str], lowers: list[str]) -> Iterator[str]:
+    """Name columns from two rows, where that makes a known name: Strike above Price."""
+    spanning = ""
+    for upper, lower in zip_longest(map(str.strip, uppers), lowers, fillvalue=""):
+        spanning = upper or spanning
+        if sided(lower)[0] and not sided(lower)[1]:  # Bid above both Call and Put
+            yield both if meanings(both := f"{spanning} {lower}") else lower
+        else:  # Calls above Bid is left to `sides`, since such banners are often out of line.
+            found = meanings(both := f"{upper} {lower}".strip())
+            yield both if found and not found[0].sign else lower
 
 
 def read_header(line: int, separator: str, names: list[str], told: Told) -> Header:

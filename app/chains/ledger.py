@@ -30,7 +30,7 @@ class Ledger:
         self.invalid = np.zeros(fields.options, bool)
         self.messages = np.full(fields.options, None, object)
         self._widths = fields.by_option(fields.table.widths)
-        self._check_width(self._widths > fields.table.width)
+        self._check_width(fields.by_option(fields.table.ragged()))
 
     def attempt(self, step: Callable[["Ledger"], T]) -> T | None:
         """Run a step, and keep its refusal so that all that is missing is told at once."""
@@ -70,10 +70,12 @@ class Ledger:
         if optional:
             bad[bad] = [not is_none(field.texts[i]) for i in patiently(np.flatnonzero(bad))]
 
+        mark = (form or "").partition("decimal ")[2]
+        unread = f"expected a number, with a decimal {mark}" if mark else constraint.rule
+
         def why(code: int) -> str:
-            expected = "expected a number" if name != "calput" else ""
-            reason = expected if np.isnan(values[code]) else ""
-            return cell_fault(name, field.texts[code], reason or constraint.rule)
+            reason = unread if np.isnan(values[code]) else constraint.rule
+            return cell_fault(name, field, code, reason)
 
         self.reject(bad[field.codes], field.codes, why)
         return parsed.by_option()
@@ -90,7 +92,11 @@ class Ledger:
         self.reject(wrong, self._widths, lambda n: f"The line has {n} cells, the header {header}.")
 
 
-def cell_fault(name: str, text: str, why: str) -> str:
+def cell_fault(name: str, field: Field, code: int, why: str) -> str:
+    """Describe what is wrong with one of a field's texts."""
+    text = field.texts[code]
+    if field.origin == "symbol":
+        name, why = "symbol", f"no {name} can be taken from it"
     if is_none(text):
         return f"{name} is missing on this line."
     return Constraint(None, why).fault(name, text).message
@@ -104,10 +110,10 @@ def first_read(fields: Iterable[Field], read: Callable[[Field], Parsed]) -> Pars
 def missing(name: str, what: str, advice: str, tried: Iterable[Field] = ()) -> ProblemError:
     """Return the refusal for an input that neither the file nor the query gives."""
     found = f"the file has no {what}"
-    for field in tried:
-        example = echo(next(filter(None, field.texts), ""))[1]
-        found = f"no {what} can be read from {echo(field.header)[1]}, which has {example}"
-        break
+    if field := next(iter(tried), None):
+        example = next(filter(None, field.texts), "")
+        content = f"has {echo(example)[1]}" if example else "is empty"
+        found = f"no {what} can be read from {echo(field.header)[1]}, which {content}"
     ifail = CONSTRAINTS[name].ifail if name in CONSTRAINTS else None
     parameter = "columns" if name == "x" else name
     return ProblemError(Fault(parameter, f"{name} is missing: {found}. Add {advice}.", ifail))

@@ -9,9 +9,9 @@ from app.schemas.constraints import SIGNS
 
 # Without case, spaces or punctuation, and the surest first: in a file with both, IV beats Vol.
 _NAMES = {
-    "calput": "calput callput putcall optiontype opttype optiontyp optionright cp pc cpflag "
+    "calput": "calput callput putcall optiontype opttype optntp optiontyp optionright cp pc cpflag "
     "callorput putorcall callputflag putcallindicator right type contracttype kind flag side",
-    "x": "x strike strikeprice strikes exerciseprice strikepr strikepx k exercise",
+    "x": "strike strikeprice strikes exerciseprice strikepr strikepx strkpric k x exercise",
     "s": "s spot spotprice underlyingprice underlyinglast underlyinglastprice underlyingspot "
     "underlyingvalue underlyingmid underlyingclose underlyingpx activeunderlyingprice undprice "
     "undlprice undrlygpric stockprice shareprice s0 price~ indexprice underlying stock",

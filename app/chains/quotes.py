@@ -37,7 +37,9 @@ class Quotes(NamedTuple):
 def quotes(ledger: Ledger) -> Quotes:
     wanted, none = ledger.query.vol_from, np.full(ledger.fields.options, np.nan)
     vols = _volatilities(ledger) if wanted in (None, "iv") else None
-    if vols is None or not (wanted or (vols.values > 0).any() or not _find(ledger, "mid")):
+    if vols and not wanted and not (vols.values > 0).any() and _find(ledger, "mid"):
+        vols = None  # An empty column is no volatility of the file's own.
+    if vols is None:
         kind = wanted or "mid"
         if kind == "iv" or not (found := _find(ledger, kind)):
             raise _no_quotes(ledger, kind)
@@ -100,9 +102,13 @@ def _premiums(ledger: Ledger, role: str) -> Parsed | None:
 
 
 def _columns(ledger: Ledger, role: str) -> Iterator[Field]:
-    """Yield a role's fields, but for a column headed Calls that has turned out to hold symbols."""
+    """Yield a role's fields, but not Calls if it holds symbols, nor Price if it is the spot."""
     symbols = ledger.fields.symbols
-    return (f for f in ledger.fields.of(role) if not symbols or f.columns != symbols[0].columns)
+    for field in ledger.fields.of(role):
+        constant = len(field.texts) == 1 and field.codes.size > 2
+        is_spot = constant and key(field.header) == "price" and not field.told
+        if not is_spot and not (symbols and field.columns == symbols[0].columns):
+            yield field
 
 
 def _take(ledger: Ledger, found: Premiums) -> Array:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+from app.chains.decoding import unreadable
 from app.chains.names import Meaning
 from app.chains.numerals import is_none, parse_numeral
 from app.chains.symbols import parse_symbol, parse_type
@@ -106,9 +107,15 @@ def _first_sign(table: Table, first: Columns, second: Columns) -> float:
     marks = sorted((found[0], each.sign) for each, found in first.items() if each.sign)
     if len({sign for _, sign in marks}) == 2:
         return marks[0][1]
-    if banner := _banner(table):
-        return SIGNS[banner[0]]
-    return PUT if _slope(table, first) > 0 > _slope(table, second) else CALL
+    slopes = _slope(table, first), _slope(table, second)
+    by_prices = (CALL if slopes[0] < 0 else PUT) if slopes[0] * slopes[1] < 0 else None
+    by_banner = SIGNS[banner[0]] if (banner := _banner(table)) else None
+    if by_prices and by_banner and by_prices != by_banner:
+        raise unreadable(
+            f"The row above the header has the {banner[0]}s first, but the prices run the other "
+            "way: a call's falls as the strike rises. Correct that row, or delete it."
+        )
+    return by_banner or by_prices or CALL
 
 
 def _of(columns: Columns, *roles: str) -> list[int]:

@@ -22,7 +22,7 @@ _CBOE = Source(
     expiry_time="16:00 America/New_York",
     # These settle on opening prices. Their weeklies, such as SPXW, settle at the close.
     expiry_time_by_root=dict.fromkeys(
-        ("SPX", "NDX", "RUT", "DJX", "VIX", "VIXW"), "09:30 America/New_York"
+        ("spx", "ndx", "rut", "djx", "vix", "vixw"), "09:30 America/New_York"
     ),
 )
 _DERIBIT = Source(frozenset({"instrumentname", "markiv"}), expiry_time="08:00 UTC")

@@ -3,6 +3,7 @@
 import math
 import re
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
 from app.chains.moments import parse_date
@@ -24,7 +25,7 @@ _FORMS = (  # Each with what its strike is divided by.
 
 
 class Symbol(NamedTuple):
-    root: str
+    root: str  # in lower case
     expiry: date
     sign: float
     strike: float
@@ -39,8 +40,12 @@ def parse_symbol(text: str) -> Symbol | None:
     text = plain(text)
     for pattern, divisor in _FORMS:
         if found := pattern.fullmatch(text):
-            day = found["day"]
-            expiry = parse_date("20" + day if day.isdigit() else day)
-            sign, strike = SIGNS[found["type"]], float(found["x"]) / divisor
-            return Symbol(found["root"].upper(), expiry, sign, strike) if expiry else None
+            root, day, kind, strike = found.group("root", "day", "type", "x")
+            if expiry := _expiry(day):
+                return Symbol(root, expiry, SIGNS[kind], float(strike) / divisor)
     return None
+
+
+@lru_cache(maxsize=1024)
+def _expiry(day: str) -> date | None:
+    return parse_date("20" + day if day.isdigit() else day)

@@ -8,8 +8,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, islice
 
+import numpy as np
+from numpy.typing import NDArray
+
 from app.chains.decoding import unreadable
-from app.chains.header import HEAD, WIDEST, Header, Told, find_header, read_header
+from app.chains.header import DIGIT, HEAD, WIDEST, Header, Told, find_header, read_header
 from app.chains.moments import parse_date
 from app.chains.names import key, meanings
 from app.chains.numerals import is_number
@@ -21,8 +24,8 @@ from app.schemas.chain_records import BREAK, pack, unpack
 
 _MOST_NOTES = 20_000
 _SAMPLE = 20_000  # cells
+_RARE = 0.1  # of the rows
 _BLOCK = 1_000  # rows
-_DIGIT = re.compile(r"\d")
 _TOTAL = re.compile(
     r"[\0 ]*+((grand |sub-?)?total[se]?|totaux|tot|sum|summe|somme|gesamt\w{0,9}|average|mean)\b",
     re.IGNORECASE,
@@ -34,7 +37,8 @@ class Table:
     header: Header
     records: list[str] = field(default_factory=list)  # packed rows
     lines: "array[int]" = field(default_factory=lambda: array("q"))  # of each record
-    widths: "array[int]" = field(default_factory=lambda: array("i"))  # less any empty surplus
+    widths: "array[int]" = field(default_factory=lambda: array("i"))  # in cells
+    overfull: list[int] = field(default_factory=list)  # the records with text beyond the header
     notes: list[Row] = field(default_factory=list)  # titles, units, headings and totals
 
     @property
@@ -52,6 +56,18 @@ class Table:
         """Return what a row of units, just below the header, says of a column."""
         below = (note.cells for note in self.notes if self.header.line < note.line < self.lines[0])
         return next((cells[i] for cells in below if i < len(cells)), "")
+
+    def ragged(self) -> NDArray[np.bool_]:
+        """Tell which records may have their cells out of line, by a separator too many or too few.
+
+        Some files end every line in a separator, and some leave out all empty cells at the end.
+        """
+        widths = np.asarray(self.widths)
+        named = max(i for i, name in enumerate(self.header.names, 1) if name or i == 1)
+        short = widths < named
+        ragged: NDArray[np.bool_] = widths > max(self.width, np.bincount(widths).argmax())
+        ragged[self.overfull] = True
+        return ragged | short if short.mean() < _RARE else ragged
 
     @cached_property
     def sample(self) -> list[list[str]]:
@@ -72,8 +88,8 @@ def read_table(lines: Iterator[tuple[int, str]], told: Told, max_options: int) -
         if row.line <= header.line or not _holds_options(cells, record, contract):
             _add_note(table, row, told)
             continue
-        while len(cells) > table.width and not cells[-1].strip():
-            cells.pop()
+        if len(cells) > table.width and "".join(cells[table.width :]).strip():
+            table.overfull.append(len(table.records))
         table.records.append(record)
         table.lines.append(row.line)
         table.widths.append(len(cells))
@@ -89,7 +105,7 @@ def check_count(options: int, limit: int) -> None:
 
 def _holds_options(cells: list[str], record: str, contract: int) -> bool:
     """Tell an option, however faulty, from a note. In doubt it is an option, and is reported."""
-    numbered = contract < len(cells) and _DIGIT.search(cells[contract])
+    numbered = contract < len(cells) and DIGIT.search(cells[contract])
     if numbered and len(cells) - cells.count("") > 1 and not _TOTAL.match(record):
         return not _is_labelled(cells)
     filled = [cell for cell in cells[:WIDEST] if cell.strip()]
@@ -143,7 +159,7 @@ def _check_shape(table: Table) -> None:
             f"There are no options below the header on line {line}. If the file has some, were "
             "its line ends lost? curl keeps them with --data-binary, but not with -d."
         )
-    if all(width > table.width for width in table.widths):
+    if len(table.overfull) == len(table.records):
         raise unreadable(
             f"Line {table.lines[0]} has {table.widths[0]} cells, but the header on line {line} has "
             f"{table.width}. Name every column, and quote the cells that hold the separator."

@@ -6,12 +6,12 @@ import numpy as np
 
 from app.chains.fields import Field
 from app.chains.forms import Parsed
-from app.chains.ledger import Ledger, cell_fault, first_read, missing
+from app.chains.ledger import Ledger, first_read, missing
 from app.chains.sides import Side
 from app.chains.symbols import parse_type
 from app.pricing.contracts import Array
 from app.problems import Fault, ProblemError
-from app.schemas.constraints import CONSTRAINTS, constraint_on, suspicions
+from app.schemas.constraints import CONSTRAINTS, Constraint, constraint_on, suspicions
 
 # What an input is called in a sentence, and how to give it.
 _WANTED = {
@@ -99,6 +99,6 @@ def _in_symbols(ledger: Ledger, part: str) -> Parsed | None:
 def _check_symbols(ledger: Ledger, name: str, values: Array, in_symbols: Parsed | None) -> None:
     if in_symbols:
         field, expected = in_symbols.field, in_symbols.by_option()
-        why = f"it disagrees with the line's {_WANTED[name][0]}"
+        rule = Constraint(None, f"it disagrees with the line's {_WANTED[name][0]}")
         differ = abs(values - expected) > 0.001  # A symbol has three decimals.
-        ledger.reject(differ, field.codes, lambda i: cell_fault("symbol", field.texts[i], why))
+        ledger.reject(differ, field.codes, lambda i: rule.fault("symbol", field.texts[i]).message)

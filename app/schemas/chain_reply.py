@@ -48,7 +48,7 @@ class FileRead(Closed):
 
 
 class _Chain(Reply):
-    read: FileRead = Field(description="What was decided about the file.")
+    read: FileRead = Field(description="How the file was understood. Check it for a new source.")
     line: list[int] = about("The option's line in the file, from 1.", [2])
     calput: list[Literal["C", "P"] | None] = about("The option type.", ["P"])
     x: list[Number] = about("The strike, in currency.", [60.0])

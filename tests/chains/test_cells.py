@@ -1,0 +1,87 @@
+import math
+from datetime import date, datetime
+
+import pytest
+
+from app.chains.moments import parse_date
+from app.chains.numerals import is_none, is_number, parse_numeral
+from app.chains.symbols import parse_symbol
+
+
+@pytest.mark.parametrize(
+    ("text", "with_point", "with_comma"),
+    [
+        ("12", 12, 12),
+        ("1,250", 1250, 1.25),
+        ("1.250", 1.25, 1250),
+        ("0.250", 0.25, None),
+        ("1234,567", None, 1234.567),
+        ("1,07,458", 107458, None),
+        ("1.234.567,8", None, 1234567.8),
+        ("1\xa0234,5 EUR", None, 1234.5),
+        ("−$3.5", -3.5, None),
+        ("(3.5)", -3.5, None),
+        (".5", 0.5, None),
+        ('="7.5"', 7.5, None),
+        ("１２．５", 12.5, None),
+        ("1,5E-2", None, 0.015),
+    ],
+)
+def test_a_numeral_has_a_value_for_each_mark_that_fits(text, with_point, with_comma):
+    values = [None if math.isnan(each) else each for each in parse_numeral(text)[:2]]
+    assert values == [with_point, with_comma]
+
+
+@pytest.mark.parametrize(
+    "text", ["", ".", "1,2,3", "1 2", "1_000", "inf", "1e999", "--1", "1.5K", "0x10", "9" * 400]
+)
+def test_what_is_no_number(text):
+    assert not is_number(text)
+
+
+def test_marks_for_none_are_not_errors():
+    assert all(map(is_none, ["", "-", "--", "—", "N/A", "n.a.", "NaN", "null", "#N/A", "<NA>"]))
+    assert not any(map(is_none, ["0", "#DIV/0!", "abc"]))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("19. März 2027", "vendredi 19 mars 2027", "Mar 19 '27", "March 19th, 2027", "19MAR27"),
+        *("2027-03-19 (w)", "2027年3月19日", "46465", "20270319.0"),
+    ],
+)
+def test_spellings_of_a_date(text):
+    assert parse_date(text) == date(2027, 3, 19)
+
+
+@pytest.mark.parametrize(
+    ("text", "iso"),
+    [
+        ("October 1, 2025 at 6:03 PM EDT", "2025-10-01T18:03-04:00"),
+        ("1. Oktober 2025 um 18:03 GMT-4", "2025-10-01T18:03-04:00"),
+        ("2027-01-15 12:05AM ET", "2027-01-15T00:05-05:00"),
+        ("2027-01-15T10:30:15.25+05:30", "2027-01-15T10:30:15.250+05:30"),
+        ("20270115 10:30:00", "2027-01-15T10:30"),
+        ("2027-01-15 10:30 IST", "2027-01-15T10:30"),  # India, Ireland or Israel
+        ("46465,75", "2027-03-19T18:00"),
+        ("1000000000000000000", "2001-09-09T01:46:40Z"),
+    ],
+)
+def test_spellings_of_a_time(text, iso):
+    assert parse_date(text) == datetime.fromisoformat(iso)
+
+
+@pytest.mark.parametrize(
+    "text", ["Oct 17", "2027-02-30", "202703", "0.5", "30", "1.59013E+12", "16:00", "9999-01-01"]
+)
+def test_what_is_no_date(text):
+    assert parse_date(text) is None
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["XYZ270319P00102500", "XYZ   270319P00102500", ".XYZ270319P102.5", "XYZ-19MAR27-102.5-P"],
+)
+def test_spellings_of_a_symbol(text):
+    assert parse_symbol(text) == ("xyz", date(2027, 3, 19), -1, 102.5)

@@ -1,0 +1,47 @@
+"""q=implied, on quotes made from the textbook formula."""
+
+import pytest
+
+from tests.chains.files import asked, read
+from tests.reference import price
+
+R = 0.04
+HEADER = "type,strike,years,spot,mid\n"
+
+
+def quotes(t, q, s=100, strikes=range(70, 135, 5), stale=None):
+    return "".join(
+        f"{kind},{x},{t},{s},{float(price(sign, x, s, t, 0.25, R, q)) + (x == stale) * sign}\n"
+        for kind, sign in (("C", 1), ("P", -1))
+        for x in strikes
+    )
+
+
+def test_each_expiry_has_its_own_yield_which_may_be_negative(client):
+    reply = read(client, HEADER + quotes(0.5, 0.02) + quotes(1.5, -0.03), r=R, q="implied")
+    assert reply["q"] == pytest.approx([0.02] * 26 + [-0.03] * 26, abs=1e-14)
+    assert reply["sigma"] == pytest.approx([0.25] * 52, abs=1e-12)
+
+
+def test_a_stale_quote_at_the_money_is_outvoted(client):
+    reply = read(client, HEADER + quotes(0.5, 0.02, stale=100), r=R, q="implied")
+    assert reply["q"] == pytest.approx([0.02] * 26, abs=1e-14)
+
+
+def test_only_the_strikes_near_the_money_count(client):
+    wings = quotes(0.5, 0.2, strikes=(50, 55, 60, 140, 145, 150))
+    file = HEADER + quotes(0.5, 0.02, strikes=range(90, 115, 5)) + wings
+    assert read(client, file, r=R, q="implied")["q"] == pytest.approx([0.02] * 22, abs=1e-14)
+
+
+def test_two_underlyings_are_kept_apart(client):
+    reply = read(client, HEADER + quotes(0.5, 0.02) + quotes(0.5, 0.05, s=110), r=R, q="implied")
+    assert reply["q"] == pytest.approx([0.02] * 26 + [0.05] * 26, abs=1e-14)
+
+
+def test_an_expiry_without_a_pair_spoils_no_other(client):
+    lone = "C,100,2,100,15\n"
+    reply = read(client, HEADER + quotes(0.5, 0.02) + lone, r=R, q="implied")
+    assert reply["status"] == ["ok"] * 26 + ["invalid"]
+    assert "put-call parity" in reply["message"][-1]
+    assert "Give q a number" in asked(client, HEADER + lone, r=R, q="implied")["q"]
