@@ -4,10 +4,12 @@ Each cell's result depends on its own inputs alone, so the bits are the same wha
 of the request, the size of the blocks or the number of threads.
 """
 
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from functools import cache
+from itertools import product
 from typing import TypeVar
 
 import numpy as np
@@ -30,24 +32,35 @@ def spans(length: int, longest: int) -> list[slice]:
 
 
 @cache
-def _pool(threads: int) -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(threads, thread_name_prefix="pricing")
+def _pool(size: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(size, thread_name_prefix="pricing")
 
 
-def for_each(task: Callable[[T], None], items: Sequence[T], threads: int) -> None:
-    """Run a task on every item, unless the work is abandoned on the way."""
+def for_each(task: Callable[[T], None], items: Iterable[T], threads: int) -> None:
+    """Run a task on every item, unless the work is abandoned on the way.
 
-    def run(item: T) -> None:
-        checkpoint()
-        task(item)
+    The caller's thread works too, so it never waits for a pool that a longer job has filled.
+    """
+    queue = deque(items)
 
-    if threads == 1 or len(items) == 1:
-        for item in items:
-            run(item)
-        return
-    context = copy_context()
-    for _ in _pool(threads).map(lambda item: context.copy().run(run, item), items):
-        pass
+    def work() -> None:
+        while True:
+            checkpoint()
+            try:
+                item = queue.popleft()
+            except IndexError:
+                return
+            task(item)
+
+    spare = min(threads, len(queue)) - 1
+    helpers = [_pool(threads - 1).submit(copy_context().run, work) for _ in range(spare)]
+    try:
+        work()
+    finally:
+        queue.clear()
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
 
 
 def map_blocks(formula: Formula, inputs: Sequence[Real], count: int, threads: int) -> Array:
@@ -68,7 +81,7 @@ def map_blocks(formula: Formula, inputs: Sequence[Real], count: int, threads: in
 
     across = spans(columns, BLOCK)
     down = spans(rows, BLOCK // max(columns, 1))
-    for_each(fill, [(i, j) for i in down for j in across], threads)
+    for_each(fill, product(down, across), threads)
     return results.reshape(count, *cells.shape)
 
 

@@ -57,6 +57,7 @@ class Client:
         finally:
             abandoned.reset(token)
             watcher.cancel()
+            self._gone = None
 
     async def stream(self, headers: Headers, parts: Iterable[bytes]) -> None:
         """Send a good reply, letting other requests have the loop between its chunks."""

@@ -32,7 +32,7 @@ def configure_logs(log_format: str) -> None:
     handler.setFormatter(_JsonFormatter() if log_format == "json" else text)
     for logger in (_log, logging.getLogger("uvicorn")):
         logger.handlers, logger.propagate = [handler], False
-    _log.setLevel(logging.INFO)
+        logger.setLevel(logging.INFO)
     logging.getLogger("uvicorn.access").disabled = True  # Ours has the request's id.
 
 
