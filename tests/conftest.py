@@ -3,6 +3,8 @@ from hypothesis import settings
 
 from tests.servers import connect, serve
 
+pytest.register_assert_rewrite("tests.examples")
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 

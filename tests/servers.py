@@ -66,7 +66,10 @@ def serve(*flags, command=(COMMAND,), **settings):
         try:
             url = wait_for(announced)[0]
             with connect(url) as client:
-                client.get("/healthz").raise_for_status()
+                try:
+                    client.get("/healthz").raise_for_status()
+                except httpx.HTTPError as error:
+                    raise AssertionError(log.read_text()) from error
             yield Server(url, process, log)
         finally:
             process.terminate()

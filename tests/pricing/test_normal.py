@@ -1,0 +1,24 @@
+import mpmath as mp
+import numpy as np
+import pytest
+
+from app.pricing.normal import central_mass, mills_ratios
+from tests.examples import close_to
+from tests.reference import EPS
+
+
+def mills(z):
+    return mp.ncdf(-z) / mp.npdf(z)
+
+
+@pytest.mark.parametrize("h", [0, 1e-9, 0.01, 0.3, 1, 2.5, 7, 20, 38])
+@pytest.mark.parametrize("u", [1e-30, 1e-8, 0.003, 0.2, 1, 6])
+def test_mills_ratios_and_their_difference_keep_every_digit(h, u):
+    with mp.workdps(80):
+        near, far = mills(abs(mp.mpf(h) - u)), mills(mp.mpf(h) + u)
+        expected = [near, far, near - far]
+    assert list(mills_ratios(np.float64(h), u)) == [close_to(each, 6 * EPS) for each in expected]
+
+
+def test_central_mass_is_the_68_percent_of_the_tables():
+    assert central_mass(np.array([-1.0, 0.0, 1.0])).tolist() == [0, 0, close_to(0.682689492137086)]

@@ -1,0 +1,73 @@
+import pytest
+
+from tests.examples import NAG_REQUEST, only_fault, refusal
+
+
+def test_a_problem_has_each_faults_code_field_index_and_value(client):
+    problem = refusal(client.post("/greeks", json=NAG_REQUEST | {"sigma": 0, "x": [60, -5]}))
+    message = "x[1] = -5.0: a strike must lie between 2.2e-308 and 4.5e+307."
+    other = "sigma = 0.0: a volatility must be above 0."
+    assert problem == {
+        "type": "about:blank",
+        "title": "Unprocessable Content",
+        "status": 422,
+        "ifail": 4,
+        "detail": message,
+        "errors": [
+            {"ifail": 4, "field": "x", "index": [1], "value": -5.0, "message": message},
+            {"ifail": 7, "field": "sigma", "index": [], "value": 0.0, "message": other},
+        ],
+    }
+
+
+def test_a_hundred_faults_at_most_but_every_field_among_them(client):
+    request = NAG_REQUEST | {"x": [-1] * 50_000, "m": 3, "t": [0] * 200, "q": -1, "units": "bp"}
+    errors = refusal(client.post("/greeks", json=request))["errors"]
+    assert [error["ifail"] for error in errors] == [2, *[4] * 96, 6, 9, None]
+
+
+def test_a_wrong_length_is_told_beside_a_wrong_value(client):
+    request = NAG_REQUEST | {"x": [60, -5], "r": [0.1, 0.1]}
+    errors = refusal(client.post("/greeks", json=request))["errors"]
+    assert [error["field"] for error in errors] == ["x", "r"]
+
+
+@pytest.mark.parametrize(
+    ("sent", "meant"),
+    [
+        ("strike", "x"),
+        ("Sigma", "sigma"),
+        ("vol", "sigma"),
+        ("dayCount", "day_count"),
+        ("unit", "units"),
+    ],
+)
+def test_an_unknown_field_is_told_what_was_meant(client, sent, meant):
+    fault = only_fault(client, "/greeks", NAG_REQUEST | {sent: 1})
+    assert (fault["ifail"], fault["field"]) == (None, sent)
+    assert fault["message"].endswith(f"Did you mean {meant}?")
+
+
+def test_an_unknown_output_is_told_what_was_meant(client):
+    fault = only_fault(client, "/greeks", NAG_REQUEST | {"outputs": ["p", "color"]})
+    assert (fault["field"], fault["index"]) == ("outputs", [1])
+    assert fault["message"].endswith("Did you mean colour?")
+
+
+def test_an_option_in_the_query_is_not_silently_ignored(client):
+    assert "JSON body" in only_fault(client, "/greeks?units=market", NAG_REQUEST)["message"]
+    assert "twice" in only_fault(client, "/greeks?format=csv&format=json", NAG_REQUEST)["message"]
+
+
+@pytest.mark.parametrize("body", ["[]", "1", "null", '"text"'])
+def test_the_body_must_be_an_object(client, body):
+    assert "JSON object" in refusal(client.post("/greeks", content=body))["detail"]
+
+
+@pytest.mark.parametrize(
+    "junk", [{"s": "9" * 60_000 + "x"}, {"k" * 60_000: 1}, {"units": [0] * 99_999}]
+)
+def test_a_long_value_is_not_echoed_whole(client, junk):
+    response = client.post("/greeks", json=NAG_REQUEST | junk)
+    refusal(response)
+    assert len(response.content) < 1_000

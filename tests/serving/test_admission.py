@@ -1,0 +1,98 @@
+import json
+import socket
+from contextlib import suppress
+
+import pytest
+
+from app.problems import ProblemError
+from app.serving.admission import Budget, Share
+from tests.examples import NAG_REQUEST, answer, grid_of, refusal
+from tests.servers import connect, serve, wait_for
+
+MIB = 2**20
+LARGE = json.dumps(grid_of(1000, 300)).encode()
+MEDIUM = grid_of(100, 100) | {"outputs": ["p"]}
+
+
+def begin(server, body, length=None, path="/greeks"):
+    """Open a connection and send a request, or the start of one."""
+    connection = socket.create_connection(("127.0.0.1", server.port), timeout=30)
+    head = f"POST {path} HTTP/1.1\r\nHost: here\r\nContent-Length: {length or len(body)}\r\n\r\n"
+    connection.sendall(head.encode() + body)
+    return connection
+
+
+def test_large_requests_leave_room_for_small_ones():
+    budget = Budget(80 * MIB)
+    first, second, small = Share(budget), Share(budget), Share(budget)
+    first.resize(40 * MIB)
+    second.resize(30 * MIB)
+    with pytest.raises(ProblemError):
+        second.resize(31 * MIB)
+    small.resize(MIB)
+    first.resize(0)
+    second.resize(500 * MIB)  # It is now the only large one.
+    Share(budget).resize(MIB)
+    assert (budget.small, budget.large) == (2 * MIB, 500 * MIB)
+
+
+def test_small_requests_are_bounded_too():
+    budget = Budget(8 * MIB)
+    for _ in range(8):
+        Share(budget).resize(MIB)
+    with pytest.raises(ProblemError):
+        Share(budget).resize(1)
+
+
+@pytest.mark.parametrize("stalled", ["reading", "sending"])
+def test_a_stalled_client_fills_the_budget_only_until_it_times_out(stalled):
+    with (
+        serve(max_in_flight_bytes="18MiB", client_timeout=3) as server,
+        connect(server.url) as client,
+    ):
+        request = (LARGE,) if stalled == "reading" else (b" " * 4 * MIB, 5 * MIB)
+        with begin(server, *request) as connection:
+            if stalled == "reading":
+                connection.recv(1)
+            wait_for(lambda: client.post("/greeks", json=MEDIUM).status_code == 503)
+            response = client.post("/greeks", json=MEDIUM)
+            assert refusal(response, 503)["ifail"] is None
+            assert response.headers["Retry-After"] == "1"
+            assert answer(client, "/greeks", NAG_REQUEST)["ifail"] == 0
+            wait_for(lambda: client.post("/greeks", json=MEDIUM).status_code == 200)
+            if stalled == "sending":
+                assert connection.recv(12) == b"HTTP/1.1 408"
+
+
+def test_a_trickle_runs_out_of_time_too():
+    with serve(client_timeout=0.5) as server, begin(server, b"", 10_000) as connection:
+        connection.settimeout(0.05)
+
+        def trickle():
+            connection.sendall(b" ")
+            with suppress(TimeoutError):
+                return connection.recv(12)
+
+        assert wait_for(trickle) == b"HTTP/1.1 408"
+
+
+def test_work_is_dropped_when_its_client_has_gone():
+    # Hours of revaluations, were they to go on.
+    axes = {"spot": [0.1] * 1000, "vol": [0.1] * 1000}
+    book = grid_of(100_000, 100_000) | {"quantity": 1, "scenarios": axes}
+    with serve(max_revaluations=10**12) as server, connect(server.url) as client:
+        with begin(server, json.dumps(book).encode(), path="/portfolio"):
+            for _ in range(50):  # Meanwhile the traders are served.
+                answer(client, "/greeks", NAG_REQUEST)
+        wait_for(lambda: "POST /portfolio 499" in server.log.read_text())
+        assert len(answer(client, "/greeks", grid_of(500, 100))["p"]) == 500
+
+
+@pytest.mark.parametrize("workers", ["1", "2"])
+def test_sigterm_finishes_the_requests_in_flight(workers):
+    with serve("--workers", workers) as server, connect(server.url) as client:
+        with client.stream("POST", "/greeks", content=LARGE) as response:
+            server.process.terminate()
+            wait_for(lambda: "Waiting for connections" in server.log.read_text())
+            assert len(json.loads(response.read())["vomma"]) == 1000
+        assert server.process.wait(30) == 0

@@ -1,0 +1,56 @@
+import json
+import subprocess
+
+import pytest
+from jsonschema import Draft202012Validator
+
+from tests.servers import COMMAND, ROOT, serve
+
+DOCUMENT = json.loads((ROOT / "openapi/openapi.json").read_text(encoding="utf-8"))
+SCHEMAS = DOCUMENT["components"]["schemas"]
+
+
+def test_the_saved_document_is_current(client):
+    assert client.get("/openapi.json").json() == DOCUMENT, "run `make openapi`"
+
+
+def test_every_field_has_a_description_and_an_example():
+    for model, schema in SCHEMAS.items():
+        for name, field in schema["properties"].items():
+            own = SCHEMAS[field["$ref"].rpartition("/")[2]] if "$ref" in field else field
+            assert own.get("description"), (model, name)
+            assert "examples" in field or "$ref" in json.dumps(field), (model, name)
+
+
+@pytest.mark.parametrize("path", ["/greeks", "/greeks/batch", "/implied-vol", "/portfolio"])
+def test_the_try_it_out_example_works(client, path):
+    operation = DOCUMENT["paths"][path]["post"]
+    request, reply = (
+        each["content"]["application/json"]["schema"]
+        for each in (operation["requestBody"], operation["responses"]["200"])
+    )
+    (example,) = SCHEMAS[request["$ref"].rpartition("/")[2]]["examples"]
+    found = client.post(path, json=example).raise_for_status().json()
+    Draft202012Validator(DOCUMENT | request).validate(example)
+    Draft202012Validator(DOCUMENT | reply).validate(found)
+    assert found["warnings"] == []
+    assert "null" not in json.dumps(found)
+
+
+def test_schemathesis_finds_no_500_and_no_reply_outside_the_schema(tmp_path):
+    checks = "not_a_server_error,status_code_conformance,content_type_conformance,"
+    checks += "response_headers_conformance,response_schema_conformance"
+    options = [
+        "--checks",
+        checks,
+        "--seed",
+        "1",
+        "--max-examples",
+        "30",
+        "--phases",
+        "examples,coverage,fuzzing",
+    ]
+    with serve() as server:
+        command = [COMMAND.with_name("schemathesis"), "run", server.url + "/openapi.json", *options]
+        run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert run.returncode == 0, run.stdout + run.stderr

@@ -1,0 +1,68 @@
+import subprocess
+
+import pytest
+
+from app.settings import usable_cores
+from tests.examples import NAG_REQUEST, answer
+from tests.servers import COMMAND, connect, environment, serve
+
+
+def complaint(*flags, **settings):
+    run = subprocess.run(
+        [COMMAND, *flags], env=environment(**settings), capture_output=True, text=True, timeout=60
+    )
+    assert run.returncode == 1
+    (line,) = (run.stdout + run.stderr).splitlines()
+    return line
+
+
+def test_start_up_prints_the_addresses_and_they_are_on_loopback(server):
+    first = server.log.read_text().splitlines()[0]
+    assert f"http://127.0.0.1:{server.port}/ " in first
+    assert first.endswith(f"http://127.0.0.1:{server.port}/docs")
+
+
+def test_a_port_in_use_gets_one_line(server):
+    line = complaint("--port", str(server.port))
+    assert f"127.0.0.1:{server.port}: Address already in use" in line
+
+
+@pytest.mark.parametrize(
+    ("flags", "settings", "expected"),
+    [
+        (["--port", "99999"], {}, "bad --port"),
+        ([], {"threads": 0}, "bad GREEKS_THREADS"),
+        ([], {"max_body_bytes": "lots"}, "bad GREEKS_MAX_BODY_BYTES"),
+        ([], {"cors_origins": "desk.example.com"}, "is not an origin"),
+        ([], {"api_keys": ","}, "bad GREEKS_API_KEYS"),
+        ([], {"api_key": "secret"}, "Did you mean GREEKS_API_KEYS?"),
+    ],
+)
+def test_a_bad_setting_gets_one_line(flags, settings, expected):
+    assert expected in complaint(*flags, **settings)
+
+
+def test_plain_uvicorn_serves_it_too():
+    command = [COMMAND.with_name("uvicorn"), "app.main:app"]
+    with (
+        serve(command=command, api_port="tcp://kubernetes") as server,
+        connect(server.url) as client,
+    ):
+        assert answer(client, "/greeks", NAG_REQUEST)["ifail"] == 0
+
+
+@pytest.mark.parametrize(
+    ("files", "limited"),
+    [
+        ({"cpu.max": "50000 100000\n"}, True),
+        ({"cpu.max": "max 100000\n"}, False),
+        ({"cpu/cpu.cfs_quota_us": "100000\n", "cpu/cpu.cfs_period_us": "100000\n"}, True),
+        ({"cpu/cpu.cfs_quota_us": "-1\n", "cpu/cpu.cfs_period_us": "100000\n"}, False),
+    ],
+)
+def test_a_containers_quota_limits_the_threads(tmp_path, monkeypatch, files, limited):
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(8), raising=False)
+    (tmp_path / "cpu").mkdir()
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    assert usable_cores(tmp_path) == (1 if limited else 8)
