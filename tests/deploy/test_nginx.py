@@ -1,0 +1,102 @@
+"""nginx with the shipped configuration, addresses aside, in front of two real replicas."""
+
+import os
+import shutil
+import socket
+import subprocess
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+from tests.examples import NAG_REQUEST, NAG_RESULTS, answer, grid_of, refusal
+from tests.servers import ROOT, connect, serve, wait_for
+
+pytestmark = pytest.mark.deploy
+
+MAIN = """
+daemon off;
+pid nginx.pid;
+events {}
+http {
+    access_log off;
+    client_body_temp_path body;
+    proxy_temp_path proxy;
+    fastcgi_temp_path fastcgi;
+    uwsgi_temp_path uwsgi;
+    scgi_temp_path scgi;
+    include greeks.conf;
+}
+"""
+
+
+def listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+@contextmanager
+def nginx(*replicas):
+    program = shutil.which("nginx", path=os.environ["PATH"] + ":/usr/sbin")
+    assert program, "install nginx"
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    site, addresses = (
+        (ROOT / "deploy/nginx" / n).read_text() for n in ("greeks.conf", "replicas.conf")
+    )
+    parameters = addresses.partition("server api:8000 resolve")[2]
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        folder.chmod(0o755)  # Under root, nginx's workers run as another user.
+        (folder / "nginx.conf").write_text(MAIN)
+        (folder / "greeks.conf").write_text(site.replace("listen 8080", f"listen 127.0.0.1:{port}"))
+        servers = (f"server 127.0.0.1:{each.port}{parameters}" for each in replicas)
+        (folder / "replicas.conf").write_text("".join(servers))
+        command = [program, "-p", folder, "-c", "nginx.conf", "-e", "error.log"]
+        subprocess.run([*command, "-t"], check=True)
+        with subprocess.Popen(command) as process:
+            try:
+                wait_for(lambda: listening(port))
+                yield f"http://127.0.0.1:{port}"
+            finally:
+                process.terminate()
+
+
+def priced_by(replica):
+    return replica.log.read_text().count("POST /greeks 200")
+
+
+def test_one_replica_is_killed_under_load_and_no_request_fails():
+    with serve() as doomed, serve() as survivor, nginx(doomed, survivor) as url:
+
+        def trade(request):
+            with connect(url) as client:
+                return [answer(client, "/greeks", request)["p"][0][0] for _ in range(250)]
+
+        requests = [NAG_REQUEST | {"x": [60] * strikes} for strikes in (1, 1, 1, 10, 50, 100)]
+        with ThreadPoolExecutor(len(requests)) as pool:
+            traders = pool.map(trade, requests)
+            wait_for(lambda: priced_by(doomed) >= 100)
+            doomed.process.kill()
+            before = priced_by(survivor)
+            prices = [round(price, 4) for trader in traders for price in trader]
+        assert prices == [NAG_RESULTS["p"]] * 1500
+        assert priced_by(survivor) - before > 300  # Much of the load came after the kill.
+
+
+def test_compression_limits_and_the_proxys_own_errors():
+    with serve() as replica, nginx(replica) as url, connect(url) as client:
+        response = client.post("/greeks", json=grid_of(500, 40))
+        assert response.headers["Content-Encoding"] == "gzip"
+        assert len(response.json()["vomma"]) == 500
+        wait_for(lambda: response.headers["X-Request-ID"] in replica.log.read_text())
+
+        body = response.request.content.ljust(64 * 2**20)
+        assert client.post("/greeks", content=body).status_code == 200
+        assert refusal(client.post("/greeks", content=body + b" "), 413)["ifail"] == -999
+
+        replica.process.kill()
+        replica.process.wait()
+        refusal(client.post("/greeks", json=NAG_REQUEST), 503)
