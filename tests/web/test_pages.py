@@ -68,3 +68,9 @@ def test_an_unchanged_file_is_not_sent_again(client, path):
 @pytest.mark.parametrize("path", ["/static/widgetbundle.js", "/static/js", "/swagger/__init__.py"])
 def test_nothing_else_of_a_package_is_served(client, path):
     refusal(client.get(path), 404)
+
+
+def test_the_example_chain_is_served_and_needs_no_parameter(client):
+    example = client.get("/static/example.csv").content
+    assert example == (ROOT / "app" / "chains" / "example.csv").read_bytes()
+    assert "ok" in client.post("/chain", content=example).json()["status"]

@@ -3,6 +3,7 @@ import json
 import pytest
 
 from tests.examples import NAG_RESULTS
+from tests.web.workbench import NAG_PUT_FILE, as_file
 
 pytestmark = pytest.mark.browser
 
@@ -22,3 +23,9 @@ def executed(operation):
 def test_try_it_out_prices_the_published_example(page):
     reply = executed(opened(page, "/greeks"))
     assert {name: round(reply[name][0][0], 4) for name in NAG_RESULTS} == NAG_RESULTS
+
+
+def test_try_it_out_uploads_a_chain(page):
+    operation = opened(page, "/chain")
+    operation.locator("input[type=file]").set_input_files(as_file(NAG_PUT_FILE))
+    assert round(executed(operation)["p"][0], 4) == NAG_RESULTS["p"]

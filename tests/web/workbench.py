@@ -7,7 +7,12 @@ import subprocess
 from playwright.sync_api import expect
 
 NAG_PUT = "#grid?calput=P&units=raw&s=55&sigma=30&r=10&q=0&x=60&t=0.7"
+NAG_PUT_FILE = "type,strike,years,iv,spot,rate,yield\nP,60,0.7,30%,55,10%,0%\n"
 MARKUP = "<img src=x onerror=alert(1)><b>bold</b>"
+
+
+def as_file(text, name="chain.csv"):
+    return {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
 
 
 def shown(page, selector):

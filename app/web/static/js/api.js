@@ -26,7 +26,8 @@ export function post(request, { signal, onProgress } = {}) {
     if (request.json) call.setRequestHeader("Content-Type", "application/json");
     if (apiKey()) call.setRequestHeader("Authorization", `Bearer ${asBytes(apiKey())}`);
     if (onProgress) call.upload.onprogress = ({ loaded, total }) => onProgress(loaded / total);
-    call.onload = async () => (call.status === 200 ? resolve(call.response) : reject(await refusal(call)));
+    call.onload = async () =>
+      call.status === 200 ? resolve(call.response) : reject(await refusal(call));
     call.onerror = () => reject(new Problem([{ message: "The service can't be reached." }]));
     call.onabort = () => reject(new Problem([{ message: "The request was cancelled." }]));
     signal?.addEventListener("abort", () => call.abort());

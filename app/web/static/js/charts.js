@@ -5,7 +5,7 @@ import { colour, heatScale, ramp } from "./palette.js";
 import { frameOf, literal, plot } from "./plot.js";
 
 const VALUE = ",.6~g";
-const FEW_POINTS = 12;
+const [FEW_POINTS, MANY_POINTS] = [12, 500];
 
 function spotMark(x) {
   const line = { color: colour("muted"), width: 1, dash: "dot" };
@@ -33,28 +33,36 @@ function drawLegend(caption, names, colours, onToggle) {
   });
 }
 
-/** Each of the lines is {name, x, y}. With `dotted`, every point is marked. */
+/** Each of the lines is {name, x, y}. With `dotted`, the points are marked: they are quotes. */
 export function drawCurves(figure, chart) {
   const { lines, xTitle, yTitle, spot, dotted } = chart;
   const colours = ramp(lines.length);
   const names = lines.map((line) => line.name);
   const shown = drawLegend(frameOf(figure)[0], names, colours, () => drawCurves(figure, chart));
+  const unified = !dotted && lines.length <= 8;
+  const marked = (x) => x.length < FEW_POINTS || (dotted && x.length < MANY_POINTS);
   const traces = lines.map(({ name, x, y }, i) => ({
     type: "scatter",
     name: literal(name),
     x,
     y,
     visible: shown[i],
-    mode: x.length < FEW_POINTS || dotted ? "lines+markers" : "lines",
+    mode: marked(x) ? "lines+markers" : "lines",
     line: { color: colours[i], width: dotted ? 1.25 : 2 },
-    marker: { size: x.length < FEW_POINTS ? 6 : 4 },
-    hovertemplate: `${literal(name)}: %{y:${VALUE}}<extra></extra>`,
+    marker: { size: dotted ? 4.5 : 6 },
+    hovertemplate: `${unified ? "" : "%{x}, "}${literal(name)}: %{y:${VALUE}}<extra></extra>`,
   }));
   const inRange = lines.some(({ x }) => x[0] < spot) && lines.some(({ x }) => x.at(-1) > spot);
   plot(figure, `${yTitle} against ${xTitle.toLowerCase()}`, traces, {
-    xaxis: { title: xTitle, zeroline: false, spikethickness: -1, spikecolor: colour("line"), spikedash: "solid" },
+    xaxis: {
+      title: xTitle,
+      zeroline: false,
+      spikethickness: -1,
+      spikecolor: colour("line"),
+      spikedash: "solid",
+    },
     yaxis: { title: yTitle },
-    hovermode: lines.length > 8 ? "closest" : "x unified",
+    hovermode: unified ? "x unified" : "closest",
     ...(inRange && spotMark(spot)),
   });
 }
@@ -71,12 +79,25 @@ export function drawHeatMap(figure, { lines, xTitle, yTitle, bandTitle }) {
     ...heatScale(z.flat()),
     text: lines.map((line, i) => line.x.map(() => names[i])),
     hovertemplate: `%{x}, %{text}: %{z:${VALUE}}<extra></extra>`,
-    colorbar: { thickness: 8, outlinewidth: 0, len: 1, ypad: 0, exponentformat: "e", minexponent: 6 },
+    colorbar: {
+      thickness: 8,
+      outlinewidth: 0,
+      len: 1,
+      ypad: 0,
+      exponentformat: "e",
+      minexponent: 6,
+    },
   };
   const label = `${yTitle} by ${xTitle.toLowerCase()} and ${bandTitle.toLowerCase()}`;
   frameOf(figure)[0].textContent = label;
   plot(figure, label, [trace], {
     xaxis: { title: xTitle, showgrid: false, zeroline: false },
-    yaxis: { title: bandTitle, showgrid: false, zeroline: false, tickvals: places, ticktext: names },
+    yaxis: {
+      title: bandTitle,
+      showgrid: false,
+      zeroline: false,
+      tickvals: places,
+      ticktext: names,
+    },
   });
 }

@@ -27,7 +27,12 @@ function text(spec, attributes) {
     { class: "box" },
     input,
     spec.unit && element("span", { class: "unit", id: `${attributes.id}-unit` }, spec.unit),
-    list && element("datalist", { id: list }, spec.suggestions.map((each) => new Option(each))),
+    list &&
+      element(
+        "datalist",
+        { id: list },
+        spec.suggestions.map((each) => new Option(each)),
+      ),
   );
   return spec.slider ? withSlider(spec, holding(input, box)) : holding(input, box);
 }

@@ -12,7 +12,8 @@ function curl(request) {
   const lines = [`curl ${quoted(addressOf(request))}`];
   if (apiKey()) lines.push('-H "Authorization: Bearer $GREEKS_API_KEY"');
   if (request.file) lines.push(`--data-binary ${quoted(`@./${request.file.name}`)}`);
-  else lines.push("-H 'Content-Type: application/json'", `-d ${quoted(JSON.stringify(request.json))}`);
+  else
+    lines.push("-H 'Content-Type: application/json'", `-d ${quoted(JSON.stringify(request.json))}`);
   return lines.join(" \\\n  ");
 }
 
@@ -22,7 +23,12 @@ function offerByHand(text) {
   const dialog = element(
     "dialog",
     { class: "card", "aria-label": COPY, onclose: () => dialog.remove() },
-    element("header", {}, element("h2", {}, "Copy this command"), button("Close", () => dialog.close())),
+    element(
+      "header",
+      {},
+      element("h2", {}, "Copy this command"),
+      button("Close", () => dialog.close()),
+    ),
     area,
   );
   document.body.append(dialog);
@@ -42,14 +48,19 @@ async function copy(text, trigger) {
 }
 
 async function download(request, name) {
-  const href = URL.createObjectURL(await post({ ...request, query: { ...request.query, format: "csv" } }));
+  const href = URL.createObjectURL(
+    await post({ ...request, query: { ...request.query, format: "csv" } }),
+  );
   element("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
 /** `shown()` returns the request whose reply is on the page. Without a file name there is no CSV. */
 export function exportButtons(shown, fileName, onError) {
-  const copier = button(COPY, () => copy(curl(shown()), copier), { class: "copy", "aria-live": "polite" });
+  const copier = button(COPY, () => copy(curl(shown()), copier), {
+    class: "copy",
+    "aria-live": "polite",
+  });
   if (!fileName) return [copier];
   return [copier, button("Download CSV", () => download(shown(), fileName).catch(onError))];
 }

@@ -4,6 +4,7 @@ import { controlFor } from "./controls.js";
 import { element } from "./dom.js";
 import { words } from "./typed.js";
 
+const MOST_MESSAGES = 3;
 let made = 0;
 
 export class Field {
@@ -15,7 +16,7 @@ export class Field {
     const id = `field-${++made}`;
     this.spec = { initial: "", read: words, ...spec };
     this.name = spec.name;
-    this.note = element("p", { class: "note", id: `${id}-note`, "aria-live": "polite" });
+    this.note = element("div", { class: "note", id: `${id}-note`, "aria-live": "polite" });
     this.label = element("label", { for: id, id: `${id}-label` }, spec.label);
     this.control = controlFor(spec, { id, "aria-describedby": `${id}-hint ${this.note.id}` });
     this.node = element(
@@ -44,11 +45,11 @@ export class Field {
     this.set(this.spec.initial);
   }
 
-  /** Shows a message of the kind "error", "warning" or "question". */
-  mark(kind, ...message) {
+  /** Adds a message of the kind "error", "warning" or "question". */
+  mark(kind, message) {
     this.node.dataset.mark = kind;
     this.control.input.setAttribute("aria-invalid", kind === "error");
-    this.note.replaceChildren(...message);
+    if (this.note.children.length < MOST_MESSAGES) this.note.append(element("p", {}, message));
     this.node.closest("details")?.setAttribute("open", "");
   }
 

@@ -45,7 +45,9 @@ export const saveFields = (fields) =>
 export function loadFields(fields, pairs) {
   const unset = new Map(Object.entries(fields));
   unset.forEach((field) => field.reset());
-  const unused = pairs.filter(([name, text]) => !(unset.get(name)?.set(text) && unset.delete(name)));
+  const unused = pairs.filter(
+    ([name, text]) => !(unset.get(name)?.set(text) && unset.delete(name)),
+  );
   for (const field of Object.values(fields)) {
     if (field.text !== field.spec.initial) field.node.closest("details")?.setAttribute("open", "");
   }

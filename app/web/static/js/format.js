@@ -26,6 +26,7 @@ export const signed = writer({ maximumSignificantDigits: 4, signDisplay: "except
 export const counted = (count, noun, plural = `${noun}s`) =>
   `${plain(count)} ${count === 1 ? noun : plural}`;
 export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+export const inWords = (name) => capitalised(name.replaceAll("_", " "));
 export const largest = (values) => values.reduce((most, each) => Math.max(most, Math.abs(each)), 0);
 
 /** A writer that lines up these values' decimal points, and gives the largest so many digits. */
@@ -38,7 +39,11 @@ export function aligned(values, digits) {
 
 /** Years in the largest unit that counts them exactly. */
 export function tenor(years) {
-  for (const [unit, perYear] of [["y", 1], ["m", 12], ["d", 365]]) {
+  for (const [unit, perYear] of [
+    ["y", 1],
+    ["m", 12],
+    ["d", 365],
+  ]) {
     const count = years * perYear;
     if (Math.abs(count / Math.round(count) - 1) < 1e-12) return plain(Math.round(count)) + unit;
   }

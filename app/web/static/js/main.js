@@ -2,11 +2,12 @@
 // A browser doesn't send that part, so positions stay out of the server's logs.
 
 import { get } from "./api.js";
+import { chainView } from "./views/chain.js";
 import { gridView } from "./views/grid.js";
 import { portfolioView } from "./views/portfolio.js";
 
 // Each returns {load(pairs), save(), refresh(), redraw()}.
-const VIEWS = { grid: gridView, portfolio: portfolioView };
+const VIEWS = { grid: gridView, chain: chainView, portfolio: portfolioView };
 const SETTLE = 150; // milliseconds. Browsers limit how often the address may change.
 
 const links = [...document.querySelectorAll("nav a")];
@@ -39,7 +40,11 @@ function follow() {
   const view = views.get(current);
   const unused = view.load([...new URLSearchParams(query)]).map((pair) => pair.join("="));
   if (name && name !== current) unused.unshift(name);
-  warn(unused.length ? `Part of this link was not understood, and is left out: ${unused.join(", ")}` : "");
+  warn(
+    unused.length
+      ? `Part of this link was not understood, and is left out: ${unused.join(", ")}`
+      : "",
+  );
   view.refresh();
 }
 

@@ -26,7 +26,12 @@ export const TYPE = {
 };
 export const SPOT = { name: "s", label: "Spot", initial: "100", read: number, slider: around };
 export const EXPIRY = { name: "t", label: "Expiry", read: expiry };
-export const VOLATILITY = { name: "sigma", label: "Volatility", initial: "20", ...inPercent(1, 100, 0.5) };
+export const VOLATILITY = {
+  name: "sigma",
+  label: "Volatility",
+  initial: "20",
+  ...inPercent(1, 100, 0.5),
+};
 export const RATE = { name: "r", label: "Rate", initial: "4", ...inPercent(0, 15, 0.05) };
 export const YIELD = { name: "q", label: "Yield", initial: "1", ...inPercent(0, 15, 0.05) };
 export const UNITS = {
@@ -34,9 +39,17 @@ export const UNITS = {
   label: "Units of the Greeks",
   initial: "market",
   kind: "segments",
-  choices: [["market", "Market"], ["raw", "Raw"]],
+  choices: [
+    ["market", "Market"],
+    ["raw", "Raw"],
+  ],
 };
-export const AS_OF = { name: "as_of", label: "Valuation date", placeholder: "YYYY-MM-DD", wide: true };
+export const AS_OF = {
+  name: "as_of",
+  label: "Valuation date",
+  placeholder: "YYYY-MM-DD",
+  wide: true,
+};
 
 export const CONVENTIONS = [
   {
@@ -44,7 +57,10 @@ export const CONVENTIONS = [
     label: "Model",
     initial: "bsm",
     kind: "menu",
-    choices: [["bsm", "Black-Scholes-Merton"], ["black76", "Black 76, on a future"]],
+    choices: [
+      ["bsm", "Black-Scholes-Merton"],
+      ["black76", "Black 76, on a future"],
+    ],
     wide: true,
   },
   {
@@ -52,7 +68,10 @@ export const CONVENTIONS = [
     label: "Allow negative rates",
     initial: "false",
     kind: "segments",
-    choices: [["false", "No"], ["true", "Yes"]],
+    choices: [
+      ["false", "No"],
+      ["true", "Yes"],
+    ],
     read: (text) => text === "true" || undefined,
     wide: true,
   },

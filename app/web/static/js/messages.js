@@ -9,9 +9,13 @@ function besideField({ code, field: name, message }, field) {
   if (code === "looks_like_percent" && field.spec.read === percent) {
     return "Unusually large. This field is in percent.";
   }
-  const rule = message.startsWith(name) && /^\S+ (?:= (.+?)|is missing): (.*)$/s.exec(message);
-  if (!rule) return message;
-  const [, value, reason] = rule;
+  // Advice on writing a query, such as "Add r, like r=0.04", doesn't fit a field.
+  const [cause, advice] = message.split(` Add ${name}, `);
+  const text = advice ? cause : message.replaceAll(` ${name}=`, " ");
+  const rule = text.startsWith(name) && /^\S+ (?:= (.+?)|is missing): (.*)$/s.exec(text);
+  if (!rule) return text;
+  const value = rule[1];
+  const reason = rule[2].replace("allow_negative_rates is true", "you allow negative rates, below");
   return field.spec.isList && value ? `${value}: ${reason}` : capitalised(reason);
 }
 

@@ -8,7 +8,9 @@ const CONFIG = { displayModeBar: false, showTips: false };
 // The library is large, so the figures and tables don't wait for it.
 const library = new Promise((resolve) => {
   const settle = () => resolve(window.Plotly);
-  document.head.append(element("script", { src: "static/plotly.min.js", onload: settle, onerror: settle }));
+  document.head.append(
+    element("script", { src: "static/plotly.min.js", onload: settle, onerror: settle }),
+  );
 });
 
 const resizer = new ResizeObserver((entries) => {
@@ -21,6 +23,7 @@ export const literal = (text) => text.replace(/[&<>%]/g, (mark) => `&#${mark.cha
 const axis = ({ title, ...settings }) => ({
   title: { text: literal(title), standoff: 8, font: { size: 12 } },
   automargin: true,
+  nticks: 8,
   gridcolor: colour("grid"),
   zerolinecolor: colour("line"),
   exponentformat: "e",
@@ -59,6 +62,11 @@ export async function plot(figure, label, traces, { xaxis, yaxis, ...layout }) {
       font: { ...font, color: colour("text") },
     },
   };
-  await Plotly.react(canvas, traces, { ...look, xaxis: axis(xaxis), yaxis: axis(yaxis), ...layout }, CONFIG);
+  await Plotly.react(
+    canvas,
+    traces,
+    { ...look, xaxis: axis(xaxis), yaxis: axis(yaxis), ...layout },
+    CONFIG,
+  );
   resizer.observe(canvas);
 }

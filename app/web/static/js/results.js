@@ -18,13 +18,17 @@ export class Results {
 
   /**
    * `request()` reads the inputs, `draw(reply, request)` shows a reply, and `fieldOf(fault)` finds
-   * the field for a fault. `send(request)` and `kindOf(field)` replace the usual, and `csv` names
-   * the file to download.
+   * the field for a fault. A view may have its own `send(request)`, `onFaults(faults)` and
+   * `kindOf(field)`, and `csv`, the name of the file to download.
    */
   constructor(parts, view) {
     this.parts = parts;
     this.view = { send: postForJson, kindOf: () => "error", ...view };
-    this.buttons = exportButtons(() => this.#current.request, view.csv, (error) => this.report(error));
+    this.buttons = exportButtons(
+      () => this.#current.request,
+      view.csv,
+      (error) => this.report(error),
+    );
     parts.actions.append(...this.buttons);
   }
 
@@ -51,6 +55,7 @@ export class Results {
     const known = error instanceof Problem;
     const faults = known ? error.faults : [{ message: error.message }];
     if (error.status === 401) askForKey();
+    this.view.onFaults?.(faults);
     this.#tell(error.status === 401 ? [] : faults, this.view.kindOf, "error");
     this.#setStale(true);
 
@@ -58,7 +63,12 @@ export class Results {
     if (known && !this.#marked.size && !(error.status >= 400 && error.status < 500)) {
       notices.lastChild.append(button("Try again", () => this.refresh()));
     }
-    const advice = this.#marked.size ? "See the marked input." : "";
+    const fields = [...this.#marked];
+    const names = [...new Set(fields.map((field) => field.label.textContent))].join(", ");
+    const asks = fields.every((field) => this.view.kindOf(field) === "question");
+    const advice =
+      names &&
+      (asks ? `Still needed: ${names}. Fill in, and press Enter.` : `Check the input: ${names}.`);
     const text = `${advice} ${this.#current ? STALE : ""}`.trim();
     if (text) notices.append(notice("", text));
   }
@@ -89,17 +99,18 @@ export class Results {
     for (const each of this.buttons) each.disabled = stale;
   }
 
-  /** Puts each field's first message at the field, and those of no field above the results. */
+  /** Puts a field's messages at the field, and those of no field above the results. */
   #tell(messages, kindOf, kindElsewhere) {
     this.#marked.forEach((field) => field.unmark());
     this.#marked.clear();
     this.parts.notices.replaceChildren();
     for (const message of messages) {
       const field = this.view.fieldOf(message);
-      if (!field) this.parts.notices.append(notice(kindElsewhere, ...wording(message)));
-      else if (!this.#marked.has(field)) {
-        field.mark(kindOf(field), ...wording(message, field));
+      if (field) {
+        field.mark(kindOf(field), wording(message, field));
         this.#marked.add(field);
+      } else {
+        this.parts.notices.append(notice(kindElsewhere, ...wording(message)));
       }
     }
   }

@@ -25,7 +25,11 @@ export function drawTable(holder, { label, titles, rows, cellsOf, chief }) {
   showMore();
 
   // The holder itself scrolls, and so keeps its place and the focus while the figures change.
-  const head = element("tr", {}, titles.map((title) => element("th", { scope: "col" }, title)));
+  const head = element(
+    "tr",
+    {},
+    titles.map((title) => element("th", { scope: "col" }, title)),
+  );
   Object.assign(holder, { tabIndex: 0, role: "region", ariaLabel: label });
   holder.classList.add("table");
   holder.replaceChildren(element("table", {}, element("thead", {}, head), body), more);

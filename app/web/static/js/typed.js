@@ -35,13 +35,20 @@ export const listOf = (read) => (text) => {
     throw new Unreadable("Put a space after each comma, and none inside a number: 0.5, 1250.");
   }
   // A space alone separates nothing: 1 250 may well be one number.
-  return text.split(/[,;]/).map((item) => item.trim()).filter(Boolean).map(read);
+  return text
+    .split(/[,;]/)
+    .map((item) => item.trim())
+    .filter(Boolean)
+    .map(read);
 };
 
 /** A list, or a range such as "80 to 120 by 5". */
 export function numbers(text) {
   if (!/\bto\b/i.test(text)) return listOf(number)(text);
-  const [first, last, step] = RANGE.exec(text)?.slice(1).map((each) => decimal(each)) ?? [];
+  const [first, last, step] =
+    RANGE.exec(text)
+      ?.slice(1)
+      .map((each) => decimal(each)) ?? [];
   if (!(first <= last && step > 0)) {
     throw new Unreadable("Write a range from low to high, with its step: 80 to 120 by 5.");
   }

@@ -33,7 +33,8 @@ export class Legs {
 
   /** Returns a list of values for each column, as the service takes them. */
   read() {
-    const column = ({ name }) => this.#legs.map(({ fields }) => fields[name].spec.read(fields[name].text));
+    const column = ({ name }) =>
+      this.#legs.map(({ fields }) => fields[name].spec.read(fields[name].text));
     return Object.fromEntries(COLUMNS.map((each) => [each.name, column(each)]));
   }
 

@@ -20,7 +20,13 @@ const INPUTS = [
   market.RATE,
   market.YIELD,
   { name: "spot", label: "Spot shocks", initial: "20", unit: "± %", read: widthBelow(100) },
-  { name: "vol", label: "Volatility shocks", initial: "10", unit: "± points", read: widthBelow(1000) },
+  {
+    name: "vol",
+    label: "Volatility shocks",
+    initial: "10",
+    unit: "± points",
+    read: widthBelow(1000),
+  },
   {
     name: "days",
     label: "Later dates",
@@ -70,7 +76,12 @@ export function portfolioView(root, openapi) {
         "div",
         { title: meaning, "data-total": name },
         element("dt", {}, name === "p" ? "Value" : title),
-        element("dd", {}, element("b", {}, figure(totals[name])), element("small", {}, unitIn(units))),
+        element(
+          "dd",
+          {},
+          element("b", {}, figure(totals[name])),
+          element("small", {}, unitIn(units)),
+        ),
       );
     parts.totals.replaceChildren(...outputs.map(tile));
   }
@@ -86,7 +97,10 @@ export function portfolioView(root, openapi) {
       label: "P&L by spot and volatility",
       titles: ["Spot", ...vol.map((shock) => signed(100 * shock))],
       rows,
-      cellsOf: (i) => [`${signed(100 * spot[i])}%`, ...valuesAt(i).map((v) => shaded(v, write, scale))],
+      cellsOf: (i) => [
+        `${signed(100 * spot[i])}%`,
+        ...valuesAt(i).map((v) => shaded(v, write, scale)),
+      ],
     });
   }
 
@@ -104,7 +118,9 @@ export function portfolioView(root, openapi) {
 
   const fieldOf = (fault) => legs.fieldOf(fault) ?? fields[fault.field?.replace("scenarios.", "")];
   const results = new Results(parts, { request, draw, fieldOf });
-  root.addEventListener("input", ({ target }) => (target === day ? results.redraw() : results.refresh()));
+  root.addEventListener("input", ({ target }) =>
+    target === day ? results.redraw() : results.refresh(),
+  );
 
   return {
     load: (pairs) => loadFields(fields, legs.load(pairs)),
