@@ -97,7 +97,7 @@ def _expiry_dates(ledger: Ledger) -> Dates | None:
         return without_midnights(dates, zoned_too=True)
     if symbols is None or (ledger.fields.told("t") and not dates):
         return None
-    return Dates(symbols[0], [each and each.expiry for each in symbols[1]], "date")
+    return Dates(symbols[0], symbols[1]["expiry"].tolist(), "date")
 
 
 def _count(ledger: Ledger, starts: Dates, ends: Dates) -> Expiries:
@@ -157,6 +157,6 @@ def _expiry_times(ledger: Ledger) -> tuple[list[time | None], Indices]:
     by_root = source.expiry_time_by_root
     texts = list(dict.fromkeys([source.expiry_time, *by_root.values()]))
     if symbols:
-        chosen = (by_root.get(each.root, texts[0]) if each else texts[0] for each in symbols[1])
+        chosen = (by_root.get(root, texts[0]) for root in symbols[1]["root"])
         codes = np.fromiter((texts.index(text) for text in chosen), np.intp)[symbols[0].codes]
     return list(map(parse_time_of_day, texts)), codes

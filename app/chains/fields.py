@@ -24,6 +24,10 @@ from app.schemas.constraints import echo
 
 T = TypeVar("T")
 
+# In an array, symbols are out of sight of the garbage collector, which would stop to visit each.
+_SYMBOL = np.dtype(list(zip(Symbol._fields, (object, object, float, float), strict=True)))
+_NO_SYMBOL = (None, None, np.nan, np.nan)
+
 
 def patiently(items: Iterable[T]) -> Iterator[T]:
     """Yield the items of a long loop, which gives up if the client has left."""
@@ -96,11 +100,11 @@ class Fields:
             yield Field("title", label, [texts[i] for i in used], self.by_option(codes))
 
     @cached_property
-    def symbols(self) -> tuple[Field, list[Symbol | None]] | None:
-        """The first column of contract symbols, and what each of its texts says."""
+    def symbols(self) -> tuple[Field, NDArray[Any]] | None:
+        """The first column of contract symbols, and a record of what each of its texts says."""
         for field in self.of("symbol"):
-            parsed = list(map(parse_symbol, patiently(field.texts)))
-            if any(parsed):
+            parsed = field.each(lambda text: parse_symbol(text) or _NO_SYMBOL, _SYMBOL)
+            if np.isfinite(parsed["sign"]).any():
                 return replace(field, origin="symbol"), parsed
         return None
 

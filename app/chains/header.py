@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import islice, pairwise, zip_longest
+from itertools import chain, islice, pairwise, starmap, zip_longest
+from statistics import median
 from typing import NamedTuple
 
 from app.chains.decoding import unreadable
@@ -40,11 +41,13 @@ class Header(NamedTuple):
         ranks = {i: m.rank for i, each in enumerate(self.meanings) for m in each if m.role == role}
         return [i for i, rank in ranks.items() if rank == min(ranks.values())]
 
-    @property
-    def merit(self) -> tuple[int, int]:
-        """Known columns count, and a strike or symbol more. With none, the widest row is shown."""
-        known = [each[0] for each in self.meanings if each]
-        return len(known) + 2 * bool(self.contract_columns), len(set(known) or self.names)
+    def merit(self, usual_cells: float) -> tuple[bool, bool, int, int]:
+        """Prefer a row with a strike, then one as full as the data, then more known names."""
+        strikes = "x" in self.roles
+        full = len(self.names) > 1 and 2 * sum(map(bool, self.names)) > usual_cells
+        # Without a strike beside it, Call is more likely a cell than a header.
+        known = [each[0] for each in self.meanings if each and (strikes or not each[0].sign)]
+        return strikes, full, len(known), len(set(known) or self.names)
 
     def listing(self) -> str:
         shown = [echo(name)[1] for name in islice(filter(None, self.names), 25)]
@@ -55,19 +58,25 @@ def find_header(head: list[tuple[int, str]], told: Told) -> Header:
     if not any(text.strip() for _, text in head):
         raise unreadable("The file is empty. Send it as the body, or as the form field file.")
     candidates = (each for sep in _SEPARATORS for each in _candidates(head, sep, told))
-    header = max(candidates, key=lambda each: each.merit, default=None)
+    usual = max(median(_filled(row) for row in rows(head[-9:], sep)) for sep in _SEPARATORS)
+    header = max(candidates, key=lambda each: each.merit(usual), default=None)
     if header is None or not header.contract_columns:
         raise _no_strikes(head, header)
+    known = set().union(*starmap(_calls, enumerate(header.names)))
     for role, name in told:
-        if not any(_is_called(name, i, each) for i, each in enumerate(header.names)):
+        if _call(name) not in known:
             message = f"No column is called {echo(name)[1]}, for {role}. {header.listing()}"
             raise ProblemError(Fault("columns", message))
     return header
 
 
+def _filled(row: Row) -> int:
+    return len(row.cells) - row.cells.count("")
+
+
 def _candidates(head: list[tuple[int, str]], separator: str, told: Told) -> Iterator[Header]:
     """Yield each row of words as a header, alone and together with the row above."""
-    for above, row in pairwise([Row(0, []), *rows(head, separator)]):
+    for above, row in pairwise(chain([Row(0, [])], rows(head, separator))):
         checkpoint()
         cells = [cell.strip() for cell in row.cells[: WIDEST + 1]]
         numbers = sum(bool(_NUMBER.match(cell)) for cell in cells)
@@ -99,19 +108,23 @@ def _joined(uppers: list[str], lowers: list[str]) -> Iterator[str]:
 def read_header(line: int, separator: str, names: list[str], told: Told) -> Header:
     """Give each name its meanings. A column or a role that the query speaks of has no other."""
     taken = {role for role, _ in told}
-    found = [
-        [Meaning(role, TOLD, sided(name)[0] if role != "calput" else 0.0)
-         for role, called in told if _is_called(called, i, name)]
-        or [each for each in meanings(name) if each.role not in taken]
-        for i, name in enumerate(names)
-    ]  # fmt: skip
+    wanted = [(role, _call(called)) for role, called in told]
+    found = []
+    for i, name in enumerate(names):
+        sign, answers_to = (sided(name)[0], _calls(i, name)) if told else (0.0, set())
+        roles = dict.fromkeys(role for role, call in wanted if call in answers_to)
+        given = [Meaning(role, TOLD, 0.0 if role == "calput" else sign) for role in roles]
+        found.append(given or [each for each in meanings(name) if each.role not in taken])
     return Header(line, separator, names, found)
 
 
-def _is_called(called: str, i: int, name: str) -> bool:
-    if called in (name, f"#{i + 1}"):
-        return True
-    return bool(wanted := key(called)) and wanted in (key(name), key(sided(name)[1]))
+def _call(called: str) -> str:
+    return called if called.startswith("#") else key(called) or called
+
+
+def _calls(i: int, name: str) -> set[str]:
+    """Return what a column answers to: its number, its name, and that without Call or Put."""
+    return {f"#{i + 1}", name, key(name), key(sided(name)[1])}
 
 
 def _no_strikes(head: list[tuple[int, str]], header: Header | None) -> ProblemError:

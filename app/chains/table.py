@@ -22,7 +22,8 @@ from app.pricing.cancellation import checkpoint
 from app.problems import too_large
 from app.schemas.chain_records import BREAK, pack, unpack
 
-_MOST_NOTES = 20_000
+_MOST_IN_NOTES = 200_000  # cells
+_TELLING = 50  # Cells enough to tell an option from a note.
 _SAMPLE = 20_000  # cells
 _RARE = 0.1  # of the rows
 _BLOCK = 1_000  # rows
@@ -40,6 +41,7 @@ class Table:
     widths: "array[int]" = field(default_factory=lambda: array("i"))  # in cells
     overfull: list[int] = field(default_factory=list)  # the records with text beyond the header
     notes: list[Row] = field(default_factory=list)  # titles, units, headings and totals
+    noted: int = 0  # their size, in cells
 
     @property
     def width(self) -> int:
@@ -108,7 +110,7 @@ def _holds_options(cells: list[str], record: str, contract: int) -> bool:
     numbered = contract < len(cells) and DIGIT.search(cells[contract])
     if numbered and len(cells) - cells.count("") > 1 and not _TOTAL.match(record):
         return not _is_labelled(cells)
-    filled = [cell for cell in cells[:WIDEST] if cell.strip()]
+    filled = list(islice(filter(str.strip, cells), _TELLING))
     if any(map(parse_symbol, filled)):
         return True
     if len(filled) <= 1:
@@ -124,7 +126,7 @@ def _holds_options(cells: list[str], record: str, contract: int) -> bool:
 
 
 def _is_labelled(cells: list[str]) -> bool:
-    return cells[0].endswith(":")
+    return cells[0].endswith(":") and bool(meanings(cells[0]))
 
 
 def _is_written_date(cell: str) -> bool:
@@ -132,9 +134,13 @@ def _is_written_date(cell: str) -> bool:
 
 
 def _add_note(table: Table, row: Row, told: Told) -> None:
-    header, cells = table.header, [cell.strip()[:200] for cell in row.cells[:WIDEST]]
-    if len(table.notes) == _MOST_NOTES:
-        raise unreadable(f"By line {row.line}, {_MOST_NOTES:,} lines hold text but no option.")
+    """Keep a note without the empty cells at its end."""
+    header, cells = table.header, [cell.strip() for cell in row.cells[:WIDEST]]
+    while cells and not cells[-1]:
+        cells.pop()
+    table.noted += len(cells) + 1
+    if table.noted > _MOST_IN_NOTES:
+        raise unreadable(f"By line {row.line}, too many lines hold text but no option.")
     if row.line > header.line and table.records:
         again = read_header(row.line, header.separator, cells, told)
         if "x" in again.roles and len(again.roles) > 1 and not _agree(header, again):

@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
 from app.chains.fields import Field
 from app.chains.forms import Parsed
 from app.chains.ledger import Ledger, first_read, missing
@@ -93,7 +91,7 @@ def _in_symbols(ledger: Ledger, part: str) -> Parsed | None:
     if ledger.fields.symbols is None:
         return None
     field, symbols = ledger.fields.symbols
-    return Parsed(field, np.fromiter((getattr(each, part, np.nan) for each in symbols), float))
+    return Parsed(field, symbols[part])
 
 
 def _check_symbols(ledger: Ledger, name: str, values: Array, in_symbols: Parsed | None) -> None:

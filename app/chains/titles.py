@@ -12,6 +12,7 @@ from app.chains.table import Table
 from app.pricing.cancellation import checkpoint
 
 _ROLES = {"calput", "s", "forward", "t", "years", "days", "as_of", "r", "q"}
+_LONGEST = 200  # characters
 _LABELLED = re.compile(r"([^:=\d]{1,40})[:=](.*)", re.DOTALL)
 _SIDE = re.compile(r"\b(call|put)s?\b")
 
@@ -28,7 +29,7 @@ class Fact(NamedTuple):
 def facts(table: Table, labels: Mapping[str, str]) -> Iterator[Fact]:
     for note in table.notes:
         checkpoint()
-        filled = list(filter(None, note.cells))
+        filled = [cell[:_LONGEST] for cell in note.cells if cell]
         for label, text in _labelled(filled):
             own = labels.get(key(label))
             roles = {own} if own else {each.role for each in meanings(label)}

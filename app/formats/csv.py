@@ -16,7 +16,7 @@ _OPERATOR = r"\s*+[-=+@＝＋－＠]"
 _FORMULA = re.compile(rf"[\t\r]|{_OPERATOR}")
 # A signed number as people write it, or the dash that stands for none.
 _NUMBER = re.compile(r"\s*+[-+][$€£¥₹]?([\d.,'’\s]++([eE][-+]?\d++)?[%$€£¥₹]?\s*+|-*+)")
-_NOT_PLAIN = re.compile(rf"{_NEEDS_QUOTES.pattern}|(^|{BREAK}){_OPERATOR}")
+_SUSPECT_CELL = re.compile(rf"{BREAK}(?!-[\d.]*+{BREAK}){_OPERATOR}")
 
 
 def write_csv(result: Result) -> Iterator[bytes]:
@@ -37,7 +37,7 @@ def write_csv(result: Result) -> Iterator[bytes]:
 
 def _packed(record: str, width: int) -> bytes:
     cells = unpack(record, width)
-    if _NOT_PLAIN.search(record):
+    if _NEEDS_QUOTES.search(record) or _SUSPECT_CELL.search(BREAK + record + BREAK):
         return b",".join(map(_text, cells))
     return ",".join(cells).encode(errors="replace")
 

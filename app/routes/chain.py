@@ -66,7 +66,7 @@ _BODY = {
 _READER = Reader(
     _read,
     inline_bytes=0,
-    memory_per_byte=10,
+    memory_per_byte=9,  # for a dozen short columns; a wide file needs less
     openapi={"requestBody": _BODY, "parameters": query_parameters()},
 )
 ENDPOINT = Endpoint("/chain", _READER, price_chain, ChainReply)

@@ -123,3 +123,8 @@ def test_a_quote_time_needs_an_expiry_time(client):
 )
 def test_a_file_that_is_no_table_is_told_why(client, file, cause):
     assert cause in asked(client, file, **MARKET)["file"]
+
+
+def test_neither_a_title_nor_a_call_is_taken_for_an_unknown_header(client):
+    file = "Symbol;XYZ\nTyp;Basispreis;Name;Markt;Land\n" + "Call;95;a;b;c\n" * 3
+    assert 'on line 2 are "Typ", "Basispreis"' in asked(client, file, **MARKET)["columns"]

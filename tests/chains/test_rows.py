@@ -52,3 +52,9 @@ def test_a_negative_rate_in_the_file_needs_permission(client):
     assert "allow_negative_rates" in read(client, file, **market)["message"][0]
     reply = read(client, file, allow_negative_rates=True, **market)
     assert (reply["status"], reply["r"]) == (["ok"], [-0.005])
+
+
+def test_a_remark_does_not_make_a_note_of_an_option(client):
+    file = "remark,type,strike,iv\ncheck:,C,95,.2\nTotal,P,95,.2\nTotal,,190,.4"
+    reply = read(client, file, s=100, t=1, **RATES)
+    assert (reply["line"], reply["read"]["skipped_lines"]) == ([2, 3], [4])
