@@ -6,6 +6,8 @@ import subprocess
 
 from playwright.sync_api import expect
 
+from tests.servers import wait_for
+
 NAG_PUT = "#grid?calput=P&units=raw&s=55&sigma=30&r=10&q=0&x=60&t=0.7"
 NAG_PUT_FILE = "type,strike,years,iv,spot,rate,yield\nP,60,0.7,30%,55,10%,0%\n"
 MARKUP = "<img src=x onerror=alert(1)><b>bold</b>"
@@ -76,9 +78,9 @@ def traces(page, name):
 
 
 def copied_curl(page):
+    page.evaluate("navigator.clipboard.writeText('')")
     press(page, "Copy as curl")
-    expect(shown(page, ".copy")).to_have_text("Copied")
-    return page.evaluate("navigator.clipboard.readText()")
+    return wait_for(lambda: page.evaluate("navigator.clipboard.readText()"))
 
 
 def run_curl(command, folder=None, **variables):

@@ -37,7 +37,7 @@ export function drawTable(holder, { label, titles, rows, cellsOf, chief }) {
   const row = body.rows[chief];
   row?.classList.add("chief");
   if (row && holder.dataset.chief !== `${chief}`) {
-    holder.scrollTop = row.offsetTop - holder.clientHeight / 2;
+    holder.scrollTop = body.rows[Math.max(chief - 2, 0)].offsetTop - head.offsetHeight;
   }
   holder.dataset.chief = chief;
 }
