@@ -14,6 +14,7 @@ from uvicorn.supervisors import Multiprocess
 from app import __version__
 from app.serving.logs import announce, configure_logs
 from app.serving.metrics import SHARED_FOLDER_VARIABLE
+from app.serving.protocol import JoiningProtocol
 from app.settings import Settings, load_settings
 
 _KEEP_ALIVE = 75  # seconds; longer than a proxy keeps an idle connection, so that it closes first
@@ -40,6 +41,7 @@ def main() -> None:
             log_config=None,
             access_log=False,
             server_header=False,
+            http=JoiningProtocol,
             ws="none",
             timeout_keep_alive=_KEEP_ALIVE,
             timeout_graceful_shutdown=settings.shutdown_timeout,

@@ -59,7 +59,7 @@ def create_app(settings: Settings) -> FastAPI:
     add_pages(app)
     app.openapi = cache(lambda: describe(app, ENDPOINTS))  # type: ignore[method-assign]
 
-    app.add_middleware(Observer, metrics=metrics, access_log=settings.access_log)
+    app.add_middleware(Observer, metrics=metrics, settings=settings)
     if settings.cors_origins:  # Added last and so outermost: a page can read the errors too.
         app.add_middleware(
             CORSMiddleware,

@@ -27,9 +27,9 @@ def write_json(result: Result) -> Iterator[bytes]:
 
 
 def _size(value: Any) -> int:
-    if isinstance(value, dict):
-        return sum(map(_size, value.values()))
-    return value.size if isinstance(value, np.ndarray) else 1
+    if type(value) is np.ndarray:
+        return value.size
+    return sum(map(_size, value.values())) if type(value) is dict else 1
 
 
 def _write(value: Any) -> Iterator[bytes]:

@@ -63,12 +63,13 @@ def for_each(task: Callable[[T], None], items: Iterable[T], threads: int) -> Non
                 helper.result()
 
 
+@np.errstate(all="ignore")  # Threads inherit this. Callers look at the results instead.
 def map_blocks(formula: Formula, inputs: Sequence[Real], count: int, threads: int) -> Array:
     """Return the formula's `count` results, stacked, each in the inputs' broadcast shape."""
     cells = np.broadcast(*inputs)
     if cells.size == 1:
         # Arithmetic on scalars gives the same bits as on arrays of one, ten times as fast.
-        scalars = [np.float64(np.asarray(each).item()) for each in inputs]
+        scalars = map(np.float64, next(cells))
         return np.array(formula(*scalars), dtype=np.float64).reshape(count, *cells.shape)
 
     rows, columns = (1, *cells.shape)[-2:]

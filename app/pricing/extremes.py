@@ -24,7 +24,7 @@ def is_extreme(contracts: Contracts) -> Real:
 def widen_where(extreme: Real, formula: Formula, *inputs: Real) -> Sequence[Real]:
     """Evaluate a formula in double, and again in long double for the cells marked extreme."""
     results = formula(*inputs)
-    if not np.count_nonzero(extreme):
+    if extreme is np.False_ or not extreme.any():
         return results
     extreme, *inputs_by_cell = np.broadcast_arrays(extreme, *inputs)
     wide = formula(*(values[extreme].astype(np.longdouble) for values in inputs_by_cell))

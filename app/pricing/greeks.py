@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from app.pricing.blocks import map_blocks
 from app.pricing.contracts import Array, Contracts, Real
 from app.pricing.extremes import is_extreme, widen_where
@@ -30,7 +28,6 @@ def greeks(
             return [getattr(option, name) / OUTPUTS[name].market_divisor for name in names]
         return [getattr(option, name) for name in names]
 
-    @np.errstate(all="ignore")
     def block(*inputs: Real) -> Sequence[Real]:
         return widen_where(is_extreme(Contracts(*inputs)), outputs, *inputs)
 

@@ -52,7 +52,6 @@ class Implied(NamedTuple):
 def implied_volatility(contracts: Contracts, quotes: Real, *, threads: int = 1) -> Implied:
     """Solve for each quote's volatility. NaN is no quote, and `contracts.sigma` is not read."""
 
-    @np.errstate(all="ignore")
     def block(quote: Real, *inputs: Real) -> Sequence[Real]:
         extreme = is_extreme(Contracts(*inputs)) | ((quote > 0) & (quote < _TINY_QUOTE))
         return widen_where(extreme, _invert, quote, *inputs)

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from app.pricing.contracts import Contracts, Real
+from app.pricing.elementwise import ZERO, maximum, minimum, where
 from app.pricing.normal import SQRT_2PI, central_mass, mills_ratios
 
 
@@ -47,7 +48,7 @@ class BlackScholes:
     def log_moneyness(self) -> Real:
         """ln(F/X). Near the money S - X is exact, whereas S/X would be rounded before the log."""
         gap = self.s - self.x
-        log_ratio = np.copysign(np.log1p(abs(gap) / np.minimum(self.s, self.x)), gap)
+        log_ratio = np.sign(gap) * np.log1p(abs(gap) / minimum(self.s, self.x))
         return log_ratio + self.carry * self.t
 
     @term
@@ -63,11 +64,11 @@ class BlackScholes:
     @term
     def intrinsic(self) -> Real:
         """max(w·(S·e^(-qT) - X·e^(-rT)), 0), regrouped around S - X and the discounts' spread."""
-        low = np.minimum(self.yield_discount, self.rate_discount)
-        high = np.maximum(self.yield_discount, self.rate_discount)
+        low = minimum(self.yield_discount, self.rate_discount)
+        high = maximum(self.yield_discount, self.rate_discount)
         spread = high * np.expm1(-abs(self.carry) * self.t)  # low - high
-        carried = np.where(self.carry > 0, -self.s, self.x) * (self.w * spread)
-        return np.maximum((self.s - self.x) * (self.w * low) + carried, 0.0)
+        carried = where(self.carry > 0, -self.s, self.x) * (self.w * spread)
+        return maximum((self.s - self.x) * (self.w * low) + carried, ZERO)
 
     # The terms that the outputs share.
 
@@ -105,7 +106,7 @@ class BlackScholes:
         While d1 and d2 have one sign, it is the difference of two tails. Once they lie on either
         side of zero, the mass between the nearer one and its mirror image comes on top.
         """
-        ceiling = np.minimum(self.asset_value, self.strike_value)
+        ceiling = minimum(self.asset_value, self.strike_value)
         return self.cash_density * self.mills[2] + ceiling * central_mass(self.u - abs(self.h))
 
     @term
@@ -117,8 +118,8 @@ class BlackScholes:
     def strike_leg(self) -> Real:
         """w·X·e^(-rT)·Φ(w·d2)."""
         near, far, _ = self.mills
-        tail = self.cash_density * np.where(self.h > 0, near, far)
-        return self.w * np.where(self.w * self.d2 > 0, self.strike_value - tail, tail)
+        tail = self.cash_density * where(self.h > 0, near, far)
+        return self.w * where(self.w * self.d2 > 0, self.strike_value - tail, tail)
 
     @term
     def drift(self) -> Real:
@@ -138,8 +139,8 @@ class BlackScholes:
     @term
     def delta(self) -> Real:
         near, far, _ = self.mills
-        tail = self.density * np.where(self.h > 0, far, near)
-        return self.w * np.where(self.w * self.d1 > 0, self.yield_discount - tail, tail)
+        tail = self.density * where(self.h > 0, far, near)
+        return self.w * where(self.w * self.d1 > 0, self.yield_discount - tail, tail)
 
     @term
     def gamma(self) -> Real:

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import erf
 
 from app.pricing.contracts import Real
+from app.pricing.elementwise import ZERO, maximum, minimum, where
 
 SQRT_2PI = math.sqrt(2 * math.pi)
 
@@ -41,7 +42,7 @@ _Q = (
     3578624.6564595806,
     2149362.933943016,
 )
-_Z_MAX = 1e25  # Keeps z¹⁰ finite. The density out there is zero in any precision.
+_Z_MAX = np.float64(1e25)  # Keeps z¹⁰ finite. The density out there is zero in any precision.
 _LINEAR_BELOW = 1e-100
 
 
@@ -62,8 +63,8 @@ def _horner(coefficients: tuple[float, ...], a: Real, b: Real) -> tuple[Real, Re
 
 def mills_ratios(h: Real, u: Real) -> tuple[Real, Real, Real]:
     """Return R(|h - u|), R(h + u) and their difference, for h, u ≥ 0."""
-    near = np.minimum(abs(h - u), _Z_MAX)
-    gap = 2 * np.minimum(h, np.minimum(u, _Z_MAX))
+    near = minimum(abs(h - u), _Z_MAX)
+    gap = 2 * minimum(h, minimum(u, _Z_MAX))
     far = near + gap
     p, p_slope = _horner(_P, near, far)
     q, q_slope = _horner(_Q, near, far)
@@ -77,9 +78,9 @@ def mills_ratios(h: Real, u: Real) -> tuple[Real, Real, Real]:
 
 def central_mass(z: Real) -> Real:
     """Return Φ(z) - Φ(-z) where z is positive, and zero elsewhere."""
-    scaled = np.maximum(z, 0.0) * math.sqrt(0.5)
+    scaled = maximum(z, ZERO) * math.sqrt(0.5)
     if scaled.dtype == np.float64:
         return erf(scaled)
     # SciPy has no long double erf, and z may be too small for a double. There erf is linear.
     linear = scaled * (2 / math.sqrt(math.pi))
-    return np.where(scaled < _LINEAR_BELOW, linear, erf(scaled.astype(np.float64)))
+    return where(scaled < _LINEAR_BELOW, linear, erf(scaled.astype(np.float64)))

@@ -32,6 +32,8 @@ def read_number(value: Any) -> float:
 class Cells:
     """Reads the JSON values of one field of one request as floats that meet a constraint."""
 
+    number_types = _NUMBER_TYPES  # The JSON types that stand for themselves.
+
     def __init__(self, constraint: Constraint, options: Mapping[str, Any]) -> None:
         self.constraint, self.options = constraint, options
 
@@ -65,6 +67,8 @@ class Cells:
 
 class Signs(Cells):
     """Option types, read as CALL or PUT."""
+
+    number_types = frozenset()
 
     def one(self, value: Any) -> float:
         if isinstance(value, str) and (sign := SIGNS.get(value.strip().lower())):

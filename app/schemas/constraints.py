@@ -94,12 +94,19 @@ _SUSPICIOUS = {
 } | dict.fromkeys(RATES, ("looks_like_percent", 0.5, "Rates are decimals: 4% is 0.04."))
 
 
+def usual_range(field: str) -> tuple[float, float]:
+    """Return the range in which a value is both legal and unsuspicious, whatever the options."""
+    _, _, low, high = CONSTRAINTS[field]
+    limit = _SUSPICIOUS[field][1] if field in _SUSPICIOUS else LARGEST
+    return max(low, -limit), min(high, limit)
+
+
 def suspicions(field: str, values: Real) -> list[Notice]:
     """Warn, once, if any of a field's values looks as though it were in other units."""
     if field not in _SUSPICIOUS:
         return []
     code, limit, advice = _SUSPICIOUS[field]
     odd = abs(values) > limit
-    if odd is False or not np.count_nonzero(odd):
+    if not np.count_nonzero(odd):
         return []
     return [Notice(code, field, f"{field} = {np.extract(odd, values)[0]:g} is large. {advice}")]

@@ -1,5 +1,6 @@
 """The request for strikes by expiries: the arguments of s30abf."""
 
+import math
 from collections.abc import Iterator
 from typing import Annotated, Any
 
@@ -90,9 +91,9 @@ class GridRequest(PricingRequest):
                 found = f"{name} is a list of {shape[0]}"
                 yield Fault(name, f"{found}: expected {n}, one per expiry, or one value.")
 
-    @property
-    def options(self) -> int:
-        return int(np.size(self.x) * np.size(self.t))
+    @classmethod
+    def count(cls, shapes: dict[str, tuple[int, ...]]) -> int:
+        return math.prod(shapes["x"] + shapes["t"])
 
     def contracts(self) -> Contracts:
         """Strikes run down and expiries across."""

@@ -1,9 +1,9 @@
 """The inputs of s30abf as documented fields, and the base of every JSON request."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
-from pydantic import Field, PrivateAttr, ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
 from app.pricing.contracts import Real
 from app.problems import Fault, Notice, ProblemError, too_large
@@ -72,7 +72,9 @@ class PricingRequest(Options):
     # Whether the reply has something to say with an empty list of outputs.
     outputs_optional: ClassVar[bool] = False
 
-    _reading: Reading = PrivateAttr()
+    if TYPE_CHECKING:  # Set by `read`. Pydantic's private attributes cost microseconds to touch.
+        options: int  # The number of options to price.
+        warnings: list[Notice]
 
     @classmethod
     def read(cls, document: Any, settings: Settings) -> Self:
@@ -87,7 +89,7 @@ class PricingRequest(Options):
             faults = problem.faults
         if faults := [*faults, *cls.shape_faults(reading.shapes)]:
             raise ProblemError(*faults)
-        request._reading = reading
+        vars(request).update(options=cls.count(reading.shapes), warnings=reading.warnings)
         request.check_size(settings)
         return request
 
@@ -96,9 +98,9 @@ class PricingRequest(Options):
         """Compare the shapes of the fields that were sent as lists."""
         raise NotImplementedError
 
-    @property
-    def options(self) -> int:
-        """The number of options to price."""
+    @classmethod
+    def count(cls, shapes: dict[str, tuple[int, ...]]) -> int:
+        """Return the number of options that inputs of these shapes make."""
         raise NotImplementedError
 
     @property
@@ -110,10 +112,6 @@ class PricingRequest(Options):
     def memory(self) -> int:
         """The bytes of inputs and results that are held until the reply has gone."""
         return 8 * self.options * (self.arrays_held + len(self.outputs))
-
-    @property
-    def warnings(self) -> list[Notice]:
-        return self._reading.warnings
 
     def check_size(self, settings: Settings) -> None:
         if self.options > settings.max_options:

@@ -67,10 +67,9 @@ class ListRequest(PricingRequest):
                 expected = f"expected {lengths[model]}, one per contract, or one value for all"
                 yield Fault(name, f"{found}: {expected}.")
 
-    @property
-    def options(self) -> int:
-        shapes = self._reading.shapes
-        return max(math.prod(shapes.get(name, ())) for name in type(self).model_fields)
+    @classmethod
+    def count(cls, shapes: dict[str, tuple[int, ...]]) -> int:
+        return max(math.prod(shapes.get(name, ())) for name in cls.model_fields)
 
     def contracts(self, sigma: Real) -> Contracts:
         """`t` has a value for each contract, so that every result does."""

@@ -14,10 +14,11 @@ from pydantic_core import CoreSchema, core_schema
 from app.pricing.contracts import Array, Real
 from app.problems import MAX_FAULTS, Fault, Notice, ProblemError, too_large
 from app.schemas.cells import Cells
-from app.schemas.constraints import CONSTRAINTS, constraint_on, suspicions
+from app.schemas.constraints import CONSTRAINTS, constraint_on, suspicions, usual_range
 from app.schemas.json_body import LISTS, pieces
 from app.settings import Settings
 
+_SHORT = 32
 _COUNTED_BY = {"x": "m", "t": "n"}  # An empty list is a fault in its count.
 _AMBIGUOUS = (
     "a flat list is ambiguous. Send [[a], [b]] for one value per strike, "
@@ -42,13 +43,15 @@ class Reading:
     warnings: list[Notice] = field(default_factory=list)
 
 
-@dataclass(frozen=True)
 class Numbers:
     """Annotates a field with the name of its constraint, its forms and its kind of value."""
 
-    name: str
-    forms: Form = Form.ONE | Form.LIST
-    kind: type[Cells] = Cells
+    def __init__(
+        self, name: str, forms: Form = Form.ONE | Form.LIST, kind: type[Cells] = Cells
+    ) -> None:
+        self.name, self.forms, self.kind = name, forms, kind
+        self._low, self._high = usual_range(name)
+        self._takes_list = Form.LIST in forms
 
     def __get_pydantic_core_schema__(self, source: Any, _: GetCoreSchemaHandler) -> CoreSchema:
         return core_schema.with_info_plain_validator_function(self.validate)
@@ -64,11 +67,23 @@ class Numbers:
         """Return a float or an array. `info.data` has the options, which are declared first."""
         options, reading = info.data, info.context
         assert isinstance(reading, Reading)
+        if self._is_usual(value):
+            reading.shapes[self.name] = ()
+            return float(value)
+        short = self._takes_list and type(value) is list and 0 < len(value) <= _SHORT
+        if short and all(map(self._is_usual, value)):
+            reading.shapes[self.name] = (len(value),)
+            return np.array(value, dtype=np.float64)
+
         lifted = options.get("allow_negative_rates", False)
         cells = self.kind(constraint_on(self.name, allow_negative_rates=lifted), options)
         values = _Column(self.name, cells, reading).read(value, self.forms)
         reading.warnings += suspicions(self.name, cells.typed(values))
         return values
+
+    def _is_usual(self, value: Any) -> bool:
+        """Tell if a value needs no second look. For a few, this is quicker than NumPy."""
+        return type(value) in self.kind.number_types and self._low <= value <= self._high
 
 
 class _Column:

@@ -3,9 +3,8 @@
 import asyncio
 import threading
 import time
-from collections.abc import Awaitable, Iterable, Iterator
+from collections.abc import Awaitable, Iterator
 from contextlib import contextmanager, suppress
-from itertools import chain
 from typing import TypeVar
 
 from starlette.types import Message, Receive, Scope, Send
@@ -16,8 +15,9 @@ from app.problems import refusal
 T = TypeVar("T")
 Headers = list[tuple[bytes, bytes]]
 
-CHUNK = 64 * 1024  # What the server buffers for a connection before it makes the sender wait.
-SLOWEST_RATE = 128 * 1024  # bytes a second
+_WHOLE = 1024 * 1024  # A reply up to this size is one write, so a crash can't cut it short.
+_BUFFERED = 64 * 1024  # What the server holds for a connection before it makes the sender wait.
+_SLOWEST_RATE = 128 * 1024  # bytes a second
 _LINGER = 0.5  # seconds
 
 
@@ -59,34 +59,37 @@ class Client:
             watcher.cancel()
             self._gone = None
 
-    async def stream(self, headers: Headers, parts: Iterable[bytes]) -> None:
-        """Send a good reply, letting other requests have the loop between its chunks."""
-        chunks = _gather(parts)
-        first = next(chunks, b"")
-        if len(first) < CHUNK:  # Only the last is ever short.
-            return await self.reply(200, headers, first)
+    async def answer(self, headers: Headers, parts: Iterator[bytes]) -> None:
+        """Send a good reply: whole if it is short, or else in chunks, taking turns with others."""
+        chunk, more = _gather(parts, _WHOLE)
+        if not more:
+            return await self.reply(200, headers, chunk)
         with self.watched():
             await self._put({"type": "http.response.start", "status": 200, "headers": headers})
-            for chunk in chain([first], chunks):
+            while chunk:
                 await self._put({"type": "http.response.body", "body": chunk, "more_body": True})
                 await asyncio.sleep(0)
+                chunk, _ = _gather(parts, _BUFFERED)
             await self._put({"type": "http.response.body"})
         return None
 
     async def reply(self, status: int, headers: Headers, body: bytes) -> None:
-        """Send a short reply. If the request is still arriving, close the connection after it."""
-        headers = [*headers, (b"content-length", b"%d" % len(body))]
+        """Send a reply whole. If the request is still arriving, close the connection after it."""
+        headers.append((b"content-length", b"%d" % len(body)))
         if self.sending:
             headers.append((b"connection", b"close"))
-        await self._put({"type": "http.response.start", "status": status, "headers": headers})
-        await self._put({"type": "http.response.body", "body": body, "more_body": self.sending})
+        linger = self.sending or len(body) > _BUFFERED
+        send = self._put if linger else self._send
+        await send({"type": "http.response.start", "status": status, "headers": headers})
+        await send({"type": "http.response.body", "body": body, "more_body": linger})
         if self.sending:
             # Closing on unread bytes resets the connection, and the client may miss the reply.
             with suppress(TimeoutError):
                 async with asyncio.timeout(_LINGER):
                     while (await self._receive()).get("more_body"):
                         await asyncio.sleep(0)
-            await self._put({"type": "http.response.body"})
+        if linger:  # This waits until the body has left, and so the request holds its share.
+            await send({"type": "http.response.body"})
 
     async def _put(self, message: Message) -> None:
         if self._gone and self._gone.is_set():
@@ -105,18 +108,15 @@ class Client:
         return outcome
 
     def _earn(self, moved: int) -> None:
-        self._patience = min(self._patience + moved / SLOWEST_RATE, self._timeout)
+        self._patience = min(self._patience + moved / _SLOWEST_RATE, self._timeout)
 
 
-def _gather(parts: Iterable[bytes]) -> Iterator[bytes]:
-    """Join short parts to the next, so that brackets and commas cost no system call each."""
-    held: list[bytes] = []
-    size = 0
+def _gather(parts: Iterator[bytes], size: int) -> tuple[bytes, bool]:
+    """Join parts until they reach a size. Tell whether they did, and so there may be more."""
+    held = []
     for part in parts:
         held.append(part)
-        size += len(part)
-        if size >= CHUNK:
-            yield b"".join(held)
-            held, size = [], 0
-    if size:
-        yield b"".join(held)
+        size -= len(part)
+        if size <= 0:
+            break
+    return b"".join(held), size <= 0

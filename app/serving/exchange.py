@@ -72,7 +72,7 @@ class Exchange(Generic[OrderT]):
             order = await self._order(client, share, query)
             result = await self._result(client, share, order)
             record.options = order.options
-            await client.stream(_headers(chosen, result), FORMATS[chosen].write(result))
+            await client.answer(_headers(chosen, result), FORMATS[chosen].write(result))
             return
         except ProblemError as problem:
             status, body = problem.status, problem_body(problem, record)
@@ -118,6 +118,8 @@ class Exchange(Generic[OrderT]):
 
 def _query(scope: Scope) -> dict[str, str]:
     query: dict[str, str] = {}
+    if not scope["query_string"]:
+        return query
     for name, value in parse_qsl(scope["query_string"].decode(errors="replace"), True):
         if query.setdefault(name, value) != value:
             field = echo(name)[0]

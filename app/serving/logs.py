@@ -1,7 +1,11 @@
 """Logs on standard error, as text or as a JSON object per line. No header or query is logged."""
 
 import logging
-from datetime import UTC, datetime
+import sys
+import time
+from contextlib import suppress
+from functools import lru_cache
+from typing import Any
 from urllib.parse import quote
 
 import orjson
@@ -12,42 +16,56 @@ from app.serving.record import Record
 _log = logging.getLogger("greeks")
 
 
-class _JsonFormatter(logging.Formatter):
+@lru_cache(maxsize=1)
+def _to_the_second(second: int) -> str:
+    return time.strftime("%Y-%m-%dT%H:%M:%S", time.gmtime(second))
+
+
+def _line(log_format: str, level: str, message: str, fields: dict[str, Any]) -> str:
+    second, millisecond = divmod(time.time_ns() // 1_000_000, 1000)
+    now = f"{_to_the_second(second)}.{millisecond:03}Z"
+    if log_format == "json":
+        return orjson.dumps({"time": now, "level": level, "message": message, **fields}).decode()
+    return f"{now} {level} {message}"
+
+
+class _Formatter(logging.Formatter):
+    def __init__(self, log_format: str) -> None:
+        super().__init__()
+        self.log_format = log_format
+
     def format(self, record: logging.LogRecord) -> str:
-        line = {
-            "time": datetime.fromtimestamp(record.created, UTC),
-            "level": record.levelname,
-            "message": record.getMessage(),
-            **(record.args if isinstance(record.args, dict) else {}),
-        }
-        if record.exc_info:
-            line["traceback"] = self.formatException(record.exc_info)
-        return orjson.dumps(line, default=str).decode()
+        fields = record.args if isinstance(record.args, dict) else {}
+        return _line(self.log_format, record.levelname, super().format(record), fields)
 
 
 def configure_logs(log_format: str) -> None:
-    """Send this service's lines, and the server's own, through one formatter."""
+    """Send this service's messages, and the server's own, through one formatter."""
     handler = logging.StreamHandler()
-    text = logging.Formatter("%(asctime)s %(levelname)s %(message)s")
-    handler.setFormatter(_JsonFormatter() if log_format == "json" else text)
+    handler.setFormatter(_Formatter(log_format))
     for logger in (_log, logging.getLogger("uvicorn")):
         logger.handlers, logger.propagate = [handler], False
         logger.setLevel(logging.INFO)
     logging.getLogger("uvicorn.access").disabled = True  # Ours has the request's id.
 
 
-def log_request(scope: Scope, record: Record, seconds: float) -> None:
+def log_request(log_format: str, scope: Scope, record: Record, seconds: float) -> None:
+    """Write the line directly: `logging` would cost a small request as much as its pricing."""
+    client, method = (scope.get("client") or "-")[0], scope["method"]
+    path, status, ms = record.route or quote(scope["path"][:200]), record.status, seconds * 1000
+    message = f"{client} {method} {path} {status} {ms:.2f} ms id={record.request_id}"
     fields = {
         "request_id": record.request_id,
-        "client": (scope.get("client") or "-")[0],
-        "method": scope["method"],
-        "path": quote(scope["path"][:200]),
-        "status": record.status,
+        "client": client,
+        "method": method,
+        "path": path,
+        "status": status,
         "ifail": record.ifail,
         "options": record.options,
-        "ms": round(seconds * 1000, 2),
+        "ms": int(ms * 100) / 100,
     }
-    _log.info("%(client)s %(method)s %(path)s %(status)d %(ms).2f ms id=%(request_id)s", fields)
+    with suppress(OSError):  # A full disk or a closed pipe is no reason to stop pricing.
+        sys.stderr.write(_line(log_format, "INFO", message, fields) + "\n")
 
 
 def log_failure(record: Record) -> None:

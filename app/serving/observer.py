@@ -12,6 +12,7 @@ from app.serving.logs import log_failure, log_request
 from app.serving.metrics import Metrics
 from app.serving.problem_replies import problem_response
 from app.serving.record import SCOPE_KEY, Record
+from app.settings import Settings
 
 REQUEST_ID_HEADER = "X-Request-ID"
 _HEADER = REQUEST_ID_HEADER.lower().encode()
@@ -20,8 +21,8 @@ _CLIENT_LEFT = 499  # nginx's name for it. It is logged and counted, but never s
 
 
 class Observer:
-    def __init__(self, app: ASGIApp, metrics: Metrics, access_log: bool) -> None:
-        self.app, self.metrics, self.access_log = app, metrics, access_log
+    def __init__(self, app: ASGIApp, metrics: Metrics, settings: Settings) -> None:
+        self.app, self.metrics, self.settings = app, metrics, settings
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -53,8 +54,8 @@ class Observer:
         seconds = time.perf_counter() - started
         route = record.route or getattr(scope.get("route"), "path", None) or "other"
         self.metrics.count(route, record, seconds)
-        if self.access_log:
-            log_request(scope, record, seconds)
+        if self.settings.access_log:
+            log_request(self.settings.log_format, scope, record, seconds)
 
 
 def _request_id(scope: Scope) -> bytes:
