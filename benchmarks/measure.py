@@ -1,0 +1,53 @@
+"""What the benchmarks share: inputs, interleaved medians and Markdown tables."""
+
+import platform
+import re
+import statistics
+import time
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from app.settings import usable_cores
+
+
+def grid_request(strikes: int, expiries: int) -> dict[str, Any]:
+    """Calls from half the spot to half as much again, and from a week to two years."""
+    x, t = np.linspace(50, 150, strikes + 2)[1:-1], np.linspace(0.02, 2, expiries + 2)[1:-1]
+    return {
+        "calput": "C",
+        "x": x.tolist(),
+        "s": 101.5,
+        "t": t.tolist(),
+        "sigma": 0.25,
+        "r": 0.04,
+        "q": 0.01,
+    }
+
+
+def seconds(task: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    task()
+    return time.perf_counter() - started
+
+
+def medians(trials: Mapping[str, Callable[[], float]], rounds: int) -> dict[str, float]:
+    """Take the trials in turn, round after round, so that a noisy moment hits them all alike."""
+    results = [[trial() for trial in trials.values()] for _ in range(rounds)]
+    return dict(zip(trials, map(statistics.median, zip(*results, strict=True)), strict=True))
+
+
+def table(title: str, header: list[str], rows: Iterable[Iterable[object]]) -> None:
+    print(f"\n{title}\n\n| {' | '.join(header)} |\n{'|---' * len(header)}|", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
+
+
+def describe_machine() -> None:
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    processor = model[1] if model else platform.machine()
+    versions = f"Python {platform.python_version()}, NumPy {np.__version__}"
+    print(f"{usable_cores()} cores of {processor}, {platform.system()}, {versions}")
