@@ -2,8 +2,8 @@
 
 A tail is Φ(-z) = φ(z)·R(z), with R the Mills ratio. An option's time value is a difference of
 two such ratios, and they agree to many digits when expiry is near. So the difference is never
-taken by subtraction. The hazard rate λ = 1/R is z + P(z)/Q(z) to full precision, and the slope
-of a rational function between two points has a closed form: Horner's rule yields it on the way.
+taken by subtraction. The hazard rate λ = 1/R is λ(0) + z·(1 - g(z)) with g = P/Q rational, and
+the slope of a polynomial between two points has a closed form: Horner's rule yields it on the way.
 """
 
 import math
@@ -18,31 +18,30 @@ SQRT_2PI = math.sqrt(2 * math.pi)
 
 # From tools/fit_hazard.py, highest power first. All are positive, so for z ≥ 0 no sum cancels.
 _P = (
-    0.9999999997282986,
-    31.056764504520363,
-    471.151668648732,
-    4539.226279033061,
-    30477.751764903278,
-    147841.8371625437,
-    519873.8573920328,
-    1288423.822955174,
-    2074293.3700966612,
-    1714943.5005550813,
+    0.797884561032653,
+    21.124125745553663,
+    270.6337967063693,
+    2166.267138709846,
+    11790.932892759287,
+    44678.479599223,
+    115636.70079942302,
+    189068.54797320336,
+    153794.03515360988,
 )
 _Q = (
     1.0,
-    31.056764455689866,
-    473.1516725381557,
-    4601.339622824444,
-    31414.061089611427,
-    156733.8078588348,
-    578047.0002318813,
-    1558140.2131134074,
-    2950965.829182254,
-    3578624.6564595806,
-    2149362.933943016,
+    27.72847962517198,
+    373.9416548557083,
+    3181.173152147452,
+    18695.241474683786,
+    78502.50565027235,
+    235688.86011645786,
+    490112.91088649444,
+    647266.0520754219,
+    423231.7100895812,
 )
-_Z_MAX = np.float64(1e25)  # Keeps z¹⁰ finite. The density out there is zero in any precision.
+_HAZARD_AT_ZERO = math.sqrt(2 / math.pi)
+_Z_MAX = np.float64(1e25)  # Keeps z⁹ finite. The density out there is zero in any precision.
 _LINEAR_BELOW = 1e-100
 
 
@@ -68,10 +67,11 @@ def mills_ratios(h: Real, u: Real) -> tuple[Real, Real, Real]:
     far = near + gap
     p, p_slope = _horner(_P, near, far)
     q, q_slope = _horner(_Q, near, far)
-    excess = p / q
-    # λ(far) - λ(near), by the quotient rule for slopes. The bracket lies between 2/π and 1.
-    rise = gap * (1 + (p_slope - excess * q_slope) / (q + gap * q_slope))
-    hazard = near + excess
+    g = p / q
+    g_slope = (p_slope - g * q_slope) / (q + gap * q_slope)  # by the quotient rule; negative
+    mean_slope = 1 - g
+    hazard = _HAZARD_AT_ZERO + near * mean_slope
+    rise = gap * (mean_slope - far * g_slope)  # λ(far) - λ(near), by the product rule
     near_ratio, far_ratio = 1 / hazard, 1 / (hazard + rise)
     return near_ratio, far_ratio, rise * near_ratio * far_ratio
 
