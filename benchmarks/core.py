@@ -1,5 +1,6 @@
 """The core beside pyvolr and fast-vollib, each warm, on all cores, with arrays in and out."""
 
+import statistics
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -16,14 +17,15 @@ from benchmarks.measure import grid_request, medians, seconds, table
 
 SIX = ("p", "delta", "gamma", "vega", "theta", "rho")
 THREADS = usable_cores()
-ROUNDS = 21
+ROUNDS = 15
 
 
 def nanoseconds(tasks: dict[str, Callable[[], object]], options: int) -> dict[str, float]:
     def trial(task: Callable[[], object]) -> float:
         time.sleep(0.03)  # The peers' threads spin for a while after their work.
-        task()  # Warms the caches and wakes the threads.
-        return seconds(task) / options * 1e9
+        # The first few calls warm the caches, and let the system spread the threads over the cores.
+        times = [seconds(task) for _ in range(max(3, 1_200_000 // options))]
+        return statistics.median(times[len(times) // 3 :]) / options * 1e9
 
     return medians({name: partial(trial, task) for name, task in tasks.items()}, ROUNDS)
 

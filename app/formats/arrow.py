@@ -1,56 +1,87 @@
-"""An Arrow IPC stream, with a record batch for each slice of rows."""
+"""An Arrow IPC stream, with a record batch for each slice of rows.
+
+nanoarrow writes the schema. A batch is a short header and then the arrays' own memory, so it is
+framed here: nanoarrow's writer would copy every column twice, and take as long as the pricing.
+"""
 
 import io
+import struct
 from collections.abc import Iterator
-from typing import Any
+from functools import lru_cache
+from itertools import accumulate, chain
 
 import nanoarrow as na
 import numpy as np
 from nanoarrow.ipc import StreamWriter
 
-from app.formats.result import Column, Result, row_slices
+from app.formats.result import Column, Part, Result, row_slices
 
-_SLICE = 12_500  # rows
+_SLICE = 2**16  # rows
 _TYPES = {"f": na.float64(), "i": na.int64(), "O": na.string()}  # by NumPy's kind
+_MESSAGE = b"\xff\xff\xff\xff"
+_END = _MESSAGE + bytes(4)
 
 
-class _Sink(io.RawIOBase):
-    """Keeps what the writer writes, until it is taken."""
-
-    def __init__(self) -> None:
-        self.parts: list[bytes] = []
-
-    def write(self, data: Any) -> int:
-        self.parts.append(bytes(data))
-        return len(self.parts[-1])
-
-    def take(self) -> list[bytes]:
-        parts, self.parts = self.parts, []
-        return parts
-
-
-def write_arrow(result: Result) -> Iterator[bytes]:
+def write_arrow(result: Result) -> Iterator[Part]:
     names, columns = zip(*result.table(), strict=True)
-    types = {name: _TYPES[column.dtype.kind] for name, column in zip(names, columns, strict=True)}
-    schema = na.c_schema(na.struct(types, nullable=False))
-    sink = _Sink()
-    with StreamWriter.from_writable(sink) as writer:
-        for part in row_slices(columns, _SLICE):
-            children = [_array(column) for column in part]
-            batch = na.c_array_from_buffers(schema, len(part[0]), [None], children=children)
-            writer.write_array(batch)
-            yield from sink.take()
-    yield from sink.take()
+    yield _schema(names, tuple(column.dtype.kind for column in columns))
+    for part in row_slices(columns, _SLICE):
+        null_counts, by_column = zip(*map(_buffers, part), strict=True)
+        buffers = list(chain.from_iterable(by_column))
+        yield _batch_header(len(part[0]), null_counts, list(map(len, buffers)))
+        for buffer in buffers:
+            yield buffer
+            yield bytes(_padding(len(buffer)))
+    yield _END
 
 
-def _array(column: Column) -> Any:
-    rows, kind = len(column), _TYPES[column.dtype.kind]
+@lru_cache(maxsize=64)
+def _schema(names: tuple[str, ...], kinds: tuple[str, ...]) -> bytes:
+    types = {name: _TYPES[kind] for name, kind in zip(names, kinds, strict=True)}
+    stream = io.BytesIO()
+    with StreamWriter.from_writable(stream) as writer:
+        writer.write_stream(na.Array.from_chunks([], na.struct(types, nullable=False)))
+    return stream.getvalue().removesuffix(_END)
+
+
+def _buffers(column: Column) -> tuple[int, list[Part]]:
+    """Return a column's count of nulls, and its validity bitmap, any offsets, and values."""
     if column.dtype != object:
-        finite = np.isfinite(column)
-        validity = None if finite.all() else np.packbits(finite, bitorder="little")
-        return na.c_array_from_buffers(kind, rows, [validity, np.ascontiguousarray(column)])
-    if column.strides == (0,) and column[0] is not None:  # One text, broadcast to every row.
-        text = column[0].encode()
-        offsets = np.arange(rows + 1, dtype=np.int32) * len(text)
-        return na.c_array_from_buffers(kind, rows, [None, offsets, text * rows])
-    return na.c_array(column.tolist(), kind)
+        valid = np.isfinite(values := np.ascontiguousarray(column, f"<{column.dtype.kind}8"))
+        data = [values.data.cast("B")]
+    else:
+        # One text that is broadcast to every row is encoded once.
+        cells, times = (column[:1], len(column)) if column.strides == (0,) else (column, 1)
+        encoded = {cell: (cell or "").encode(errors="replace") for cell in set(cells.tolist())}
+        texts = list(map(encoded.__getitem__, cells.tolist()))
+        valid = np.tile(np.not_equal(cells, np.array(None)), times)
+        lengths = np.tile(np.fromiter(map(len, texts), "<i4"), times)
+        offsets = np.cumulative_sum(lengths, dtype="<i4", include_initial=True)
+        data = [offsets.data.cast("B"), memoryview(b"".join(texts) * times)]
+    nulls = len(column) - int(np.count_nonzero(valid))
+    return nulls, [np.packbits(valid, bitorder="little").tobytes() if nulls else b"", *data]
+
+
+def _padding(size: int) -> int:
+    return -size % 8
+
+
+def _batch_header(rows: int, null_counts: tuple[int, ...], sizes: list[int]) -> bytes:
+    """Return the flatbuffer `Message` that holds a `RecordBatch`, as Arrow's Message.fbs has it.
+
+    A table begins with its distance back to its vtable. A vtable gives its own size, the table's,
+    and each field's place in the table. A reference is a distance forward from where it stands.
+    """
+    *starts, body = accumulate((size + _padding(size) for size in sizes), initial=0)
+    nodes = b"".join(struct.pack("<qq", rows, nulls) for nulls in null_counts)
+    buffers = b"".join(struct.pack("<qq", *each) for each in zip(starts, sizes, strict=True))
+    parts = (
+        struct.pack("<I", 16),  # the root, Message
+        struct.pack("<6H", 12, 24, 4, 6, 8, 16),  # vtable: version, header type, header, body
+        struct.pack("<ihBxI4xq", 12, 4, 3, 32, body),  # 4 is version V5, and 3 is RecordBatch
+        struct.pack("<5H6x", 10, 20, 8, 4, 16),  # vtable: length, nodes, buffers
+        struct.pack("<iIqI", 16, 16, rows, 12 + len(nodes)),
+        struct.pack("<I", len(null_counts)) + nodes,
+        struct.pack("<4xI", len(sizes)) + buffers,
+    )
+    return _MESSAGE + struct.pack("<i", sum(map(len, parts))) + b"".join(parts)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import orjson
 
-from app.formats.result import Result
+from app.formats.result import Part, Result
 from app.pricing.blocks import spans
 
 _SLICE = 25_000  # numbers, about a millisecond's work
@@ -22,7 +22,7 @@ def _convert(array: Any) -> Any:
     return array.tolist() if array.dtype == object else np.ascontiguousarray(array)
 
 
-def write_json(result: Result) -> Iterator[bytes]:
+def write_json(result: Result) -> Iterator[Part]:
     return _write(result.document())
 
 
@@ -32,7 +32,7 @@ def _size(value: Any) -> int:
     return sum(map(_size, value.values())) if type(value) is dict else 1
 
 
-def _write(value: Any) -> Iterator[bytes]:
+def _write(value: Any) -> Iterator[Part]:
     if _size(value) <= _SLICE:
         yield dumps(value)
     elif isinstance(value, dict):
@@ -47,5 +47,5 @@ def _write(value: Any) -> Iterator[bytes]:
             if row_size > _SLICE:
                 yield from _write(value[rows.start])
             else:
-                yield dumps(value[rows])[1:-1]
+                yield memoryview(dumps(value[rows]))[1:-1]
         yield b"]"

@@ -8,14 +8,14 @@ from typing import NamedTuple
 from app.formats.arrow import write_arrow
 from app.formats.csv import write_csv
 from app.formats.json import write_json
-from app.formats.result import Result
+from app.formats.result import Part, Result
 from app.problems import Fault, ProblemError, refusal
 from app.schemas.constraints import echo
 
 
 class Format(NamedTuple):
     media_type: str
-    write: Callable[[Result], Iterator[bytes]]
+    write: Callable[[Result], Iterator[Part]]
     parameters: str = ""
 
 

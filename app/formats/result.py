@@ -12,6 +12,7 @@ from app.problems import Notice
 
 # Floats, whole numbers, or objects that are str or None. A float that isn't finite is sent as null.
 Column: TypeAlias = NDArray[Any]
+Part: TypeAlias = bytes | memoryview  # of a reply
 
 
 @dataclass

@@ -18,17 +18,27 @@ from app.pricing.cancellation import checkpoint
 from app.pricing.contracts import Array, Real
 
 T = TypeVar("T")
-Formula = Callable[..., Sequence[Real]]
+Formula = Callable[..., Iterable[Real]]
 
 # Cells per block. Smaller blocks sit closer in the cache, but NumPy takes the GIL between
 # operations, and with less work in each the threads spend their time queueing for it.
-BLOCK = 25_000
+BLOCK = 50_000
 
 
 def spans(length: int, longest: int) -> list[slice]:
     """Cut a range into the fewest pieces of about equal length, none above `longest`."""
     count = -(-length // max(longest, 1))
     return [slice(length * i // count, length * (i + 1) // count) for i in range(count)]
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Have glibc reuse a block's memory, which halves the time, instead of faulting it in anew.
+
+    Its thresholds for giving memory back follow the largest allocation yet freed, up to 32 MiB:
+    see M_MMAP_THRESHOLD in mallopt(3). This one is never touched, so elsewhere it does nothing.
+    """
+    np.empty(31 * 2**20, np.uint8)
 
 
 @cache
@@ -70,8 +80,9 @@ def map_blocks(formula: Formula, inputs: Sequence[Real], count: int, threads: in
     if cells.size == 1:
         # Arithmetic on scalars gives the same bits as on arrays of one, ten times as fast.
         scalars = map(np.float64, next(cells))
-        return np.array(formula(*scalars), dtype=np.float64).reshape(count, *cells.shape)
+        return np.fromiter(formula(*scalars), np.float64, count).reshape(count, *cells.shape)
 
+    _keep_freed_memory()
     rows, columns = (1, *cells.shape)[-2:]
     results = np.empty((count, rows, columns))
 
@@ -88,8 +99,9 @@ def map_blocks(formula: Formula, inputs: Sequence[Real], count: int, threads: in
 
 def _cut(values: Real, rows: slice, columns: slice) -> Real:
     """Return an input's part of a block. It stays narrow along an axis where it doesn't vary."""
-    matrix = np.atleast_2d(values)
+    matrix = np.asarray(values, dtype=np.float64)
     if matrix.size == 1:
-        return np.float64(matrix.item())
+        return matrix.flat[0]
+    matrix = matrix.reshape(-1, matrix.shape[-1])
     height, width = matrix.shape
     return matrix[rows if height > 1 else slice(None), columns if width > 1 else slice(None)]

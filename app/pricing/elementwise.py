@@ -1,4 +1,6 @@
-"""NumPy's `where`, `minimum` and `maximum`, without their microseconds when given scalars."""
+"""Choices made cell by cell. On scalars they are plain Python, which saves NumPy's microseconds."""
+
+from collections.abc import Callable
 
 import numpy as np
 
@@ -24,3 +26,13 @@ def maximum(a: Real, b: Real) -> Real:
     if type(a) is type(b) is np.float64:
         return a if a > b or a != a else b
     return np.maximum(a, b)
+
+
+def add_where(condition: Real, total: Real, formula: Callable[..., Real], *inputs: Real) -> Real:
+    """Add a formula's value to `total`, in place, evaluating it only where the condition holds."""
+    if type(condition) is not np.ndarray:
+        return total + formula(*inputs) if condition else total
+    if condition.any():
+        cells, _, *inputs_by_cell = np.broadcast_arrays(condition, total, *inputs)
+        total[cells] += formula(*(each[cells] for each in inputs_by_cell))
+    return total

@@ -1,6 +1,6 @@
 """Gives the rare option near the ends of the legal range the wider exponent of long double."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -21,7 +21,7 @@ def is_extreme(contracts: Contracts) -> Real:
     return extreme
 
 
-def widen_where(extreme: Real, formula: Formula, *inputs: Real) -> Sequence[Real]:
+def widen_where(extreme: Real, formula: Formula, *inputs: Real) -> Iterable[Real]:
     """Evaluate a formula in double, and again in long double for the cells marked extreme."""
     results = formula(*inputs)
     if extreme is np.False_ or not extreme.any():

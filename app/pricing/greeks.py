@@ -1,6 +1,6 @@
 """Prices and Greeks for any number of options."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from app.pricing.blocks import map_blocks
 from app.pricing.contracts import Array, Contracts, Real
@@ -22,13 +22,13 @@ def greeks(
     A result too large for a double is infinite. A NaN input gives NaN results.
     """
 
-    def outputs(*inputs: Real) -> list[Real]:
+    def outputs(*inputs: Real) -> Iterator[Real]:
         option = MODELS[model](Contracts(*inputs))
-        if market_units:
-            return [getattr(option, name) / OUTPUTS[name].market_divisor for name in names]
-        return [getattr(option, name) for name in names]
+        for name in names:  # One at a time, so that each is stored while it is still in the cache.
+            value = getattr(option, name)
+            yield value / OUTPUTS[name].market_divisor if market_units else value
 
-    def block(*inputs: Real) -> Sequence[Real]:
+    def block(*inputs: Real) -> Iterable[Real]:
         return widen_where(is_extreme(Contracts(*inputs)), outputs, *inputs)
 
     return map_blocks(block, contracts, len(names), threads)

@@ -9,7 +9,7 @@ The solver starts from a lower bound on v and takes a fixed number of Householde
 logarithm of c, or of 1 - c when that is the smaller, so that both ends keep their digits.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -19,6 +19,7 @@ from scipy.special import ndtri_exp
 
 from app.pricing.blocks import map_blocks
 from app.pricing.contracts import Array, Contracts, Real
+from app.pricing.elementwise import add_where
 from app.pricing.extremes import is_extreme, widen_where
 from app.pricing.kernel import BlackScholes
 from app.pricing.normal import SQRT_2PI, central_mass, mills_ratios
@@ -52,7 +53,7 @@ class Implied(NamedTuple):
 def implied_volatility(contracts: Contracts, quotes: Real, *, threads: int = 1) -> Implied:
     """Solve for each quote's volatility. NaN is no quote, and `contracts.sigma` is not read."""
 
-    def block(quote: Real, *inputs: Real) -> Sequence[Real]:
+    def block(quote: Real, *inputs: Real) -> Iterable[Real]:
         extreme = is_extreme(Contracts(*inputs)) | ((quote > 0) & (quote < _TINY_QUOTE))
         return widen_where(extreme, _invert, quote, *inputs)
 
@@ -90,10 +91,9 @@ def _deviation(k: Real, c: Real, complement: Real) -> Real:
     for _ in range(_STEPS):
         h, u = k / v, 0.5 * v
         d = u - h
-        near, far, difference = mills_ratios(h, u)
+        near, far, difference = mills_ratios(abs(d), 2 * np.minimum(h, u))
         # c/φ(d), or (c - 1)/φ(d). Either is the reciprocal of the objective's slope in v.
-        central = central_mass(d) * SQRT_2PI * np.exp(0.5 * np.square(np.maximum(d, 0.0)))
-        ratio = np.where(high, -(near + far), difference + central)
+        ratio = np.where(high, -(near + far), add_where(d > 0, difference, _central_ratio, d))
         miss = np.log(abs(ratio) / target) - 0.5 * d * d
         # The objective's first derivative, and the next two over it, all made free of v's scale.
         slope = v / ratio
@@ -105,6 +105,10 @@ def _deviation(k: Real, c: Real, complement: Real) -> Real:
         # Only a k so vast that the bound is already exact gives a wild step: d is then noise.
         v = np.where(abs(step) < 1, v + v * step, v)
     return v
+
+
+def _central_ratio(d: Real) -> Real:
+    return central_mass(d) * SQRT_2PI * np.exp(0.5 * d * d)
 
 
 def _lower_bound(k: Real, c: Real, complement: Real) -> Real:

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from app.pricing.contracts import Contracts, Real
-from app.pricing.elementwise import ZERO, maximum, minimum, where
+from app.pricing.elementwise import ZERO, add_where, maximum, minimum, where
 from app.pricing.normal import SQRT_2PI, central_mass, mills_ratios
 
 
@@ -44,7 +44,7 @@ class BlackScholes:
 
     # What needs no volatility.
 
-    @term
+    @property
     def log_moneyness(self) -> Real:
         """ln(F/X). Near the money S - X is exact, whereas S/X would be rounded before the log."""
         gap = self.s - self.x
@@ -61,7 +61,7 @@ class BlackScholes:
         """X·e^(-rT), the most that a put can be worth."""
         return self.x * self.rate_discount
 
-    @term
+    @property
     def intrinsic(self) -> Real:
         """max(w·(S·e^(-qT) - X·e^(-rT)), 0), regrouped around S - X and the discounts' spread."""
         low = minimum(self.yield_discount, self.rate_discount)
@@ -88,38 +88,48 @@ class BlackScholes:
     @term
     def density(self) -> Real:
         """e^(-qT)·φ(d1). Times S it equals X·e^(-rT)·φ(d2), so this one exp serves both tails."""
-        return np.exp(-0.5 * self.d1 * self.d1 - self.q * self.t) * (1 / SQRT_2PI)
+        return np.exp(self.d1 * self.d1 * -0.5 - self.q * self.t) * (1 / SQRT_2PI)
 
     @term
     def cash_density(self) -> Real:
         return self.s * self.density
 
     @term
-    def mills(self) -> tuple[Real, Real, Real]:
-        """The Mills ratio at the lesser and the greater of |d1| and |d2|, and the difference."""
-        return mills_ratios(abs(self.h), self.u)
+    def distance(self) -> Real:
+        return abs(self.h)
 
     @term
+    def overlap(self) -> Real:
+        """The lesser of |d1| and |d2|, with a plus sign if they lie on either side of zero."""
+        return self.u - self.distance
+
+    @term
+    def mills(self) -> tuple[Real, Real, Real]:
+        """The Mills ratio at the lesser and the greater of |d1| and |d2|, and the difference."""
+        return mills_ratios(abs(self.overlap), minimum(self.distance, self.u) * 2)
+
+    @property
     def time_value(self) -> Real:
         """The price of the out-of-the-money one of call and put, as a sum of positive terms.
 
         While d1 and d2 have one sign, it is the difference of two tails. Once they lie on either
         side of zero, the mass between the nearer one and its mirror image comes on top.
         """
-        ceiling = minimum(self.asset_value, self.strike_value)
-        return self.cash_density * self.mills[2] + ceiling * central_mass(self.u - abs(self.h))
-
-    @term
-    def asset_leg(self) -> Real:
-        """w·S·e^(-qT)·Φ(w·d1)."""
-        return self.s * self.delta
+        return add_where(
+            self.overlap > 0,
+            self.cash_density * self.mills[2],
+            lambda z, asset, strike: minimum(asset, strike) * central_mass(z),
+            self.overlap,
+            self.asset_value,
+            self.strike_value,
+        )
 
     @term
     def strike_leg(self) -> Real:
         """w·X·e^(-rT)·Φ(w·d2)."""
         near, far, _ = self.mills
         tail = self.cash_density * where(self.h > 0, near, far)
-        return self.w * where(self.w * self.d2 > 0, self.strike_value - tail, tail)
+        return where((self.d2 > 0) == (self.w > 0), self.strike_value - tail, tail) * self.w
 
     @term
     def drift(self) -> Real:
@@ -130,17 +140,17 @@ class BlackScholes:
     def d1d2_over_sigma(self) -> Real:
         return self.d1 * self.d2 / self.sigma
 
-    # The outputs.
+    # The outputs. Those that nothing builds on are not kept.
 
     @term
     def p(self) -> Real:
-        return self.intrinsic + self.time_value
+        return self.time_value + self.intrinsic
 
     @term
     def delta(self) -> Real:
         near, far, _ = self.mills
         tail = self.density * where(self.h > 0, far, near)
-        return self.w * where(self.w * self.d1 > 0, self.yield_discount - tail, tail)
+        return where((self.d1 > 0) == (self.w > 0), self.yield_discount - tail, tail) * self.w
 
     @term
     def gamma(self) -> Real:
@@ -150,40 +160,40 @@ class BlackScholes:
     def vega(self) -> Real:
         return self.cash_density * self.root_t
 
-    @term
+    @property
     def theta(self) -> Real:
         decay = self.cash_density * (self.u / self.t)
-        return self.q * self.asset_leg - self.r * self.strike_leg - decay
+        return self.q * self.s * self.delta - self.r * self.strike_leg - decay
 
-    @term
+    @property
     def rho(self) -> Real:
         return self.t * self.strike_leg
 
-    @term
+    @property
     def crho(self) -> Real:
-        return self.t * self.asset_leg
+        return self.t * self.s * self.delta
 
-    @term
+    @property
     def vanna(self) -> Real:
         return self.density * self.d2 / -self.sigma
 
-    @term
+    @property
     def charm(self) -> Real:
         return self.q * self.delta - self.density * self.drift
 
-    @term
+    @property
     def speed(self) -> Real:
         return self.gamma * (1 + self.d1 / self.deviation) / -self.s
 
-    @term
+    @property
     def colour(self) -> Real:
         return self.gamma * (self.q + 0.5 / self.t + self.d1 * self.drift)
 
-    @term
+    @property
     def zomma(self) -> Real:
         return self.gamma * (self.d1d2_over_sigma - 1 / self.sigma)
 
-    @term
+    @property
     def vomma(self) -> Real:
         return self.vega * self.d1d2_over_sigma
 
@@ -191,7 +201,7 @@ class BlackScholes:
 class Black76(BlackScholes):
     """Options on a future, whose price `s` costs nothing to carry. Callers pass q = r."""
 
-    @term
+    @property
     def rho(self) -> Real:
         """The futures price stays put, so the rate acts through the discount alone."""
         return -self.t * self.p

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import erf
 
 from app.pricing.contracts import Real
-from app.pricing.elementwise import ZERO, maximum, minimum, where
+from app.pricing.elementwise import minimum, where
 
 SQRT_2PI = math.sqrt(2 * math.pi)
 
@@ -48,8 +48,8 @@ _LINEAR_BELOW = 1e-100
 def _horner(coefficients: tuple[float, ...], a: Real, b: Real) -> tuple[Real, Real]:
     """Return f(a) and the slope (f(b) - f(a)) / (b - a) of a polynomial f."""
     first, second, third, *rest = coefficients
-    value = first * a + second
-    slope = first * b + value
+    value = (a if first == 1 else first * a) + second
+    slope = (b if first == 1 else first * b) + value
     value *= a
     value += third
     for coefficient in rest:
@@ -60,25 +60,25 @@ def _horner(coefficients: tuple[float, ...], a: Real, b: Real) -> tuple[Real, Re
     return value, slope
 
 
-def mills_ratios(h: Real, u: Real) -> tuple[Real, Real, Real]:
-    """Return R(|h - u|), R(h + u) and their difference, for h, u ≥ 0."""
-    near = minimum(abs(h - u), _Z_MAX)
-    gap = 2 * minimum(h, minimum(u, _Z_MAX))
+def mills_ratios(near: Real, gap: Real) -> tuple[Real, Real, Real]:
+    """Return R(near), R(near + gap) and their difference, for near ≥ 0 and gap ≥ 0."""
+    if near.dtype != np.float64:  # Only an extreme option goes so far out.
+        near, gap = minimum(near, _Z_MAX), minimum(gap, _Z_MAX)
     far = near + gap
     p, p_slope = _horner(_P, near, far)
     q, q_slope = _horner(_Q, near, far)
     g = p / q
-    g_slope = (p_slope - g * q_slope) / (q + gap * q_slope)  # by the quotient rule; negative
+    g_fall = (g * q_slope - p_slope) / (gap * q_slope + q)  # minus g's slope, by the quotient rule
     mean_slope = 1 - g
-    hazard = _HAZARD_AT_ZERO + near * mean_slope
-    rise = gap * (mean_slope - far * g_slope)  # λ(far) - λ(near), by the product rule
+    hazard = near * mean_slope + _HAZARD_AT_ZERO
+    rise = (far * g_fall + mean_slope) * gap  # λ(far) - λ(near), by the product rule
     near_ratio, far_ratio = 1 / hazard, 1 / (hazard + rise)
     return near_ratio, far_ratio, rise * near_ratio * far_ratio
 
 
 def central_mass(z: Real) -> Real:
-    """Return Φ(z) - Φ(-z) where z is positive, and zero elsewhere."""
-    scaled = maximum(z, ZERO) * math.sqrt(0.5)
+    """Return Φ(z) - Φ(-z)."""
+    scaled = z * math.sqrt(0.5)
     if scaled.dtype == np.float64:
         return erf(scaled)
     # SciPy has no long double erf, and z may be too small for a double. There erf is linear.

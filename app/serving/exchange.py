@@ -80,7 +80,7 @@ class Exchange(Generic[OrderT]):
         finally:
             share.resize(0)
         # Out here the exception is gone, and with it the frames that held the request's body.
-        await client.reply(status, [(k.encode(), v.encode()) for k, v in headers.items()], body)
+        await client.refuse(status, [(k.encode(), v.encode()) for k, v in headers.items()], body)
 
     async def _order(self, client: Client, share: Share, query: dict[str, str]) -> OrderT:
         reader = self.endpoint.reader
