@@ -69,7 +69,9 @@ def exact(option, name, *, futures=False):
     def derivative(formula, point):
         def moved(*steps):
             moves = zip(scales.items(), steps, strict=True)
-            at = point._replace(**{k: getattr(point, k) + scale * step for (k, scale), step in moves})
+            at = point._replace(
+                **{k: getattr(point, k) + scale * step for (k, scale), step in moves}
+            )
             # A future has no carry, so its yield follows the rate.
             return formula(*at._replace(q=at.q + at.r - point.r) if futures else at)
 

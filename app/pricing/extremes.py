@@ -1,6 +1,7 @@
 """Gives the rare option near the ends of the legal range the wider exponent of long double."""
 
 from collections.abc import Iterable
+from functools import reduce
 
 import numpy as np
 
@@ -15,10 +16,12 @@ _LARGEST_EXPONENT = 100.0
 def is_extreme(contracts: Contracts) -> Real:
     """Tell which options might overflow a double on the way to their results. NaN is not one."""
     _, x, s, t, sigma, r, q = contracts
-    extreme = (abs(r) + abs(q)) * t > _LARGEST_EXPONENT
-    for values in (t, s, sigma, x):
-        extreme = extreme | ((values < _SMALL) | (values > _LARGE))
-    return extreme
+    tests = [(abs(r) + abs(q)) * t > _LARGEST_EXPONENT]
+    for values in (x, s, t, sigma):
+        tests += values < _SMALL, values > _LARGE
+    # Only the tests that some option fails are broadcast together, and mostly there are none.
+    failed = [test for test in tests if test is not np.False_ and np.count_nonzero(test)]
+    return reduce(np.logical_or, failed, np.False_)
 
 
 def widen_where(extreme: Real, formula: Formula, *inputs: Real) -> Iterable[Real]:

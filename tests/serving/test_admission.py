@@ -50,7 +50,7 @@ def test_a_stalled_client_fills_the_budget_only_until_it_times_out(stalled):
         serve(max_in_flight_bytes="18MiB", client_timeout=3) as server,
         connect(server.url) as client,
     ):
-        request = (LARGE,) if stalled == "reading" else (b" " * 4 * MIB, 5 * MIB)
+        request = (LARGE,) if stalled == "reading" else (b" " * 50 * MIB, 51 * MIB)
         with begin(server, *request) as connection:
             if stalled == "reading":
                 connection.recv(1)
