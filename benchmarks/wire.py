@@ -11,8 +11,9 @@ from pathlib import Path
 from benchmarks.measure import grid_request, medians, seconds, table
 from tests.servers import COMMAND, ROOT, Server, connect, serve
 
-ROUNDS = 5
-CASES = [(1, 1, "json", 2), (100, 10, "json", 2), (1000, 100, "json", 5), (1000, 100, "arrow", 5)]
+ROUNDS = 7
+PATHS = {"json": "/greeks", "arrow": "/greeks?format=arrow"}
+CASES = [(1, 1, "json", 2), (100, 10, "json", 2), (1000, 100, "json", 8), (1000, 100, "arrow", 8)]
 
 
 def yardstick(name: str) -> list[str]:
@@ -37,7 +38,7 @@ def compare(
     ours: Server, plain: Server, floor: Server, case: tuple[int, int, str, int]
 ) -> list[str]:
     strikes, expiries, reply_format, duration = case
-    request, path = grid_request(strikes, expiries), f"/greeks?format={reply_format}"
+    request, path = grid_request(strikes, expiries), PATHS[reply_format]
     with connect(ours.url) as client:
         size = len(client.post(path, json=request).raise_for_status().content)
 
@@ -60,7 +61,7 @@ def compare(
 def scaling(ours: Server, reply_format: str) -> list[str]:
     def fetch(strikes: int) -> None:
         request = json.dumps(grid_request(strikes, 100)).encode()
-        url = f"{ours.url}/greeks?format={reply_format}"
+        url = ours.url + PATHS[reply_format]
         command = ["curl", "-sSf", "--noproxy", "*", "--data-binary", "@-", url]
         subprocess.run(command, input=request, stdout=subprocess.DEVNULL, check=True)
 
@@ -86,5 +87,5 @@ def main() -> None:
         table(
             "One request at a time by curl, in ns per option.",
             ["Format", "100,000 options", "1,000,000 options", "Ratio"],
-            (scaling(ours, name) for name in ("json", "arrow")),
+            (scaling(ours, name) for name in PATHS),
         )

@@ -28,6 +28,11 @@ class Share:
         self._budget = budget
         self._small = self._large = 0
 
+    @property
+    def alone(self) -> bool:
+        """Whether no other large request is in flight."""
+        return self._budget.large == self._large
+
     def check(self, size: int) -> None:
         """Refuse unless this share could grow to the size now."""
         budget = self._budget

@@ -113,7 +113,9 @@ class Exchange(Generic[OrderT]):
             share.resize(order.memory + order.work * _SCRATCH_PER_OPTION)
             return answer(order, 1)
         share.resize(order.memory + _SCRATCH)
-        return await self.service.in_background(client, answer, order, self.settings.threads)
+        # Several large requests keep the cores busy as it is, and more threads only queue.
+        threads = self.settings.threads if share.alone else 1
+        return await self.service.in_background(client, answer, order, threads)
 
 
 def _query(scope: Scope) -> dict[str, str]:
