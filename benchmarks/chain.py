@@ -1,34 +1,20 @@
-"""How POST /chain scales: the time and the server's peak memory for 10,000 and 100,000 rows.
+"""How POST /chain scales: the time and the server's peak memory for 10,000 and 100,000 rows."""
 
-Run `python -m benchmarks.chain`. Each size gets a server of its own, so that peaks don't mix.
-"""
-
-import time
 from datetime import date, timedelta
-from pathlib import Path
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
-import psutil
 
 from app.pricing.contracts import CALL, PUT, Contracts
 from app.pricing.greeks import greeks
-from app.settings import MIB
-from tests.servers import connect, serve
+from benchmarks.measure import medians, peak, seconds, table
+from tests.servers import Server, connect, serve
 
-SIZES = (10_000, 100_000)
 QUERY = "r=0.04&q=implied&vol_from=mid"  # the longest way through
-_REPEATS = 5
+ROUNDS = 7
 _EXPIRIES = 50
 _SPOT, _TODAY = 5000.0, date(2027, 1, 15)
 _HEADER = "Symbol,Quote Date,Expiry,Type,Strike,Bid,Ask,Last,Volume,Open Interest,IV,Spot"
-
-
-class Measure(NamedTuple):
-    size: int  # of the file, in bytes
-    seconds: float
-    idle: int  # bytes
-    peak: int
 
 
 def chain_file(rows: int) -> bytes:
@@ -49,37 +35,20 @@ def chain_file(rows: int) -> bytes:
     return "\n".join([*lines, ""]).encode()
 
 
-def measure(rows: int) -> Measure:
-    """Return the best time to upload a file and receive all outputs as JSON, and the memory."""
-    body, times = chain_file(rows), []
-    with serve() as server, connect(server.url) as client:
-        process = psutil.Process(server.process.pid)
-        idle = process.memory_info().rss
-        for _ in range(_REPEATS):
-            start = time.perf_counter()
-            reply = client.post(f"/chain?{QUERY}", content=body)
-            times.append(time.perf_counter() - start)
-            reply.raise_for_status()
-        assert len(reply.json()["line"]) == rows
-        return Measure(len(body), min(times), idle, _peak(process))
-
-
-def _peak(process: psutil.Process) -> int:
-    """Return the high-water mark of resident memory, as Linux keeps it."""
-    status = Path(f"/proc/{process.pid}/status").read_text()
-    return 1024 * int(status.partition("VmHWM:")[2].split()[0])
+def upload(server: Server, body: bytes) -> None:
+    with connect(server.url) as client:
+        client.post(f"/chain?{QUERY}", content=body).raise_for_status()
 
 
 def main() -> None:
-    print(f"POST /chain?{QUERY}, best of {_REPEATS}\n")
-    print("| Rows | File, MiB | Time, ms | Idle server, MiB | Peak, MiB |\n" + "|--:" * 5 + "|")
-    results = [measure(rows) for rows in SIZES]
-    for rows, (size, seconds, idle, peak) in zip(SIZES, results, strict=True):
-        memory = f"{idle / MIB:.0f} | {peak / MIB:.0f}"
-        print(f"| {rows:,} | {size / MIB:.1f} | {1000 * seconds:.0f} | {memory} |")
-    ratio = results[1].seconds / results[0].seconds
-    print(f"\n{SIZES[1] // SIZES[0]} times the rows take {ratio:.1f} times as long.")
-
-
-if __name__ == "__main__":
-    main()
+    """Each size has a server of its own, so that the peaks don't mix."""
+    with serve() as first, serve() as second:
+        servers = {"10,000": first, "100,000": second}
+        files = {"10,000": chain_file(10_000), "100,000": chain_file(100_000)}
+        trials = {n: partial(seconds, partial(upload, servers[n], files[n])) for n in files}
+        found = medians(trials, ROUNDS)
+        rows = [
+            [n, f"{1000 * took:.0f}", f"{took / found['10,000']:.1f}", peak(servers[n])]
+            for n, took in found.items()
+        ]
+    table(f"POST /chain?{QUERY}.", ["Rows", "Time, ms", "Ratio", "Server's peak, MiB"], rows)

@@ -14,15 +14,13 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import psutil
 
 from app.settings import MIB
-from benchmarks.measure import describe_machine, grid_request, seconds, table
-from tests.servers import ROOT, Server, connect, serve
+from benchmarks.measure import describe_machine, grid_request, peak, resident, seconds, table
+from tests.servers import ROOT, connect, serve
 
 SMALL = grid_request(1, 1)
 SOAK_MINUTES = 10
@@ -55,15 +53,6 @@ def curl(url: str, body: bytes, *options: str) -> str:
         command += ["-w", "%{http_code}", "--data-binary", f"@{file.name}", url]
         run = subprocess.run(command, capture_output=True, text=True)
     return f"curl error {run.returncode}" if run.returncode else run.stdout
-
-
-def resident(server: Server) -> int:
-    return psutil.Process(server.process.pid).memory_info().rss // MIB
-
-
-def peak(server: Server) -> int:
-    status = Path(f"/proc/{server.process.pid}/status").read_text()
-    return int(status.partition("VmHWM:")[2].split()[0]) // 1024
 
 
 def fairness() -> None:

@@ -1,4 +1,4 @@
-"""What the benchmarks share: inputs, interleaved medians and Markdown tables."""
+"""What the benchmarks share: inputs, interleaved medians, memory and Markdown tables."""
 
 import platform
 import re
@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import psutil
 
-from app.settings import usable_cores
+from app.settings import MIB, usable_cores
+from tests.servers import Server
 
 
 def grid_request(strikes: int, expiries: int) -> dict[str, Any]:
@@ -37,6 +39,17 @@ def medians(trials: Mapping[str, Callable[[], float]], rounds: int) -> dict[str,
     """Take the trials in turn, round after round, so that a noisy moment hits them all alike."""
     results = [[trial() for trial in trials.values()] for _ in range(rounds)]
     return dict(zip(trials, map(statistics.median, zip(*results, strict=True)), strict=True))
+
+
+def resident(server: Server) -> int:
+    """Return the memory in use, in MiB."""
+    return psutil.Process(server.process.pid).memory_info().rss // MIB
+
+
+def peak(server: Server) -> int:
+    """Return the most that it has been, as Linux keeps it."""
+    status = Path(f"/proc/{server.process.pid}/status").read_text()
+    return int(status.partition("VmHWM:")[2].split()[0]) // 1024
 
 
 def table(title: str, header: list[str], rows: Iterable[Iterable[object]]) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import groupby, repeat
+from itertools import chain, groupby
 
 import numpy as np
 
@@ -20,19 +20,20 @@ _SUSPECT_CELL = re.compile(rf"{BREAK}(?!-[\d.]*+{BREAK}){_OPERATOR}")
 
 
 def write_csv(result: Result) -> Iterator[bytes]:
-    """A carried column and its header may each pack several cells."""
-    names, columns = zip(*result.table(), *result.carried, strict=True)
-    own = len(names) - len(result.carried)
-    widths = [name.count(BREAK) + 1 for name in names]
-    yield b",".join(map(_packed, names, widths)) + b"\r\n"
-    for part in row_slices(columns, _SLICE // len(columns) + 1):
-        runs = [_run(list(run)) for _, run in groupby(part[:own], key=lambda each: each.dtype)]
-        carried = [map(_packed, part[i], repeat(widths[i])) for i in range(own, len(part))]
-        rows = map(b",".join, zip(*runs, *carried, strict=True))
-        if carried:  # There is no telling how long these are, so they are written as they are sent.
-            yield from (row + b"\r\n" for row in rows)
-        else:
-            yield b"\r\n".join(rows) + b"\r\n"
+    names, columns = zip(*result.table(), strict=True)
+    yield b",".join(map(_text, (*names, *result.file_headers))) + b"\r\n"
+    slices = map(_rows, row_slices(columns, _SLICE // len(columns) + 1))
+    if result.file_records is None:
+        yield from (b"\r\n".join(rows) + b"\r\n" for rows in slices)
+        return
+    # There is no telling how long a file's records are, so each is written as it is sent.
+    for row, record in zip(chain.from_iterable(slices), result.file_records, strict=True):
+        yield b"%b,%b\r\n" % (row, _packed(record, len(result.file_headers)))
+
+
+def _rows(columns: list[Column]) -> Iterator[bytes]:
+    runs = [_run(list(run)) for _, run in groupby(columns, key=lambda column: column.dtype)]
+    return map(b",".join, zip(*runs, strict=True))
 
 
 def _packed(record: str, width: int) -> bytes:

@@ -27,8 +27,9 @@ class Result:
     inputs: Mapping[str, Any] = field(default_factory=dict)
     # In both.
     columns: Mapping[str, Column] = field(default_factory=dict)
-    # In CSV alone, where they come last: the columns of an uploaded file, under their headers.
-    carried: Sequence[tuple[str, Column]] = ()
+    # In CSV alone, where they come last: an uploaded file's headers, and its packed record by row.
+    file_headers: Sequence[str] = ()
+    file_records: Column | None = None
 
     def document(self) -> dict[str, Any]:
         head = {"ifail": 0, "units": self.units, "warnings": self.warnings}

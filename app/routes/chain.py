@@ -8,7 +8,6 @@ from app.formats.result import Result
 from app.pricing.implied import Status, implied_volatility
 from app.routes.columns import input_columns, output_columns
 from app.schemas.chain import ChainQuery, query_parameters
-from app.schemas.chain_records import pack
 from app.schemas.chain_reply import CHAIN_STATUSES, ChainReply
 from app.serving.endpoint import Endpoint, Reader, Upload
 from app.settings import Settings
@@ -42,9 +41,10 @@ def price_chain(chain: Chain, threads: int) -> Result:
         **outputs,
     }
     headers = [f"file_{name}" if name in columns else name for name in chain.headers]
-    carried = [(pack(headers), chain.records)]
     warnings = chain.warnings + overflows
-    return Result(chain.query.units, warnings, {"read": chain.read}, {}, columns, carried)
+    return Result(
+        chain.query.units, warnings, {"read": chain.read}, {}, columns, headers, chain.records
+    )
 
 
 def _read(upload: Upload, settings: Settings) -> Chain:
@@ -66,7 +66,8 @@ _BODY = {
 _READER = Reader(
     _read,
     inline_bytes=0,
-    memory_per_byte=9,  # for a dozen short columns; a wide file needs less
+    memory_per_byte=6,
+    memory_per_line=700,  # A line may hold two options.
     openapi={"requestBody": _BODY, "parameters": query_parameters()},
 )
 ENDPOINT = Endpoint("/chain", _READER, price_chain, ChainReply)

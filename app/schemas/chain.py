@@ -1,19 +1,19 @@
 """The query of POST /chain: what the file lacks, and what it leaves open."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from datetime import tzinfo
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import Field, PlainValidator, PrivateAttr, ValidationInfo, field_validator
+from pydantic import Field, PrivateAttr, ValidationInfo, field_validator
 
 from app.problems import Notice, ProblemError
 from app.schemas.cells import Cells, Signs
-from app.schemas.constraints import CONSTRAINTS
+from app.schemas.constraints import CONSTRAINTS, NO_YIELD_ON_FUTURES
 from app.schemas.dates import ISO_MOMENT, Moment, parse_moment, parse_time_of_day
 from app.schemas.inputs import INPUTS
 from app.schemas.numbers import Form, Numbers, Reading
-from app.schemas.options import Options
+from app.schemas.options import Options, from_text
 from app.schemas.validation import suggestion, validate
 from app.settings import Settings
 
@@ -56,10 +56,6 @@ def _read_zone(name: str) -> tzinfo | None:
         raise ValueError("expected an IANA time zone, like America/New_York or UTC") from None
 
 
-def _text(parse: Callable[[str], Any]) -> PlainValidator:
-    return PlainValidator(parse, json_schema_input_type=str)
-
-
 def _one(name: str, kind: type[Cells] = Cells) -> Numbers:
     return Numbers(name, Form.ONE, kind)
 
@@ -89,7 +85,7 @@ class ChainQuery(Options):
         "the middle of bid and ask (`mid`, else the default) or by the last price.",
         "mid",
     )
-    columns: Annotated[tuple[tuple[str, str], ...], _text(_read_columns)] = Field(
+    columns: Annotated[tuple[tuple[str, str], ...], from_text(_read_columns)] = Field(
         default_factory=tuple,
         description="Which header is which, where it can't be told. `#3` is the third column. "
         f"A column can be {', '.join(f'`{role}`' for role in get_args(Role))}.",
@@ -107,7 +103,7 @@ class ChainQuery(Options):
     rate_unit: Unit | None = _optional(
         "The unit of the file's rates and yields that have no % sign.", "percent"
     )
-    timezone: Annotated[tzinfo | None, _text(_read_zone)] = _optional(
+    timezone: Annotated[tzinfo | None, from_text(_read_zone)] = _optional(
         "The IANA zone of the file's times that have no offset.", "America/New_York"
     )
     encoding: Encoding | None = _optional(
@@ -143,8 +139,7 @@ class ChainQuery(Options):
     @classmethod
     def _yield_or_implied(cls, value: str, read: Any, info: ValidationInfo) -> Any:
         if info.data.get("model") == "black76":
-            why = "a future has no yield, so black76 takes no q"
-            raise ProblemError(CONSTRAINTS["q"]._replace(ifail=None).fault("q", value, why=why))
+            raise ProblemError(NO_YIELD_ON_FUTURES.fault("q", value))
         if value.lower() == IMPLIED:
             return IMPLIED
         if value.isalpha():

@@ -75,6 +75,7 @@ CONSTRAINTS = {
     "scenarios.vol": Constraint(None, "a volatility shock must be a number; 5 points are 0.05"),
     "scenarios.days": Constraint(None, "the days that pass must be 0 or more", 0),
 }
+NO_YIELD_ON_FUTURES = Constraint(None, "leave q out with black76, since a future has no yield")
 RATES = ("r", "q")
 SIGNS = {"c": CALL, "call": CALL, "p": PUT, "put": PUT}
 

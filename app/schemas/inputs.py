@@ -8,7 +8,7 @@ from pydantic import Field, ValidationInfo, field_validator
 from app.pricing.contracts import Real
 from app.problems import Fault, Notice, ProblemError, too_large
 from app.schemas.cells import Expiries, Quotes, Signs
-from app.schemas.constraints import CONSTRAINTS
+from app.schemas.constraints import CONSTRAINTS, NO_YIELD_ON_FUTURES
 from app.schemas.numbers import Numbers, Reading
 from app.schemas.options import Options
 from app.schemas.validation import validate
@@ -131,8 +131,7 @@ class PricingRequest(Options):
         model = info.data.get("model")
         if model == "black76":
             if value is not LEFT_OUT and value is not None:
-                why = "leave q out with black76, since a future has no yield"
-                raise ProblemError(CONSTRAINTS["q"]._replace(ifail=None).fault("q", value, why=why))
+                raise ProblemError(NO_YIELD_ON_FUTURES.fault("q", value))
             return info.data.get("r")
         if value is not LEFT_OUT:
             return read(value)

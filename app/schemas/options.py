@@ -1,5 +1,6 @@
 """The options that every pricing route takes."""
 
+from collections.abc import Callable
 from datetime import time
 from itertools import chain
 from typing import Annotated, Any, Literal
@@ -32,7 +33,7 @@ def _read_outputs(value: Any) -> tuple[str, ...]:
     return tuple(name for name in OUTPUTS if name in chosen)
 
 
-def _text(parse: Any) -> PlainValidator:
+def from_text(parse: Callable[[str], Any]) -> PlainValidator:
     """Annotate an optional field that is sent as text."""
     return PlainValidator(
         lambda value: None if value is None else parse(value), json_schema_input_type=str | None
@@ -68,13 +69,13 @@ class Options(BaseModel):
     allow_negative_rates: bool = Field(
         False, description="Lets `r` and `q` be negative (lifts ifail 8 and 9).", examples=[False]
     )
-    as_of: Annotated[Moment | None, _text(parse_moment)] = Field(
+    as_of: Annotated[Moment | None, from_text(parse_moment)] = Field(
         None,
         description="The valuation date, or time with its offset, in ISO 8601. Lets `t` hold "
         "dates or times. The service never reads the clock.",
         examples=["2027-01-15T10:30:00-05:00"],
     )
-    expiry_time: Annotated[time | None, _text(parse_time_of_day)] = Field(
+    expiry_time: Annotated[time | None, from_text(parse_time_of_day)] = Field(
         None,
         description="The time of day and IANA zone at which a bare expiry date ends. Required "
         "when `as_of` has a time and `t` has none.",

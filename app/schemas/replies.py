@@ -4,6 +4,8 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, create_model
 
+from app.pricing.contracts import PUT, Contracts
+from app.pricing.greeks import greeks
 from app.pricing.implied import Status
 from app.pricing.outputs import OUTPUTS
 from app.schemas.options import Units
@@ -11,22 +13,7 @@ from app.schemas.options import Units
 STATUSES = tuple(status.name.lower() for status in Status)
 Number = float | None  # Null where there is no result, or it is too large for a double.
 
-# The put of NAG's example for s30abf, in the order of OUTPUTS.
-_EXAMPLE = (
-    6.0245,
-    -0.477,
-    0.0289,
-    18.3273,
-    -0.7014,
-    -22.5811,
-    -18.3639,
-    0.2566,
-    -0.2137,
-    -0.0006,
-    0.0215,
-    -0.0972,
-    -0.6816,
-)
+_NAG_PUT = Contracts(PUT, x=60, s=55, t=0.7, sigma=0.3, r=0.1, q=0)  # for the examples
 
 
 def about(description: str, example: Any, **details: Any) -> Any:
@@ -37,7 +24,9 @@ def about(description: str, example: Any, **details: Any) -> Any:
 def output_fields(depth: int) -> dict[str, Any]:
     """Declare every output, nested in so many lists. Each is absent unless it was asked for."""
     fields = {}
-    for (name, output), value in zip(OUTPUTS.items(), _EXAMPLE, strict=True):
+    for (name, output), value in zip(
+        OUTPUTS.items(), greeks(_NAG_PUT).round(4).tolist(), strict=True
+    ):
         kind: Any = Number
         example: Any = value
         for _ in range(depth):

@@ -45,8 +45,18 @@ class Reader(Generic[OrderT]):
     read: Callable[[Upload, Settings], OrderT]
     inline_bytes: int  # A body up to this size is read in about a millisecond.
     memory_per_byte: int  # at the peak, the body included
+    memory_per_line: int = 0
     body_model: type[BaseModel] | None = None
     openapi: Mapping[str, Any] = field(default_factory=dict)  # `requestBody` and `parameters`
+
+    def memory(self, body: Body) -> int:
+        """Estimate the most that reading a body will take."""
+        lines = self.memory_per_line and _lines(body)
+        return len(body) * self.memory_per_byte + lines * self.memory_per_line
+
+
+def _lines(body: Body) -> int:
+    return max(body.count(b"\n"), body.count(b"\r"))
 
 
 @dataclass(frozen=True)

@@ -88,7 +88,7 @@ class Exchange(Generic[OrderT]):
         upload = Upload(body, client.headers.get(b"content-type", b"").decode("latin-1"), query)
         if len(body) <= reader.inline_bytes:
             return reader.read(upload, self.settings)
-        share.resize(len(body) * reader.memory_per_byte + _SCRATCH)
+        share.resize(reader.memory(body) + _SCRATCH)
         return await self.service.in_background(client, reader.read, upload, self.settings)
 
     async def _body(self, client: Client, share: Share) -> Body:

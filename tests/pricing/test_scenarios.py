@@ -28,6 +28,7 @@ def test_blocks_add_up_to_the_whole_and_threads_change_no_bit(monkeypatch):
 
 
 def test_no_array_is_as_large_as_positions_by_scenarios():
+    scenario_pnl(*book(2), shocks(2))  # The first use has an allocation of its own.
     tracemalloc.start()
     scenario_pnl(*book(2_000), shocks(500))
     _, peak = tracemalloc.get_traced_memory()

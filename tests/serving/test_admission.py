@@ -1,15 +1,18 @@
 import json
 import socket
+import tracemalloc
 from contextlib import suppress
 
 import pytest
 
 from app.problems import ProblemError
+from app.routes import chain
 from app.serving.admission import Budget, Share
+from app.serving.endpoint import Upload
+from app.settings import MIB, Settings
 from tests.examples import NAG_REQUEST, answer, grid_of, refusal
 from tests.servers import connect, serve, wait_for
 
-MIB = 2**20
 LARGE = json.dumps(grid_of(1000, 300)).encode()
 MEDIUM = grid_of(100, 100) | {"outputs": ["p"]}
 
@@ -96,3 +99,19 @@ def test_sigterm_finishes_the_requests_in_flight(workers):
             wait_for(lambda: "Waiting for connections" in server.log.read_text())
             assert len(json.loads(response.read())["vomma"]) == 1000
         assert server.process.wait(30) == 0
+
+
+@pytest.mark.parametrize(
+    ("header", "row"), [("type,strike,iv", "C,-{},.2"), ("iv,strike,iv", ".2,{},.2")]
+)
+def test_the_estimate_for_a_chain_covers_even_the_shortest_lines(header, row):
+    body = "\n".join([header, *map(row.format, range(1, 5_000))]).encode()
+    upload, reader = (
+        Upload(body, "", {"s": "5", "t": "1", "r": "0", "q": "0"}),
+        chain.ENDPOINT.reader,
+    )
+    tracemalloc.start()
+    reader.read(upload, Settings())
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < reader.memory(body)
