@@ -15,7 +15,7 @@ from app import __version__
 from app.serving.logs import announce, configure_logs
 from app.serving.metrics import SHARED_FOLDER_VARIABLE
 from app.serving.protocol import JoiningProtocol
-from app.settings import Settings, load_settings
+from app.settings import PREFIX, Settings, load_settings
 
 _KEEP_ALIVE = 75  # seconds; longer than a proxy keeps an idle connection, so that it closes first
 _FLAGS = {"host": "address to listen on", "port": "port; 0 for any", "workers": "processes"}
@@ -32,7 +32,10 @@ def main() -> None:
         default = Settings.model_fields[name].default
         parser.add_argument(f"--{name}", help=f"{meaning} (default {default})")
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
-    settings = load_settings(**vars(parser.parse_args()))
+    flags = vars(parser.parse_args())
+    settings = load_settings(**flags)
+    # Each worker reads the environment for itself, and there too the flags must win.
+    os.environ.update({PREFIX + name.upper(): value for name, value in flags.items()})
 
     with _listen(settings) as listener, ExitStack() as cleanup, suppress(KeyboardInterrupt):
         config = uvicorn.Config(

@@ -6,7 +6,6 @@ from contextlib import asynccontextmanager
 from functools import cache
 
 from fastapi import FastAPI
-from fastapi.middleware.cors import CORSMiddleware
 from starlette.exceptions import HTTPException
 from starlette.routing import Route
 
@@ -14,10 +13,11 @@ from app import __version__
 from app.problems import ProblemError
 from app.routes import ENDPOINTS
 from app.routes.operations import operations
-from app.serving.exchange import WARNINGS_HEADER, Exchange, Service
+from app.serving.cors import Cors
+from app.serving.exchange import Exchange, Service
 from app.serving.logs import configure_logs
 from app.serving.metrics import Metrics
-from app.serving.observer import REQUEST_ID_HEADER, Observer
+from app.serving.observer import Observer
 from app.serving.openapi import describe
 from app.serving.problem_replies import handle_refusal
 from app.settings import Settings, load_settings
@@ -61,13 +61,7 @@ def create_app(settings: Settings) -> FastAPI:
 
     app.add_middleware(Observer, metrics=metrics, settings=settings)
     if settings.cors_origins:  # Added last and so outermost: a page can read the errors too.
-        app.add_middleware(
-            CORSMiddleware,
-            allow_origins=settings.cors_origins,
-            allow_methods=["GET", "POST"],
-            allow_headers=["*"],
-            expose_headers=[REQUEST_ID_HEADER, WARNINGS_HEADER, "Retry-After"],
-        )
+        app.add_middleware(Cors, origins=settings.cors_origins)
     return app
 
 

@@ -70,20 +70,26 @@ class Settings(BaseSettings):
         for origin in origins:
             if not re.fullmatch(r"\*|[\w+.-]+://[^/\s*]+/?", origin):
                 raise ValueError(f"{origin} is not an origin such as https://desk.example.com")
-        return tuple(origin.rstrip("/").lower() for origin in origins)
+        # A browser sends neither a final slash nor its scheme's usual port.
+        plain = (origin.rstrip("/").lower() for origin in origins)
+        return tuple(o.removesuffix(":443" if o.startswith("https") else ":80") for o in plain)
+
+
+def _meant_by(variable: str) -> str | None:
+    """Return the unset setting that a variable nearly names. Kubernetes adds others of its own."""
+    name, known = variable.removeprefix(PREFIX), [name.upper() for name in Settings.model_fields]
+    if name == variable or name.upper() in known:
+        return None
+    # A slip in this one would leave the service open.
+    close = ["API_KEYS"] if "KEY" in name else difflib.get_close_matches(name, known, 1, 0.85)
+    return next((PREFIX + each for each in close if PREFIX + each not in os.environ), None)
 
 
 def load_settings(**flags: Any) -> Settings:
     """Read the environment, with command-line flags on top, or exit with one clear line."""
-    known = [name.upper() for name in Settings.model_fields]
     for variable in os.environ:
-        # Only near misses are refused, since Kubernetes names variables of its own after a Service.
-        name = variable.removeprefix(PREFIX)
-        meant = name != variable and difflib.get_close_matches(name, known, n=1, cutoff=0.85)
-        if meant and name.upper() not in known:
-            raise SystemExit(
-                f"greeks-api: {variable} is no setting. Did you mean {PREFIX}{meant[0]}?"
-            )
+        if meant := _meant_by(variable):
+            raise SystemExit(f"greeks-api: {variable} is no setting. Did you mean {meant}?")
     try:
         return Settings(**flags)
     except ValidationError as error:

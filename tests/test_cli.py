@@ -35,11 +35,17 @@ def test_a_port_in_use_gets_one_line(server):
         ([], {"max_body_bytes": "lots"}, "bad GREEKS_MAX_BODY_BYTES"),
         ([], {"cors_origins": "desk.example.com"}, "is not an origin"),
         ([], {"api_keys": ","}, "bad GREEKS_API_KEYS"),
-        ([], {"api_key": "secret"}, "Did you mean GREEKS_API_KEYS?"),
+        ([], {"keys": "secret"}, "Did you mean GREEKS_API_KEYS?"),
+        ([], {"max_option": 5}, "Did you mean GREEKS_MAX_OPTIONS?"),
     ],
 )
 def test_a_bad_setting_gets_one_line(flags, settings, expected):
     assert expected in complaint(*flags, **settings)
+
+
+def test_a_flag_wins_over_its_variable():
+    with serve(port="tcp://127.0.0.1:80") as server, connect(server.url) as client:
+        assert client.head("/healthz").status_code == 200
 
 
 def test_plain_uvicorn_serves_it_too():

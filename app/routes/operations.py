@@ -13,6 +13,7 @@ from app.serving.openapi import OPTIONAL_KEY, problem_responses
 def operations(keys: Keys, metrics: Metrics) -> APIRouter:
     router = APIRouter(tags=["Operations"], generate_unique_id_function=lambda route: route.name)
 
+    @router.head("/healthz", include_in_schema=False)
     @router.get("/healthz", summary="Probe for liveness and readiness")
     async def health() -> JSONResponse:
         """Answers with `status` and `version` while the event loop runs. It needs no key."""

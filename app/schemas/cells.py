@@ -107,8 +107,10 @@ class Expiries(Cells):
             return super().one(value)
         if value in self.dates:
             return self.dates[value]
-        if not ISO_MOMENT.fullmatch(value.strip()):
+        if _DECIMAL.fullmatch(value):
             return super().one(value)
+        if not ISO_MOMENT.fullmatch(value.strip()):
+            raise ValueError("expected years or, with as_of, an ISO 8601 date like 2027-03-19")
         years = self._years_to(value)
         if len(self.dates) < _REMEMBERED_DATES:
             self.dates[value] = years

@@ -46,7 +46,7 @@ def echo(value: Any) -> tuple[Any, str]:
     if isinstance(value, str) and len(value) > _LONGEST_ECHO:
         value = value[:_LONGEST_ECHO] + "…"
     if not isinstance(value, str | int | float | None):
-        return None, "{…}" if isinstance(value, dict) else "[…]"
+        return None, "{…}" if isinstance(value, dict) else "[]" if value == [] else "[…]"
     text = json.dumps(value, ensure_ascii=False)
     return text if isinstance(value, float) and not math.isfinite(value) else value, text
 

@@ -23,7 +23,11 @@ def parse_moment(text: Any) -> Moment:
     try:
         moment = datetime.fromisoformat(found[0].upper())
     except ValueError:
-        raise ValueError("there is no such date or time in ISO 8601") from None
+        raise ValueError(
+            "there is no such date or time; hours run from 00 to 23"
+            if found[1]
+            else "there is no such date"
+        ) from None
     if not found[1]:
         return moment.date()
     if moment.tzinfo is None:
@@ -38,7 +42,7 @@ def parse_time_of_day(text: Any) -> time:
         raise ValueError("expected a time and a zone, like 16:00 America/New_York or 08:00 UTC")
     hour, minute, second, name = found.groups()
     try:
-        zone = ZoneInfo(name)
+        zone = ZoneInfo("" if name.lower() == "localtime" else name)  # never the host's own
     except (KeyError, ValueError, OSError, TypeError):
         raise ValueError(f"{name} is not an IANA time zone, like America/New_York") from None
     return time(int(hour), int(minute), int(second or 0), tzinfo=zone)

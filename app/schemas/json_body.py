@@ -98,7 +98,9 @@ class _Survey:
         if depth > _MAX_DEPTH:
             raise self.error("nesting too deep")
         if self.values > _MAX_VALUES:
-            raise refusal(422, "The body has far more fields and nested lists than a request can.")
+            raise refusal(
+                422, "The body has too many fields and nested lists. Send a list per input."
+            )
         if self.take(b"{"):
             return self.members(depth + 1)
         if self.take(b"["):

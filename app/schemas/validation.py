@@ -58,7 +58,9 @@ def unknown(name: str, known: Iterable[str], value: Any, within: str = "") -> Fa
 def validate(model: type[M], document: Any, reading: Reading) -> M:
     """Return the model, or raise every fault in it together."""
     if not isinstance(document, dict):
-        raise ProblemError(Fault(None, "The body must be a JSON object, with the inputs by name."))
+        raise ProblemError(
+            Fault(None, "The body must be a JSON object, with a value or list per input.")
+        )
     try:
         return model.model_validate(document, context=reading)
     except ValidationError as error:

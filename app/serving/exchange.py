@@ -17,7 +17,7 @@ from starlette.types import Receive, Scope, Send
 
 from app.formats.negotiation import FORMATS, negotiate
 from app.formats.result import Result
-from app.problems import Fault, ProblemError, too_large
+from app.problems import Fault, ProblemError, refusal, too_large
 from app.schemas.constraints import echo
 from app.schemas.json_body import Body
 from app.serving.admission import Budget, Share
@@ -75,7 +75,8 @@ class Exchange(Generic[OrderT]):
             await client.answer(_headers(chosen, result), FORMATS[chosen].write(result))
             return
         except ProblemError as problem:
-            status, body = problem.status, problem_body(problem, record)
+            status, body = problem.status, problem_body(problem)
+            record.ifail = problem.faults[0].ifail
             headers = {"content-type": PROBLEM_TYPE, **problem.headers}
         finally:
             share.resize(0)
@@ -93,6 +94,8 @@ class Exchange(Generic[OrderT]):
 
     async def _body(self, client: Client, share: Share) -> Body:
         """Refuse early by the declared length, but hold only the bytes that have really come."""
+        if client.headers.get(b"content-encoding", b"identity").lower() != b"identity":
+            raise refusal(400, "The body is compressed. Send it plain, with no Content-Encoding.")
         declared = int(client.headers.get(b"content-length", 0))
         self._check_length(declared)
         share.check(declared * self.endpoint.reader.memory_per_byte)

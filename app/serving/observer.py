@@ -16,7 +16,7 @@ from app.settings import Settings
 
 REQUEST_ID_HEADER = "X-Request-ID"
 _HEADER = REQUEST_ID_HEADER.lower().encode()
-_FIT_ID = re.compile(rb"[\w.:-]{1,128}")
+_FIT_ID = re.compile(rb"[\w.:;=+/-]{1,128}")
 _CLIENT_LEFT = 499  # nginx's name for it. It is logged and counted, but never sent.
 
 
@@ -49,8 +49,8 @@ class Observer:
                     f"Something unexpected went wrong. The log has it under {record.request_id}."
                 )
                 problem = ProblemError(Fault(None, message, IFAIL_UNEXPECTED), status=500)
-                await problem_response(problem, record)(scope, receive, send_with_id)
-            record.status = 500
+                await problem_response(problem)(scope, receive, send_with_id)
+            record.status, record.ifail = 500, IFAIL_UNEXPECTED
         seconds = time.perf_counter() - started
         route = record.route or getattr(scope.get("route"), "path", None) or "other"
         self.metrics.count(route, record, seconds)

@@ -9,16 +9,13 @@ from starlette.responses import Response
 
 from app.problems import ProblemError, refusal
 from app.schemas.replies import ProblemFault
-from app.serving.record import Record, record_of
 
 PROBLEM_TYPE = "application/problem+json"
 _RENAMED = {413: "Content Too Large", 422: "Unprocessable Content"}  # by RFC 9110
 
 
-def problem_body(problem: ProblemError, record: Record) -> bytes:
-    """Write a refusal, and note its code in the request's record."""
+def problem_body(problem: ProblemError) -> bytes:
     first = problem.faults[0]
-    record.ifail = first.ifail
     return orjson.dumps(
         {
             "type": "about:blank",
@@ -34,8 +31,8 @@ def problem_body(problem: ProblemError, record: Record) -> bytes:
     )
 
 
-def problem_response(problem: ProblemError, record: Record) -> Response:
-    return Response(problem_body(problem, record), problem.status, problem.headers, PROBLEM_TYPE)
+def problem_response(problem: ProblemError) -> Response:
+    return Response(problem_body(problem), problem.status, problem.headers, PROBLEM_TYPE)
 
 
 async def handle_refusal(request: Request, error: Exception) -> Response:
@@ -49,4 +46,4 @@ async def handle_refusal(request: Request, error: Exception) -> Response:
             error.status_code, advice.get(error.status_code, error.detail), error.headers
         )
     assert isinstance(error, ProblemError)
-    return problem_response(error, record_of(request.scope))
+    return problem_response(error)

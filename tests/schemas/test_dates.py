@@ -57,6 +57,8 @@ def test_at_the_bell_the_option_has_expired(client):
         ),
         (dated("2027-01-15", "2027-03-19T16:00Z"), "as_of", "Give as_of a time"),
         (dated("2027-01-15", "2027-02-30"), "t", "no such date"),
+        (dated("2027-01-15", "03/19/2027"), "t", "ISO 8601"),
+        (dated("2027-01-15", 1, expiry_time="16:00 localtime"), "expiry_time", "IANA"),
         (dated("15/01/2027", "2027-03-19"), "as_of", "expected a date like"),
         (dated("2027-01-15", 1, expiry_time="16:00"), "expiry_time", "a time and a zone"),
         (dated("2027-01-15", 1, expiry_time="16:00 America"), "expiry_time", "IANA"),

@@ -64,6 +64,11 @@ def test_what_is_not_json_is_a_400(client, body):
     assert "not JSON" in refusal(client.post("/greeks", content=body), 400)["detail"]
 
 
+def test_a_compressed_body_is_told_so(client):
+    response = client.post("/greeks", content=b"\x1f\x8b", headers={"Content-Encoding": "gzip"})
+    assert "compressed" in refusal(response, 400)["detail"]
+
+
 def test_a_body_of_endless_structure_is_refused(client):
     assert "nested" in only_fault(client, "/greeks", {"x": [[[]]] * 50_000})["message"]
 

@@ -10,7 +10,7 @@ DESK = "https://desk.example.com"
 
 @pytest.fixture(scope="module")
 def guarded():
-    with serve(api_keys="first-secret, second-secret", cors_origins=DESK + "/") as server:
+    with serve(api_keys="first-secret, second-secret", cors_origins=DESK + ":443/") as server:
         yield server
 
 
@@ -52,6 +52,7 @@ def test_a_listed_origin_can_ask_first_and_read_even_errors(guarded):
     }
     with connect(guarded.url) as client:
         assert client.options("/greeks", headers={"Origin": DESK, **asking}).status_code == 200
+        refusal(client.options("/greeks", headers={"Origin": "https://example.org", **asking}), 400)
     headers = post(guarded, origin=DESK).headers
     assert headers["Access-Control-Allow-Origin"] == DESK
     assert "X-Greeks-Warnings" in headers["Access-Control-Expose-Headers"]
