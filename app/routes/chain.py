@@ -40,11 +40,21 @@ def price_chain(chain: Chain, threads: int) -> Result:
         "message": chain.messages,
         **outputs,
     }
-    headers = [f"file_{name}" if name in columns else name for name in chain.headers]
+    headers = _apart(chain.headers, set(columns))
     warnings = chain.warnings + overflows
     return Result(
         chain.query.units, warnings, {"read": chain.read}, {}, columns, headers, chain.records
     )
+
+
+def _apart(headers: list[str], results: set[str]) -> list[str]:
+    """Prefix the file's headers that a result also has, until no other column has them."""
+    taken = results | set(headers)
+
+    def prefixed(name: str) -> str:
+        return prefixed(f"file_{name}") if name in taken else name
+
+    return [prefixed(name) if name in results else name for name in headers]
 
 
 def _read(upload: Upload, settings: Settings) -> Chain:
