@@ -1,6 +1,7 @@
 """Puts a file and a query together as contracts."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -75,7 +76,7 @@ def read_chain(data: Body, query: ChainQuery, max_options: int) -> Chain:
     sign, x, s = map(ledger.attempt, (terms.signs, terms.strikes, terms.spots))
     times, r = ledger.attempt(expiries), ledger.attempt(terms.rates)
     q = r if fields.on_futures or query.q == IMPLIED else ledger.attempt(terms.yields)
-    quoted = ledger.attempt(quotes)
+    quoted = ledger.attempt(partial(quotes, spots=s))
     if ledger.faults or times is None or quoted is None:
         raise ProblemError(*ledger.faults.values())
 

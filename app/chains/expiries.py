@@ -1,22 +1,30 @@
 """Each option's years to expiry: counted between dates where they are known, or else as given."""
 
-from datetime import UTC, date, datetime, time
+import re
+from datetime import date, datetime, time
 from typing import NamedTuple
 
 import numpy as np
 
+from app.chains.agreement import check_against_cells, check_against_symbols
+from app.chains.clocks import with_clocks, with_zones
 from app.chains.fields import Field, patiently
 from app.chains.forms import Dates, Parsed, without_midnights
 from app.chains.ledger import Ledger, cell_fault, first_read, missing
-from app.chains.names import DAYS, YEARS
+from app.chains.moments import day_of
+from app.chains.names import DAYS, MONTHS, WEEKS, YEARS
 from app.pricing.contracts import Array
 from app.pricing.parity import Indices
-from app.problems import ProblemError
+from app.problems import Fault, ProblemError
 from app.schemas.constraints import Constraint, echo, suspicions
 from app.schemas.dates import DAYS_PER_YEAR, Clock, parse_time_of_day
 
 _ANY_NUMBER = Constraint(None, "")  # A time of 0 or less has expired, which is no fault.
 _LONGEST_TERM = 20_000  # days. A larger number is some kind of date.
+_PART_OF_DATE = re.compile(r"(0?[1-9]|1[0-2])[.,]20\d\d|20\d\d[.,](0[1-9]|1[0-2])|\d\d[.,]\d\d")
+_OTHER_UNIT = re.compile(
+    r"\b(month|mth|mo|m|week|wk|w|quarters?|hours?|hrs?|h|minutes?|mins?|seconds?|secs?)\b"
+)
 
 
 class Expiries(NamedTuple):
@@ -43,10 +51,8 @@ def expiries(ledger: Ledger) -> Expiries:
     if ends:
         if ends.doubt:
             ledger.ask(ends.doubt)
-        advice = "as_of, like as_of=2027-01-15"
-        raise missing(
-            "as_of", "quote date to count the expiry dates from", advice, fields.of("as_of")
-        )
+        advice = "as_of, like as_of=2027-01-15, to count the expiry dates from"
+        raise missing("as_of", "quote date", advice, fields.of("as_of"))
     advice = "t, in years or as a date like t=2027-03-19 with as_of, or columns=t:HEADER"
     raise missing("t", "expiry", advice, fields.of("t"))
 
@@ -58,19 +64,35 @@ def _terms(ledger: Ledger, field: Field) -> Parsed:
 
 def _as_years(ledger: Ledger, role: str, parsed: Parsed) -> Array:
     field, values, form = parsed
-    in_days = role == "days" or bool(DAYS.search(field.label))
-    if role == "years" and field.told:
-        in_days = False
-    elif not in_days and not YEARS.search(field.label):
-        known = values[np.isfinite(values)]
-        if known.max() > (5 if (known % 1 == 0).all() else 20):
-            choices = " or ".join(f"columns={unit}:{field.header}" for unit in ("days", "years"))
-            raise field.question("columns", f"{known.max():g} may be days or years", choices)
-    if in_days:
-        values = values / DAYS_PER_YEAR[ledger.query.day_count]
+    unit, days = _unit(role, parsed), DAYS_PER_YEAR[ledger.query.day_count]
+    values = values / {"years": 1, "months": 12, "weeks": days / 7, "days": days}[unit]
     ledger.warnings += suspicions("t", values)
-    form = f"{'days' if in_days else 'years'}, {form}"
-    return ledger.take("t", Parsed(field, values, form), _ANY_NUMBER)
+    return ledger.take("t", Parsed(field, values, f"{unit}, {form}"), _ANY_NUMBER)
+
+
+def _unit(role: str, parsed: Parsed) -> str:
+    field, values, _ = parsed
+    for unit, pattern in (("months", MONTHS), ("weeks", WEEKS)):
+        if pattern.search(field.label):
+            return unit
+    if role != "t" and field.told:
+        return role
+    if other := _OTHER_UNIT.search(field.label):
+        why = f"is in {echo(other[0])[1]}. Give it in years, months, weeks or days, and say which"
+        raise ProblemError(Fault("file", f"The time under {echo(field.header)[1]} {why}."))
+    if role == "days" or DAYS.search(field.label):
+        return "days"
+    if YEARS.search(field.label):
+        return "years"
+    known = np.flatnonzero(np.isfinite(values))
+    if role == "t" and all(_PART_OF_DATE.fullmatch(field.texts[i]) for i in patiently(known)):
+        doubt = f"{echo(field.texts[known[0]])[1]} looks like a part of a date"
+        choices = f"the whole date to the file, or t, or {field.named_as('years')} if it is years"
+        raise field.question("t", doubt, choices)
+    if (most := values[known].max()) > (5 if (values[known] % 1 == 0).all() else 20):
+        choices = " or ".join(map(field.named_as, ("days", "years")))
+        raise field.question("columns", f"{most:g} may be days or years", choices)
+    return "years"
 
 
 def _from_query(ledger: Ledger, moment: date) -> Dates:
@@ -78,7 +100,10 @@ def _from_query(ledger: Ledger, moment: date) -> Dates:
 
 
 def _dated(ledger: Ledger, role: str) -> Dates | None:
-    found = map(ledger.forms.dates, ledger.fields.of(role))
+    def quoted() -> date | None:
+        return _quote_day(ledger) if role == "t" else None
+
+    found = (ledger.forms.dates(field, quoted) for field in ledger.fields.of(role))
     return next((dates for dates in found if any(dates.moments)), None)
 
 
@@ -86,7 +111,16 @@ def _quote_dates(ledger: Ledger) -> Dates | None:
     if ledger.query.as_of:
         return _from_query(ledger, ledger.query.as_of)
     dates = _dated(ledger, "as_of")
-    return dates and without_midnights(dates, zoned_too=False)
+    return dates and without_midnights(with_clocks(ledger.fields, "as_of", dates), zoned_too=False)
+
+
+def _quote_day(ledger: Ledger) -> date | None:
+    dates = _quote_dates(ledger)
+    return (
+        min(map(day_of, filter(None, dates.moments)), default=None)
+        if dates and not dates.doubt
+        else None
+    )
 
 
 def _expiry_dates(ledger: Ledger) -> Dates | None:
@@ -94,6 +128,10 @@ def _expiry_dates(ledger: Ledger) -> Dates | None:
         return _from_query(ledger, ledger.query.t)
     dates, symbols = _dated(ledger, "t"), ledger.fields.symbols
     if dates and not (symbols and (dates.doubt or dates.field.origin == "title")):
+        check = check_against_cells if dates.field.origin == "title" else check_against_symbols
+        check(ledger, dates)
+        if not ledger.query.expiry_time:
+            dates = with_clocks(ledger.fields, "t", dates)
         return without_midnights(dates, zoned_too=True)
     if symbols is None or (ledger.fields.told("t") and not dates):
         return None
@@ -115,7 +153,7 @@ def _count(ledger: Ledger, starts: Dates, ends: Dates) -> Expiries:
             years[case] = Clock(as_of, closes[k], ledger.query.day_count).years_to(last)
             by_clock = isinstance(as_of, datetime) and not isinstance(last, datetime)
             used.update([k] * by_clock)
-            day = date(as_of.year, as_of.month, as_of.day)
+            day = day_of(as_of)
             series[case] = known.setdefault((day, last, k * by_clock), len(known))
     if used:
         form = ", ".join(f"{each:%H:%M} {each.tzinfo}" for k in sorted(used) if (each := closes[k]))
@@ -133,19 +171,7 @@ def _take(ledger: Ledger, name: str, dates: Dates) -> list[date | None]:
     ledger.reject(
         unread[field.codes], field.codes, lambda i: cell_fault(name, field, i, "expected a date")
     )
-
-    zoned = list(moments)
-    for i, moment in enumerate(patiently(moments)):
-        if isinstance(moment, datetime) and moment.tzinfo is None:
-            if ledger.query.timezone is None and "timezone" not in ledger.faults:
-                ledger.ask(_which_zone(field, field.texts[i]))
-            zoned[i] = moment.replace(tzinfo=ledger.query.timezone or UTC)
-    return zoned
-
-
-def _which_zone(field: Field, example: str) -> ProblemError:
-    doubt = f"the time {echo(example)[1]} has no zone"
-    return field.question("timezone", doubt, "timezone, like timezone=America/New_York")
+    return with_zones(ledger, dates)
 
 
 def _expiry_times(ledger: Ledger) -> tuple[list[time | None], Indices]:

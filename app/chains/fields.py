@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import zip_longest
 from typing import Any, TypeVar
+from urllib.parse import quote
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -54,6 +55,11 @@ class Field:
         """The words that may name a unit."""
         return f"{words(self.header)} {words(self.unit)}"
 
+    def named_as(self, role: str) -> str:
+        """Return the parameter that gives this field a role, fit to be pasted into a URL."""
+        entries = (f"{role}:{quote(name, safe='()/')}" for name in self.header.split(" / "))
+        return f"columns={','.join(entries)}"
+
     def each(self, read: Callable[[str], Any], dtype: DTypeLike = float) -> NDArray[Any]:
         """Read every distinct text."""
         return np.fromiter(map(read, patiently(self.texts)), dtype, len(self.texts))
@@ -91,7 +97,7 @@ class Fields:
             yield from self.of("forward")
         ranked = (self._ranked(side, role) for side in self.sides)
         for columns in zip_longest(*ranked, fillvalue=-1):
-            yield self._from_columns(columns, told=self.told(role))
+            yield self.from_columns(columns, told=self.told(role))
         if said := [fact for fact in self._facts if fact.role == role]:
             latest = np.searchsorted([fact.line for fact in said], self.table.lines)
             texts = ["", *(fact.text for fact in said)]
@@ -122,11 +128,12 @@ class Fields:
             name, role = echo(self.table.header.names[first])[1], role.replace("forward", "s")
             message = (
                 f"Columns {first + 1} and {second + 1} are both {name}, and differ. "
-                f"Add columns={role}:#{first + 1} or columns={role}:#{second + 1}."
+                f"Add columns={role}:%23{first + 1} or columns={role}:%23{second + 1} "
+                "(%23 is # in a URL)."
             )
             raise ProblemError(Fault("columns", message))
 
-    def _from_columns(self, columns: tuple[int, ...], *, told: bool) -> Field:
+    def from_columns(self, columns: tuple[int, ...], *, told: bool = False) -> Field:
         table, known = self.table, dict[str, int]()
         codes = {}
         for i in dict.fromkeys(columns):

@@ -1,6 +1,6 @@
 """Decides the form of a field's numbers and dates: once for all its cells, or else by asking."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date, datetime, time
 from typing import Any, NamedTuple
 
@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.chains.fields import Field, patiently
-from app.chains.moments import ORDERS, parse_date, possible_orders
-from app.chains.names import PERCENT
+from app.chains.moments import ORDERS, may_be_year_first, parse_date, possible_orders, short_dates
+from app.chains.names import BASIS_POINTS, PERCENT
 from app.chains.numerals import hundredth, parse_numeral
 from app.chains.table import Table
 from app.pricing.contracts import Array
@@ -21,6 +21,7 @@ Mask = NDArray[np.bool_]
 
 _NUMERAL = np.dtype([("point", float), ("comma", float), ("percent", bool)])
 _MARKS = ("point", "comma")
+_BP = "basis points"
 
 
 class Parsed(NamedTuple):
@@ -49,6 +50,7 @@ class Forms:
     def __init__(self, table: Table, query: ChainQuery) -> None:
         self.table, self.query = table, query
         self._rate_units: set[str] = set()
+        self._rate_doubt: ProblemError | None = None  # about a unit that was guessed
 
     def amounts(self, field: Field) -> Parsed:
         """Read strikes, prices or times, none of which can be a percentage."""
@@ -58,7 +60,8 @@ class Forms:
     def volatilities(self, field: Field) -> Parsed:
         """Few chains have volatilities mostly above 200%, and few below 5%."""
         values, signed, form = self._numbers(field)
-        unit = self.query.vol_unit or _stated_unit(field)
+        stated = _stated_unit(field)
+        unit = stated if stated == _BP else self.query.vol_unit or stated
         bare = np.where(signed, np.nan, values)[field.codes]
         if not unit and (bare > 0).any():
             low, middle, high = np.quantile(bare[bare > 0], [0.25, 0.5, 0.75], method="nearest")
@@ -71,20 +74,33 @@ class Forms:
     def rates(self, field: Field) -> Parsed:
         """Few rates are above 20%, and none above 100%. Rate and yield must agree."""
         values, signed, form = self._numbers(field)
-        unit = self.query.rate_unit or _stated_unit(field)
+        unit = _stated_unit(field) or self.query.rate_unit
         bare = abs(np.where(signed, np.nan, values)[field.codes])
         if not unit and (bare > 0).any():
             middle = float(np.median(bare[bare > 0]))
             unit = "percent" if middle >= 1 else "decimal"
-            self._rate_units.add(unit)
-            if 0.2 < middle < 1 or len(self._rate_units) > 1:
-                raise _which_unit(field, "rate_unit", middle)
+            self._rate_doubt = _which_unit(field, "rate_unit", middle)
+            if 0.2 < middle < 1:
+                raise self._rate_doubt
+        if unit and (bare > 0).any():
+            self._rate_units.add("decimal" if unit == "decimal" else "percent")
+        if signed.any():
+            self._rate_units.add("percent")
+        if self._rate_doubt and len(self._rate_units) > 1:
+            raise self._rate_doubt
         return _scaled(field, values, signed, unit, form)
 
-    def dates(self, field: Field) -> Dates:
-        orders = possible_orders(patiently(field.texts))
+    def dates(self, field: Field, quoted: Callable[[], date | None] = lambda: None) -> Dates:
+        """`quoted` finds the day of the quotes, by which expiries like 27/03/19 are judged."""
+        year_first = False
+        if short := short_dates(patiently(field.texts)):
+            day = quoted()
+            year_first = may_be_year_first(
+                short if day else short | short_dates(self._cells()), day
+            )
+        orders = possible_orders(patiently(field.texts), year_first=year_first)
         if orders and len(orders) > 1:
-            orders &= possible_orders(self._cells()) or orders
+            orders &= possible_orders(self._cells(), year_first=year_first) or orders
         if self.query.date_order:
             orders = {self.query.date_order}
         order = min(orders or ORDERS)
@@ -140,15 +156,26 @@ def _votes(numerals: NDArray[Any]) -> dict[str, int]:
 
 
 def _stated_unit(field: Field) -> str | None:
+    if BASIS_POINTS.search(field.label):
+        return _BP
     if "decimal" in field.label:
         return "decimal"
     return "percent" if PERCENT.search(field.label) else None
 
 
 def _which_order(field: Field, orders: set[str]) -> ProblemError:
-    example = echo(next(text for text in field.texts if possible_orders([text])))[1]
+    fits = {text: possible_orders([text], year_first=True) for text in patiently(field.texts)}
+    examples = {frozenset(found): echo(text)[1] for text, found in reversed(fits.items()) if found}
     choices = " or ".join(f"date_order={each}" for each in sorted(orders or ("dmy", "mdy")))
-    doubt = f"the order of day and month in dates like {example} can't be told"
+    if not orders:
+        mixed = " and ".join(examples[each] for each in sorted(examples, key=len)[:2])
+        doubt = f"the dates mix orders of day and month, as in {mixed}"
+        return field.question(
+            "date_order", doubt, f"{choices} to read one kind, or write all alike"
+        )
+    parts = "day, month and year" if "ymd" in orders else "day and month"
+    example = echo(next(text for text, found in fits.items() if found))[1]
+    doubt = f"the order of {parts} in dates like {example} can't be told"
     return field.question("date_order", doubt, choices)
 
 
@@ -158,7 +185,8 @@ def _which_unit(field: Field, parameter: str, example: float) -> ProblemError:
 
 
 def _scaled(field: Field, values: Array, signed: Mask, unit: str | None, form: str) -> Parsed:
-    percent = (signed | (unit == "percent")) & np.isfinite(values)
-    values = values.copy()
+    percent = (signed | (unit in ("percent", _BP))) & np.isfinite(values)
+    values = np.where(signed, values, values / 100) if unit == _BP else values.copy()
     values[percent] = np.fromiter(map(hundredth, map(float, patiently(values[percent]))), float)
-    return Parsed(field, values, f"{'percent' if percent.any() else 'decimal'}, {form}")
+    name = _BP if unit == _BP else "percent" if percent.any() else "decimal"
+    return Parsed(field, values, f"{name}, {form}")

@@ -17,6 +17,8 @@ from app.schemas.constraints import CONSTRAINTS, Constraint, echo
 
 T = TypeVar("T")
 
+_IN_SYMBOLS = {"calput": "option type", "x": "strike", "t": "expiry"}
+
 
 class Ledger:
     """The reading of one file."""
@@ -89,14 +91,20 @@ class Ledger:
 
     def _check_width(self, wrong: Mask) -> None:
         header = self.fields.table.width
-        self.reject(wrong, self._widths, lambda n: f"The line has {n} cells, the header {header}.")
+        self.reject(
+            wrong,
+            self._widths,
+            lambda n: f"The line has {n} cell{'s' * (n != 1)}, the header {header}.",
+        )
 
 
 def cell_fault(name: str, field: Field, code: int, why: str) -> str:
     """Describe what is wrong with one of a field's texts."""
     text = field.texts[code]
     if field.origin == "symbol":
-        name, why = "symbol", f"no {name} can be taken from it"
+        name, why = "symbol", f"no {_IN_SYMBOLS.get(name, name)} can be taken from it"
+    if field.origin == "title":
+        why += ", in the heading that holds for this line"
     if is_none(text):
         return f"{name} is missing on this line."
     return Constraint(None, why).fault(name, text).message
@@ -112,7 +120,8 @@ def missing(name: str, what: str, advice: str, tried: Iterable[Field] = ()) -> P
     found = f"the file has no {what}"
     if field := next(iter(tried), None):
         example = next(filter(None, field.texts), "")
-        content = f"has {echo(example)[1]}" if example else "is empty"
+        blank = "gives no value above the options" if field.origin == "title" else "is empty"
+        content = f"has {echo(example)[1]}" if example else blank
         found = f"no {what} can be read from {echo(field.header)[1]}, which {content}"
     ifail = CONSTRAINTS[name].ifail if name in CONSTRAINTS else None
     parameter = "columns" if name == "x" else name

@@ -6,7 +6,8 @@ from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
-from app.chains.names import plain
+from app.chains.names import plain, words
+from app.chains.numerals import is_number
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
@@ -30,10 +31,18 @@ _FILLER = re.compile(
 )
 # CST and IST are left out, since each is several zones.
 _HOURS_EAST = {
-    "z": 0, "utc": 0, "gmt": 0, "est": -5, "edt": -4, "cdt": -5, "pst": -8, "pdt": -7,
-    "bst": 1, "cet": 1, "cest": 2, "mez": 1, "mesz": 2, "hkt": 8, "sgt": 8, "jst": 9,
+    "z": 0, "utc": 0, "gmt": 0, "est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6,
+    "pst": -8, "pdt": -7, "bst": 1, "cet": 1, "cest": 2, "mez": 1, "mesz": 2,
+    "hkt": 8, "sgt": 8, "jst": 9,
 }  # fmt: skip
-_ZONES = {"et": "America/New_York", "ct": "America/Chicago", "us/eastern": "America/New_York"}
+_ZONES = {
+    "et": "America/New_York",
+    "ct": "America/Chicago",
+    "us/eastern": "America/New_York",
+    "mt": "America/Denver",
+    "pt": "America/Los_Angeles",
+}
+_NO_ZONES = (None, "h", "hrs", "uhr")
 
 _TIME = re.compile(
     r"(?<![\d:+-])(?P<hour>\d\d?):(?P<minute>\d\d)(:(?P<second>\d\d([.,]\d+)?))?"
@@ -49,6 +58,8 @@ _NUMBER = re.compile(r"\d{5,19}([.,]\d+)?|\d[.,]\d{7,}e\+?\d\d?", re.ASCII)
 _SERIAL_ZERO = datetime(1899, 12, 30)
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _YEARS = range(1950, 2200)
+_DATE_LIKE = re.compile(r"\d[-/.]\d\d?[-/.]\d|\d/\d|\b20\d\d(\d{4})?\b", re.ASCII)
+_USUAL_SPAN = timedelta(days=3 * 366)  # of a chain's dates
 
 
 def parse_date(text: str, order: str = "dmy") -> date | None:
@@ -64,25 +75,77 @@ def parse_date(text: str, order: str = "dmy") -> date | None:
         return None
 
 
-def possible_orders(texts: Iterable[str]) -> set[str] | None:
+def is_written_date(text: str) -> bool:
+    return not is_number(text) and bool(parse_date(text) or parse_date(text, "mdy"))
+
+
+def has_date(text: str) -> bool:
+    """Tell whether there is a date or a month somewhere in a text."""
+    text = plain(text)
+    return bool(_DATE_LIKE.search(text)) or any(map(_MONTHS.get, _TOKEN.findall(text)))
+
+
+def day_of(moment: date) -> date:
+    return moment.date() if isinstance(moment, datetime) else moment
+
+
+def parse_clock(text: str) -> time | None:
+    """Read a time of day without a date."""
+    try:
+        return _time(clock) if (clock := _TIME.match(plain(text))) else None
+    except ValueError:
+        return None
+
+
+def zone_word(text: str) -> str | None:
+    """Return the word after a time, which names its zone."""
+    clock = _TIME.search(plain(text)) if text[-1:].isalpha() else None
+    return clock["zone"] if clock and clock["zone"] not in _NO_ZONES else None
+
+
+def zone_in(label: str) -> tzinfo | None:
+    """Return the zone that a header such as `Timestamp (UTC)` names."""
+    return next(filter(None, map(_named_zone, words(label).split())), None)
+
+
+def short_dates(texts: Iterable[str]) -> set[str]:
+    """Return the dates like 27/03/19, in which any part may be the year."""
+    found = (_ALL_DIGITS.match(text) for text in texts)
+    return {each[0] for each in found if each and len(each[2]) == 2}
+
+
+def may_be_year_first(texts: set[str], quoted: date | None) -> bool:
+    """Tell whether short dates, read so, lie near the quotes and aren't all before them."""
+    spans = {}
+    for order in ORDERS:
+        days = [day for text in texts if (day := parse_date(text, order))]
+        if days and len(days) == len(texts):
+            if order == "ymd" and quoted and max(days) < quoted:
+                return False
+            days += [quoted] if quoted else []
+            spans[order] = max(days) - min(days)
+    return "ymd" in spans and spans["ymd"] <= max(_USUAL_SPAN, min(spans.values()))
+
+
+def possible_orders(texts: Iterable[str], *, year_first: bool = False) -> set[str] | None:
     """Return the orders that fit all the dates in digits alone; None if no date depends on it."""
     fitting, matters = set(ORDERS), False
     for text in texts:
         if found := _ALL_DIGITS.match(plain(text)):
-            orders, differ = _orders_of(found[0], found[1], len(found[2]))
+            orders, differ = _orders_of(found[0], found[1], len(found[2]), year_first)
             fitting &= orders or fitting
             matters |= differ
     return fitting if matters else None
 
 
 @lru_cache(maxsize=1024)
-def _orders_of(text: str, mark: str, year_digits: int) -> tuple[set[str], bool]:
+def _orders_of(text: str, mark: str, year_digits: int, year_first: bool) -> tuple[set[str], bool]:
     """Return the orders in which a date exists and is written, and whether they matter."""
     days = {order: parse_date(text, order) for order in ORDERS}
-    if year_digits == 4 or mark != "-":
+    if year_digits == 4 or not (mark == "-" or year_first):
         del days["ymd"]
     if mark == "." and days["dmy"]:
-        return {"dmy"}, True
+        return {"dmy", "ymd"} if days.get("ymd") else {"dmy"}, True
     return {order for order, day in days.items() if day}, len(set(days.values())) > 1
 
 
@@ -133,6 +196,10 @@ def _zone(clock: re.Match[str]) -> tzinfo | None:
     if clock["sign"]:
         offset = timedelta(hours=int(clock["hours"]), minutes=int(clock["minutes"] or 0))
         return timezone(offset if clock["sign"] == "+" else -offset)
-    if clock["zone"] in _HOURS_EAST:
-        return timezone(timedelta(hours=_HOURS_EAST[clock["zone"]]))
-    return ZoneInfo(_ZONES[clock["zone"]]) if clock["zone"] in _ZONES else None
+    return _named_zone(clock["zone"])
+
+
+def _named_zone(name: str | None) -> tzinfo | None:
+    if name in _HOURS_EAST:
+        return timezone(timedelta(hours=_HOURS_EAST[name]))
+    return ZoneInfo(_ZONES[name]) if name in _ZONES else None

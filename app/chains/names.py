@@ -17,8 +17,9 @@ _NAMES = {
     "undlprice undrlygpric stockprice shareprice s0 price~ indexprice underlying stock",
     "forward": "f forward forwardprice future futures futureprice futuresprice",
     "t": "expirationtimestamp expirytimestamp expirationdatetime expirydatetime expireunix expiry "
-    "expirydate expiration expirationdate expdate expiredate expirdate expirydt xprydt exdate "
-    "maturity maturitydate expires exp lasttradedateorcontractmonth expirationtime expirytime t",
+    "expirydate expiration expirationdate expdate expiredate expirdate expirydt xprydt "
+    "maturity maturitydate expires exp lasttradedateorcontractmonth expirationtime expirytime "
+    "exdate t",
     "years": "years yearstoexpiry yearstoexpiration yearstomaturity yearfraction t tau tte ttm "
     "timetoexpiry timetoexpiration timetomaturity tenor",
     "days": "dte days daystoexpiry daystoexpiration daystomaturity daystoexp daysleft",
@@ -51,9 +52,13 @@ CURRENCIES = "usd|eur|gbp|chf|jpy|inr|cad|aud|hkd|cny|krw|sek|nok|dkk|btc|eth|rs
 PERCENT = re.compile(r"%|\b(pct|percent)\b")
 YEARS = re.compile(r"\b(years?|yrs?|y)\b")
 DAYS = re.compile(r"\b(days?)\b")
+WEEKS = re.compile(r"\b(weeks|wks)\b")
+MONTHS = re.compile(r"\b(months|mths|mos)\b")
+BASIS_POINTS = re.compile(r"\b(bps?|basis points?)\b")
 _UNITS = re.compile(
-    rf"{PERCENT.pattern}|{YEARS.pattern}|{DAYS.pattern}"
-    rf"|\b({CURRENCIES}|in|decimal|annual|annuali[sz]ed|p a|utc|yyyy|yy|mm|dd|yyyymmdd)\b"
+    rf"{PERCENT.pattern}|{YEARS.pattern}|{DAYS.pattern}|{WEEKS.pattern}|{MONTHS.pattern}"
+    rf"|{BASIS_POINTS.pattern}|\b(utc|gmt|et)\b"
+    rf"|\b({CURRENCIES}|in|decimal|annual|annuali[sz]ed|p a|yyyy|yy|mm|dd|yyyymmdd)\b"
 )
 _IN_PERCENT = ("sigma", "r", "q")  # "Strike %" and "Bid %" are something else.
 _SIDES = (
@@ -116,9 +121,11 @@ def meanings(header: str) -> list[Meaning]:
 
 
 def _look_up(spaced: str) -> Iterator[Meaning]:
+    if spaced == "ex date":  # a dividend's, unlike OptionMetrics' exdate
+        return
     name = spaced.replace(" ", "")
     if name not in _ROLES:
         name = _UNITS.sub("", spaced).replace(" ", "")
     for role in _ROLES.get(name, ()):
-        if role in _IN_PERCENT or not PERCENT.search(spaced):
+        if role in _IN_PERCENT or not (PERCENT.search(spaced) or BASIS_POINTS.search(spaced)):
             yield Meaning(role, _RANKS[role][name])

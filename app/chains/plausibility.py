@@ -17,8 +17,9 @@ _FAR = 10  # times the spot, or a tenth of it
 def currency_warnings(contracts: Contracts, premiums: Array) -> Iterator[Notice]:
     """Check the contracts that can be priced; the others have NaN for `t`."""
     live = np.isfinite(contracts.t)
-    if live.any() and (abs(np.log(contracts.x / contracts.s))[live] > np.log(_FAR)).all():
-        message = f"No strike is within a factor of {_FAR} of s. Are both in the same unit?"
+    far = abs(np.log(contracts.x / contracts.s))[live] > np.log(_FAR)
+    if 2 * far.sum() > far.size:
+        message = f"Most strikes are not within a factor of {_FAR} of s. Are both in the same unit?"
         yield Notice(_CODE, "x", message)
 
     quoted = np.flatnonzero(live & (premiums > 0))

@@ -13,7 +13,7 @@ from app.chains.names import key
 from app.pricing.contracts import Array
 from app.problems import Fault, ProblemError
 from app.schemas.chain import IMPLIED, VolFrom
-from app.schemas.constraints import CONSTRAINTS, suspicions
+from app.schemas.constraints import CONSTRAINTS, echo, suspicions
 
 _VOLATILITY = CONSTRAINTS["sigma"]._replace(low=0)  # 0 stands for none.
 _PREMIUM = CONSTRAINTS["p"]._replace(rule="a premium must be 0 or more")
@@ -22,6 +22,8 @@ _COLUMNS = {
     "mid": ("bids and asks", "bid:HEADER,ask:HEADER"),
     "last": ("last prices", "last:HEADER"),
 }
+_FAR_FROM_LAST = 5  # times
+_NEAR_SPOT = 0.05  # of it
 
 Premiums = dict[str, Parsed]  # a bid and an ask, or one price
 
@@ -34,7 +36,7 @@ class Quotes(NamedTuple):
     premiums: Array
 
 
-def quotes(ledger: Ledger) -> Quotes:
+def quotes(ledger: Ledger, spots: Array | None) -> Quotes:
     wanted, none = ledger.query.vol_from, np.full(ledger.fields.options, np.nan)
     vols = _volatilities(ledger) if wanted in (None, "iv") else None
     if vols and not wanted and not (vols.values > 0).any() and _find(ledger, "mid"):
@@ -43,6 +45,7 @@ def quotes(ledger: Ledger) -> Quotes:
         kind = wanted or "mid"
         if kind == "iv" or not (found := _find(ledger, kind)):
             raise _no_quotes(ledger, kind)
+        _check_premium(ledger, found, spots)
         return Quotes(kind, none, _take(ledger, found))
 
     sigma = ledger.take("sigma", vols, _VOLATILITY, optional=True)
@@ -50,6 +53,7 @@ def quotes(ledger: Ledger) -> Quotes:
     ledger.warnings += suspicions("sigma", sigma)
     if ledger.query.q == IMPLIED:  # A faulty premium spoils only its own part in the median.
         found = _find(ledger, "mid") or _find(ledger, "last")
+        _check_premium(ledger, found, spots)
         for name, parsed in found.items():
             ledger.note(name, parsed.field.origin, parsed.field.header, parsed.form)
         return Quotes("iv", sigma, _middle(found) if found else none)
@@ -109,6 +113,32 @@ def _columns(ledger: Ledger, role: str) -> Iterator[Field]:
         is_spot = constant and key(field.header) == "price" and not field.told
         if not is_spot and not (symbols and field.columns == symbols[0].columns):
             yield field
+
+
+def _check_premium(ledger: Ledger, found: Premiums, spots: Array | None) -> None:
+    """Ask about a lone `Price` or `Premium` that may be the underlying's, or a contract's."""
+    if len(found) != 1:
+        return
+    ((role, parsed),) = found.items()
+    field, prices = parsed.field, parsed.by_option()
+    if field.told or not any(word in key(field.header) for word in ("price", "premium", "quote")):
+        return
+    own = f"{field.named_as(role)} if it is the premium per unit of the underlying"
+    if spots is not None and _mostly_within(prices, spots, 1 + _NEAR_SPOT):
+        choices = f"{field.named_as('s')} if it is the underlying's price, or {own}"
+        raise field.question("columns", "most prices are close to s", choices)
+    others = (each for each in _columns(ledger, "last") if each.columns != field.columns)
+    last = first_read(others, ledger.forms.amounts) if role == "mid" else None
+    if last and _mostly_within(prices, last.by_option(), _FAR_FROM_LAST) is False:
+        doubt = f"most prices are far from those under {echo(last.field.header)[1]}"
+        raise field.question("columns", doubt, f"vol_from=last, or {own}")
+
+
+def _mostly_within(prices: Array, others: Array, factor: float) -> bool | None:
+    """Tell whether most prices are within a factor of the others; None if none can be compared."""
+    both = (prices > 0) & (others > 0)
+    gaps = abs(np.log(prices[both]) - np.log(others[both]))
+    return bool((gaps < np.log(factor)).mean() > 0.5) if both.any() else None
 
 
 def _take(ledger: Ledger, found: Premiums) -> Array:

@@ -1,13 +1,14 @@
 """Tells whether a line holds one option or a call and a put, and which columns are whose."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 from app.chains.decoding import unreadable
-from app.chains.names import Meaning
+from app.chains.names import Meaning, words
 from app.chains.numerals import is_none, parse_numeral
 from app.chains.symbols import parse_symbol, parse_type
 from app.chains.table import Table
@@ -18,6 +19,7 @@ from app.schemas.constraints import SIGNS
 _PREMIUMS = ("bid", "ask", "mid", "last")
 _QUOTES = (*_PREMIUMS, "sigma")
 _BY_CONTENT = 1_000  # The rank of a column that is known by its cells alone.
+_EXCHANGE = re.compile(r"\b([bal]x|ex|exch\w*|venue)\b")  # C is Cboe, and P is NYSE Arca.
 
 Columns = dict[Meaning, list[int]]
 
@@ -37,7 +39,7 @@ def find_sides(table: Table) -> list[Side]:
     """Return one side, or the calls' and then the puts'."""
     columns: Columns = defaultdict(list)
     for i, found in enumerate(table.header.meanings):
-        for meaning in found or _by_content([row[i] for row in table.sample]):
+        for meaning in found or _by_content(table, i):
             columns[meaning].append(i)
     if _has_two_blocks(table, columns):
         first, second = _blocks(columns, table.header.contract_columns[0])
@@ -50,13 +52,21 @@ def find_sides(table: Table) -> list[Side]:
     return [_marked(columns, sign) for sign in (CALL, PUT) if sign in signs]
 
 
-def _by_content(cells: list[str]) -> Iterator[Meaning]:
+def _by_content(table: Table, column: int) -> Iterator[Meaning]:
     """Types and symbols are unmistakable under any header, though a column of Cs is not."""
-    texts = {cell.strip() for cell in cells if not is_none(cell)}
+    texts = {cell.strip() for row in table.sample if not is_none(cell := row[column])}
     if texts and all(map(parse_symbol, texts)):
         yield Meaning("symbol", _BY_CONTENT)
-    elif len("".join(texts)) > 1 and not any(math.isnan(parse_type(text)) for text in texts):
-        yield Meaning("calput", _BY_CONTENT)
+    elif len("".join(texts)) > 1 and _are_types(texts):
+        name = words(table.header.names[column])
+        namesakes = [i for i, each in enumerate(table.header.names) if name and words(each) == name]
+        cells = {row[i] for row in table.sample for i in namesakes}
+        if not _EXCHANGE.search(name) and _are_types(cells):
+            yield Meaning("calput", _BY_CONTENT)
+
+
+def _are_types(cells: set[str]) -> bool:
+    return all(is_none(cell) or not math.isnan(parse_type(cell)) for cell in cells)
 
 
 def _without(columns: Columns, *signs: float) -> Columns:

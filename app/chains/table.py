@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from app.chains.decoding import unreadable
 from app.chains.header import DIGIT, HEAD, WIDEST, Header, Told, find_header, read_header
-from app.chains.moments import parse_date
+from app.chains.moments import is_written_date
 from app.chains.names import key, meanings
 from app.chains.numerals import is_number
 from app.chains.splitting import Row, rows
@@ -25,9 +25,11 @@ from app.schemas.chain_records import BREAK, pack, unpack
 _MOST_IN_NOTES = 200_000  # cells
 _TELLING = 50  # Cells enough to tell an option from a note.
 _SAMPLE = 20_000  # cells
-_RARE = 0.1  # of the rows
+_FEW = 3  # cells, as a heading may have
 _BLOCK = 1_000  # rows
-_TOTAL = re.compile(
+_WORD = re.compile(r"[a-z]{2}")
+LABELLED = re.compile(r"([^:=\d]{1,40})[:=](.*)", re.DOTALL)
+TOTAL = re.compile(
     r"[\0 ]*+((grand |sub-?)?total[se]?|totaux|tot|sum|summe|somme|gesamt\w{0,9}|average|mean)\b",
     re.IGNORECASE,
 )
@@ -63,13 +65,18 @@ class Table:
         """Tell which records may have their cells out of line, by a separator too many or too few.
 
         Some files end every line in a separator, and some leave out all empty cells at the end.
+        A file is taken for the latter if most lines are short, and none ends in an empty cell.
         """
         widths = np.asarray(self.widths)
         named = max(i for i, name in enumerate(self.header.names, 1) if name or i == 1)
         short = widths < named
         ragged: NDArray[np.bool_] = widths > max(self.width, np.bincount(widths).argmax())
         ragged[self.overfull] = True
-        return ragged | short if short.mean() < _RARE else ragged
+        trimmed = short.mean() > 0.5 and not any(
+            record.endswith(BREAK) and width <= named
+            for record, width in zip(self.records, self.widths, strict=True)
+        )
+        return ragged if trimmed else ragged | short
 
     @cached_property
     def sample(self) -> list[list[str]]:
@@ -81,16 +88,16 @@ class Table:
 def read_table(lines: Iterator[tuple[int, str]], told: Told, max_options: int) -> Table:
     head = list(islice(lines, HEAD))
     table = Table(header := find_header(head, told))
-    contract = header.contract_columns[0]
+    contract, width = header.contract_columns[0], table.width
     for row in rows(chain(head, lines), header.separator):
         cells = row.cells
         record = pack(cells)
         if not record.strip(BREAK + " \t\xa0"):
             continue
-        if row.line <= header.line or not _holds_options(cells, record, contract):
+        if row.line <= header.line or not _holds_options(cells, record, contract, header):
             _add_note(table, row, told)
             continue
-        if len(cells) > table.width and "".join(cells[table.width :]).strip():
+        if len(cells) > width and "".join(cells[width:]).strip():
             table.overfull.append(len(table.records))
         table.records.append(record)
         table.lines.append(row.line)
@@ -105,32 +112,71 @@ def check_count(options: int, limit: int) -> None:
         raise too_large(f"The file has at least {options:,} options", limit, "max_options")
 
 
-def _holds_options(cells: list[str], record: str, contract: int) -> bool:
+def _holds_options(cells: list[str], record: str, contract: int, header: Header) -> bool:
     """Tell an option, however faulty, from a note. In doubt it is an option, and is reported."""
     numbered = contract < len(cells) and DIGIT.search(cells[contract])
-    if numbered and len(cells) - cells.count("") > 1 and not _TOTAL.match(record):
-        return not _is_labelled(cells)
+    count = len(cells) - cells.count("")
+    sparse = count <= _FEW and count < len(header.names)
+    if numbered and count > 1 and not TOTAL.match(record):
+        if sparse and _is_heading(cells, header):
+            return False
+        wordy = " " in cells[contract] and _WORD.search(cells[contract])
+        if not (sparse or wordy) or is_number(cells[contract]):
+            return ":" not in cells[0] or not _opens_with_label(cells, contract)
+    return _is_faulty_option(cells, contract, header, sparse=sparse)
+
+
+def _is_faulty_option(cells: list[str], contract: int, header: Header, *, sparse: bool) -> bool:
+    """Without a plain strike, an option has a symbol, a number, or a type or date in its place."""
+    numbered = contract < len(cells) and DIGIT.search(cells[contract])
     filled = list(islice(filter(str.strip, cells), _TELLING))
     if any(map(parse_symbol, filled)):
         return True
     if len(filled) <= 1:
         return bool(numbered) and is_number(cells[contract])
     typed = [not math.isnan(parse_type(cell)) for cell in filled]
-    if any(map(_TOTAL.match, filled)):  # A company may be called Total.
-        return bool(numbered) and (any(typed) or any(map(_is_written_date, filled)))
-    if _is_labelled(filled) or (len(filled) == 2 and meanings(filled[0]) and not any(typed)):
+    if any(map(TOTAL.match, filled)):  # A company may be called Total.
+        return bool(numbered) and (any(typed) or any(map(is_written_date, filled)))
+    if _is_labelled(filled[0]) or (sparse and _is_heading(cells, header)):
         return False
-    if any(map(is_number, filled)) or any(map(_is_written_date, filled)):
+    if len(filled) == 2 and meanings(filled[0]) and not any(typed):
+        return False
+    if any(map(is_number, filled)):
         return True
-    return sum(typed) == 1 and not any(map(meanings, (c for c in filled if len(c) > 5)))
+    if any(map(is_written_date, _under(header, cells, "t", "as_of"))):
+        return True
+    in_place = any(not math.isnan(parse_type(cell)) for cell in _under(header, cells, "calput"))
+    return in_place and not any(map(meanings, (c for c in filled if len(c) > 5)))
 
 
-def _is_labelled(cells: list[str]) -> bool:
-    return cells[0].endswith(":") and bool(meanings(cells[0]))
+def _under(header: Header, cells: list[str], *roles: str) -> Iterator[str]:
+    """Yield the cells that stand in the columns of some roles."""
+    pairs = zip(cells, header.meanings, strict=False)
+    return (cell for cell, found in pairs if any(each.role in roles for each in found))
 
 
-def _is_written_date(cell: str) -> bool:
-    return not is_number(cell) and bool(parse_date(cell) or parse_date(cell, "mdy"))
+def _is_labelled(cell: str) -> bool:
+    return ":" in cell and bool((parts := LABELLED.fullmatch(cell)) and meanings(parts[1]))
+
+
+def _opens_with_label(cells: list[str], contract: int) -> bool:
+    """Beside a strike, `Rate: high` is a remark on an option."""
+    return _is_labelled(cells[0]) and (cells[0].endswith(":") or not is_number(cells[contract]))
+
+
+def _is_heading(cells: list[str], header: Header) -> bool:
+    """Tell whether a few cells have a label, or open with what no option has in that column."""
+    if any(map(_is_labelled, cells)):
+        return True
+    first = cells[0].strip()
+    if len(first) < 4 or is_number(first) or any(_under(header, [first], "t", "as_of")):
+        return False
+    if " " in first and is_written_date(" ".join(cells[:2])):  # April 16, 2027 without quotes
+        return True
+    if not math.isnan(parse_type(first)):
+        return any(_under(header, [first], "x", "bid", "ask", "last", "sigma"))
+    out_of_place = any(_under(header, [first], "calput", "x"))
+    return out_of_place and bool(is_written_date(first) or meanings(first.split()[-1]))
 
 
 def _add_note(table: Table, row: Row, told: Told) -> None:
@@ -143,7 +189,7 @@ def _add_note(table: Table, row: Row, told: Told) -> None:
         raise unreadable(f"By line {row.line}, too many lines hold text but no option.")
     if row.line > header.line and table.records:
         again = read_header(row.line, header.separator, cells, told)
-        if "x" in again.roles and len(again.roles) > 1 and not _agree(header, again):
+        if "x" in again.roles and len(again.roles) > 1 and not repeats(header, cells):
             raise unreadable(
                 f"Line {row.line} starts a table with other columns than those on line "
                 f"{header.line}. Send each table as a file of its own."
@@ -152,9 +198,9 @@ def _add_note(table: Table, row: Row, told: Told) -> None:
         table.notes.append(Row(row.line, cells))
 
 
-def _agree(header: Header, again: Header) -> bool:
-    """Tell whether a header repeats the first, or one of the two rows that made that."""
-    pairs = zip(header.names, again.names, strict=False)
+def repeats(header: Header, cells: list[str]) -> bool:
+    """Tell whether a row repeats the header, or one of the two rows that made that."""
+    pairs = zip(header.names, cells, strict=False)
     return all(key(new) in key(old) for old, new in pairs)
 
 

@@ -87,7 +87,8 @@ class ChainQuery(Options):
     )
     columns: Annotated[tuple[tuple[str, str], ...], from_text(_read_columns)] = Field(
         default_factory=tuple,
-        description="Which header is which, where it can't be told. `#3` is the third column. "
+        description="Which header is which, where it can't be told. `#3` is the third column "
+        "(`%233` in a URL). "
         f"A column can be {', '.join(f'`{role}`' for role in get_args(Role))}.",
         examples=["x:Basispreis,t:Verfall"],
     )
@@ -101,7 +102,7 @@ class ChainQuery(Options):
         "The unit of the file's volatilities that have no % sign.", "percent"
     )
     rate_unit: Unit | None = _optional(
-        "The unit of the file's rates and yields that have no % sign.", "percent"
+        "The unit of the file's rates and yields that have no % sign or unit.", "percent"
     )
     timezone: Annotated[tzinfo | None, from_text(_read_zone)] = _optional(
         "The IANA zone of the file's times that have no offset.", "America/New_York"

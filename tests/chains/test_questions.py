@@ -68,7 +68,7 @@ def test_vol_beside_prices_may_be_volume(client):
 
 def test_two_columns_of_one_name(client):
     file = "type,strike,iv,iv\nC,95,.2,.3"
-    assert "columns=sigma:#4" in asked(client, file, **MARKET)["columns"]
+    assert "columns=sigma:%234" in asked(client, file, **MARKET)["columns"]
     assert read(client, file, columns="sigma:#4", **MARKET)["sigma"] == [0.3]
 
 
