@@ -1,5 +1,6 @@
 """The application factory. `uvicorn app.main:app` builds one from the environment."""
 
+import gc
 import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -39,6 +40,7 @@ def create_app(settings: Settings) -> FastAPI:
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         configure_logs(settings.log_format)
         sys.setswitchinterval(_SWITCH_INTERVAL)
+        gc.freeze()  # Collections pass over all that is loaded by now, and so stay short.
         yield
 
     app = FastAPI(

@@ -4,8 +4,8 @@ Time is in years, and volatility and rates are decimals. Greeks are per unit of 
 those in time (theta, charm, colour) are per year that passes, so they are minus the derivative
 in T. F is the forward S·e^((r-q)T), and w is +1 for a call and -1 for a put.
 
-Every quantity is a formula on top of the others, evaluated on first use and then kept, so a
-caller pays only for what it reads. No formula branches on the data, and the same lines serve one
+Every quantity is a formula on top of the others, evaluated on first use, so a caller pays only
+for what it reads. A `term` is kept for the next formula that needs it. The same lines serve one
 number or a block of them, in double or long double.
 """
 
@@ -96,6 +96,7 @@ class BlackScholes:
 
     @term
     def distance(self) -> Real:
+        """|h|. A call and a put have one time value, whichever is in the money."""
         return abs(self.h)
 
     @term
@@ -140,7 +141,7 @@ class BlackScholes:
     def d1d2_over_sigma(self) -> Real:
         return self.d1 * self.d2 / self.sigma
 
-    # The outputs. Those that nothing builds on are not kept.
+    # The outputs.
 
     @term
     def p(self) -> Real:

@@ -3,7 +3,7 @@
 from app.problems import refusal
 from app.settings import MIB
 
-_SMALL = MIB
+_SMALL = 2 * MIB  # Any request that is answered on the event loop holds less.
 _KEPT_FOR_SMALL = 1 / 8
 _RETRY_AFTER = "1"
 

@@ -5,6 +5,7 @@ loop and make a Python object of every number, on the way in and on the way out.
 """
 
 import asyncio
+import gc
 import json
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -49,9 +50,15 @@ class Service:
 
     async def in_background(self, client: Client, task: Callable[..., T], *arguments: Any) -> T:
         """Run a task off the event loop, for as long as the client stays."""
-        with client.watched():
-            job = self._background.submit(copy_context().run, task, *arguments)
-            return await asyncio.wrap_future(job)
+        try:
+            with client.watched():
+                job = self._background.submit(copy_context().run, task, *arguments)
+                return await asyncio.wrap_future(job)
+        except Exception:
+            # An exception and its frames hold each other, and the request's body with them. The
+            # collector counts objects, not bytes, and would let hundreds of MiB pile up.
+            asyncio.get_running_loop().call_soon(gc.collect)
+            raise
 
 
 class Exchange(Generic[OrderT]):

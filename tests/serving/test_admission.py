@@ -3,6 +3,7 @@ import socket
 import tracemalloc
 from contextlib import suppress
 
+import psutil
 import pytest
 
 from app.problems import ProblemError
@@ -65,6 +66,17 @@ def test_a_stalled_client_fills_the_budget_only_until_it_times_out(stalled):
             wait_for(lambda: client.post("/greeks", json=MEDIUM).status_code == 200)
             if stalled == "sending":
                 assert connection.recv(12) == b"HTTP/1.1 408"
+
+
+@pytest.mark.parametrize("fault", [{"sigma": 0}, {"r": [0, 0]}, {"typo": 1}])
+def test_a_refused_body_does_not_stay_in_memory(fault):
+    body = json.dumps(NAG_REQUEST | {"x": [60] * 50_000} | fault).encode().ljust(40 * MIB)
+    with serve() as server, connect(server.url) as client:
+        process = psutil.Process(server.process.pid)
+        idle = process.memory_info().rss
+        for _ in range(6):
+            refusal(client.post("/greeks", content=body))
+        assert process.memory_info().rss - idle < 3 * len(body)
 
 
 def test_a_trickle_runs_out_of_time_too():
