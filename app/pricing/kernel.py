@@ -118,7 +118,7 @@ class BlackScholes:
         """
         return add_where(
             self.overlap > 0,
-            self.cash_density * self.mills[2],
+            self.mills[2] * self.cash_density,
             lambda z, asset, strike: minimum(asset, strike) * central_mass(z),
             self.overlap,
             self.asset_value,
@@ -130,7 +130,8 @@ class BlackScholes:
         """w·X·e^(-rT)·Φ(w·d2)."""
         near, far, _ = self.mills
         tail = self.cash_density * where(self.h > 0, near, far)
-        return where((self.d2 > 0) == (self.w > 0), self.strike_value - tail, tail) * self.w
+        likely = (self.h > self.u) == (self.w > 0)  # w·d2 > 0
+        return where(likely, self.strike_value - tail, tail) * self.w
 
     @term
     def drift(self) -> Real:
@@ -145,13 +146,14 @@ class BlackScholes:
 
     @term
     def p(self) -> Real:
-        return self.time_value + self.intrinsic
+        return self.intrinsic + self.time_value
 
     @term
     def delta(self) -> Real:
         near, far, _ = self.mills
         tail = self.density * where(self.h > 0, far, near)
-        return where((self.d1 > 0) == (self.w > 0), self.yield_discount - tail, tail) * self.w
+        likely = (self.d1 > 0) == (self.w > 0)  # w·d1 > 0
+        return where(likely, self.yield_discount - tail, tail) * self.w
 
     @term
     def gamma(self) -> Real:

@@ -4,6 +4,8 @@ A tail is Φ(-z) = φ(z)·R(z), with R the Mills ratio. An option's time value i
 two such ratios, and they agree to many digits when expiry is near. So the difference is never
 taken by subtraction. The hazard rate λ = 1/R is λ(0) + z·(1 - g(z)) with g = P/Q rational, and
 the slope of a polynomial between two points has a closed form: Horner's rule yields it on the way.
+
+Steps are short and in place, so that few arrays are alive at once and they stay in the cache.
 """
 
 import math
@@ -60,18 +62,31 @@ def _horner(coefficients: tuple[float, ...], a: Real, b: Real) -> tuple[Real, Re
     return value, slope
 
 
+def _g(a: Real, b: Real, gap: Real) -> tuple[Real, Real]:
+    """Return g(a), and g's slope from a to b = a + gap, by the quotient rule."""
+    g, slope = _horner(_P, a, b)
+    q, q_slope = _horner(_Q, a, b)
+    g /= q
+    slope -= g * q_slope
+    q_slope *= gap
+    q += q_slope  # Q(b)
+    slope /= q
+    return g, slope
+
+
+def _hazard(a: Real, gap: Real) -> tuple[Real, Real]:
+    """Return λ(a), and λ(a + gap) - λ(a), by the product rule. g falls, so nothing cancels."""
+    b = a + gap
+    g, g_slope = _g(a, b, gap)
+    mean_slope = 1 - g
+    return a * mean_slope + _HAZARD_AT_ZERO, (mean_slope - b * g_slope) * gap
+
+
 def mills_ratios(near: Real, gap: Real) -> tuple[Real, Real, Real]:
     """Return R(near), R(near + gap) and their difference, for near ≥ 0 and gap ≥ 0."""
     if near.dtype != np.float64:  # Only an extreme option goes so far out.
         near, gap = minimum(near, _Z_MAX), minimum(gap, _Z_MAX)
-    far = near + gap
-    p, p_slope = _horner(_P, near, far)
-    q, q_slope = _horner(_Q, near, far)
-    g = p / q
-    g_fall = (g * q_slope - p_slope) / (gap * q_slope + q)  # minus g's slope, by the quotient rule
-    mean_slope = 1 - g
-    hazard = near * mean_slope + _HAZARD_AT_ZERO
-    rise = (far * g_fall + mean_slope) * gap  # λ(far) - λ(near), by the product rule
+    hazard, rise = _hazard(near, gap)
     near_ratio, far_ratio = 1 / hazard, 1 / (hazard + rise)
     return near_ratio, far_ratio, rise * near_ratio * far_ratio
 
