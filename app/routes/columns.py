@@ -14,15 +14,10 @@ from app.schemas.options import Options
 _LETTERS = np.array(["P", "C"], dtype=object)
 
 
-def letters(signs: Real) -> Any:
-    """Spell option types as C and P."""
-    return _LETTERS[np.intp(signs > 0)]
-
-
 def input_columns(contracts: Contracts) -> dict[str, Any]:
     sign, *numbers = contracts
     return {
-        "calput": np.asarray(letters(sign), object),
+        "calput": np.asarray(_LETTERS[np.intp(sign > 0)], object),
         **dict(zip(Contracts._fields[1:], numbers, strict=True)),
     }
 

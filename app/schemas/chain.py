@@ -43,7 +43,7 @@ def _read_columns(text: str) -> tuple[tuple[str, str], ...]:
         if not header:
             raise ValueError("expected inputs with their headers, like x:Basispreis,t:Verfall")
         if role not in get_args(Role):
-            advice = suggestion(role, get_args(Role)).removesuffix(".")
+            advice = suggestion(role, get_args(Role))
             raise ValueError(f"a column can't be {role[:20]}. {advice}")
         pairs.append((role, header))
     return tuple(pairs)

@@ -32,8 +32,9 @@ class Constraint(NamedTuple):
         """Describe a value that breaks the rule, or is wrong for the reason given."""
         place = field + "".join(f"[{i}]" for i in index)
         value, text = echo(value)
-        message = f"{place} = {text}: {why or self.rule}."
-        return Fault(field, message.replace("?.", "?"), self.ifail, index, value)
+        why = why or self.rule
+        stop = "" if why.endswith((".", "?")) else "."  # A suggestion is a sentence already.
+        return Fault(field, f"{place} = {text}: {why}{stop}", self.ifail, index, value)
 
     def missing(self, field: str) -> Fault:
         return Fault(field, f"{field} is missing: {self.rule}.", self.ifail)

@@ -10,9 +10,10 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validat
 from app.pricing.contracts import Array, Contracts, Real
 from app.pricing.scenarios import Shocks
 from app.problems import Fault, ProblemError, too_large
-from app.schemas.constraints import CONSTRAINTS
+from app.schemas.constraints import Constraint
 from app.schemas.dates import DAYS_PER_YEAR
 from app.schemas.inputs import (
+    INPUTS,
     Prices,
     PricingRequest,
     Rates,
@@ -108,7 +109,7 @@ class Scenarios(BaseModel):
     days: Annotated[Real, Numbers("scenarios.days")] = _axis("days")
 
 
-_SCENARIOS: Any = {"spot": [-0.1, 0, 0.1], "vol": [-0.05, 0, 0.05], "days": [0, 7]}
+_SCENARIOS: Any = {axis: INPUTS[f"scenarios.{axis}"][1] for axis in Scenarios.model_fields}
 
 
 class PortfolioRequest(BatchRequest):
@@ -133,9 +134,7 @@ class PortfolioRequest(BatchRequest):
         if others.size and info.data.get("model") == "bsm":
             i = int(others[0])
             why = f"a portfolio is on one underlying, so expected {s[0]} as for the first contract"
-            raise ProblemError(
-                CONSTRAINTS["s"]._replace(ifail=None).fault("s", float(s[i]), (i,), why)
-            )
+            raise ProblemError(Constraint(None, why).fault("s", float(s[i]), (i,)))
         return s
 
     @property
@@ -157,8 +156,7 @@ class PortfolioRequest(BatchRequest):
             raise too_large(what, settings.max_revaluations, "max_revaluations", "scenarios")
 
     def weights(self) -> Array:
-        with np.errstate(over="ignore"):
-            return np.broadcast_to(self.quantity * self.multiplier, self.options)
+        return np.broadcast_to(self.quantity * self.multiplier, self.options)
 
     def shocks(self) -> Shocks | None:
         if self.scenarios is None:

@@ -27,7 +27,7 @@ def _read_outputs(value: Any) -> tuple[str, ...]:
     chosen = set()
     for i, name in enumerate(chain.from_iterable(pieces(value))):
         if not (isinstance(name, str) and name in OUTPUTS):
-            why = "there is no such output. " + suggestion(str(name), OUTPUTS).removesuffix(".")
+            why = "there is no such output. " + suggestion(str(name), OUTPUTS)
             raise ProblemError(Constraint(None, why).fault("outputs", name, (i,)))
         chosen.add(name)
     return tuple(name for name in OUTPUTS if name in chosen)
