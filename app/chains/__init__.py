@@ -1,1 +1,11 @@
-"""Reads saved option chains: bytes → lines → table → fields → contracts."""
+"""Saved option chains: `reader` takes a file through the stages, and `answer` prices it.
+
+    rows       bytes to rows of cells
+    layout     rows to a table: its header, sides and titles
+    values     columns of cells to numbers and dates
+    contracts  values, and the query, to contracts
+    checks     results against what else the file says
+
+Each stage imports only from those before it. Under them all are `notation`, which reads one cell,
+and `sources`, the table of what is known of each vendor.
+"""

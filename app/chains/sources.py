@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from app.chains.names import key
+from app.chains.notation.headers import key
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@ from datetime import date, datetime
 
 import pytest
 
-from app.chains.moments import parse_date
-from app.chains.numerals import is_none, is_number, parse_numeral
-from app.chains.symbols import parse_symbol
+from app.chains.notation.dates import parse_date
+from app.chains.notation.numbers import is_none, is_number, parse_numeral
+from app.chains.notation.symbols import parse_symbol
 
 
 @pytest.mark.parametrize(

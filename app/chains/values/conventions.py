@@ -1,4 +1,4 @@
-"""Decides the form of a field's numbers and dates: once for all its cells, or else by asking."""
+"""Decides the form of a column's numbers and dates: once for all its cells, or else by asking."""
 
 from collections.abc import Callable, Iterator
 from datetime import date, datetime, time
@@ -7,14 +7,20 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from app.chains.fields import Field, patiently
-from app.chains.moments import ORDERS, may_be_year_first, parse_date, possible_orders, short_dates
-from app.chains.names import BASIS_POINTS, PERCENT
-from app.chains.numerals import hundredth, parse_numeral
-from app.chains.table import Table
+from app.chains.layout.table import Table
+from app.chains.notation.dates import (
+    ORDERS,
+    may_be_year_first,
+    parse_date,
+    possible_orders,
+    short_dates,
+)
+from app.chains.notation.headers import BASIS_POINTS, PERCENT
+from app.chains.notation.numbers import hundredth, parse_numeral
+from app.chains.query import ChainQuery
+from app.chains.values.columns import Column, cancellable
 from app.pricing.contracts import Array
 from app.problems import ProblemError
-from app.schemas.chain import ChainQuery
 from app.schemas.constraints import echo
 
 Mask = NDArray[np.bool_]
@@ -25,61 +31,61 @@ _BP = "basis points"
 
 
 class Parsed(NamedTuple):
-    """A field with a number for each of its distinct texts, NaN where there is none."""
+    """A column with a number for each of its distinct texts, NaN where there is none."""
 
-    field: Field
+    column: Column
     values: Array
     form: str | None = None
 
     def by_option(self) -> Array:
-        return self.values[self.field.codes]
+        return self.values[self.column.codes]
 
 
 class Dates(NamedTuple):
     """The same for dates and times, with None where there is none."""
 
-    field: Field
+    column: Column
     moments: list[date | None]
     form: str | None = None
     doubt: ProblemError | None = None  # to be settled before they are used
 
 
-class Forms:
-    """What settles a form: the query, else the field itself, else the rest of the table."""
+class Conventions:
+    """What settles a form: the query, else the column itself, else the rest of the table."""
 
     def __init__(self, table: Table, query: ChainQuery) -> None:
         self.table, self.query = table, query
         self._rate_units: set[str] = set()
         self._rate_doubt: ProblemError | None = None  # about a unit that was guessed
 
-    def amounts(self, field: Field) -> Parsed:
+    def amounts(self, column: Column) -> Parsed:
         """Read strikes, prices or times, none of which can be a percentage."""
-        values, signed, form = self._numbers(field)
-        return Parsed(field, np.where(signed, np.nan, values), form)
+        values, signed, form = self._numbers(column)
+        return Parsed(column, np.where(signed, np.nan, values), form)
 
-    def volatilities(self, field: Field) -> Parsed:
+    def volatilities(self, column: Column) -> Parsed:
         """Few chains have volatilities mostly above 200%, and few below 5%."""
-        values, signed, form = self._numbers(field)
-        stated = _stated_unit(field)
+        values, signed, form = self._numbers(column)
+        stated = _stated_unit(column)
         unit = stated if stated == _BP else self.query.vol_unit or stated
-        bare = np.where(signed, np.nan, values)[field.codes]
+        bare = np.where(signed, np.nan, values)[column.codes]
         if not unit and (bare > 0).any():
             low, middle, high = np.quantile(bare[bare > 0], [0.25, 0.5, 0.75], method="nearest")
             unit = "decimal" if middle <= 2 and high <= 5 else None
             unit = "percent" if middle >= 5 and low > 2 else unit
             if not unit:
-                raise _which_unit(field, "vol_unit", middle)
-        return _scaled(field, values, signed, unit, form)
+                raise _which_unit(column, "vol_unit", middle)
+        return _scaled(column, values, signed, unit, form)
 
-    def rates(self, field: Field) -> Parsed:
+    def rates(self, column: Column) -> Parsed:
         """Few rates are above 20%, and none above 100%. Rate and yield must agree."""
-        values, signed, form = self._numbers(field)
-        unit = _stated_unit(field) or self.query.rate_unit
-        bare = abs(np.where(signed, np.nan, values)[field.codes])
+        values, signed, form = self._numbers(column)
+        unit = _stated_unit(column) or self.query.rate_unit
+        bare = abs(np.where(signed, np.nan, values)[column.codes])
         if not unit and (bare > 0).any():
             middle = float(np.median(bare[bare > 0]))
             unit = "percent" if middle >= 1 else "decimal"
-            self._rate_doubt = _which_unit(field, "rate_unit", middle)
+            self._rate_doubt = _which_unit(column, "rate_unit", middle)
             if 0.2 < middle < 1:
                 raise self._rate_doubt
         if unit and (bare > 0).any():
@@ -88,37 +94,37 @@ class Forms:
             self._rate_units.add("percent")
         if self._rate_doubt and len(self._rate_units) > 1:
             raise self._rate_doubt
-        return _scaled(field, values, signed, unit, form)
+        return _scaled(column, values, signed, unit, form)
 
-    def dates(self, field: Field, quoted: Callable[[], date | None] = lambda: None) -> Dates:
+    def dates(self, column: Column, quoted: Callable[[], date | None] = lambda: None) -> Dates:
         """`quoted` finds the day of the quotes, by which expiries like 27/03/19 are judged."""
         year_first = False
-        if short := short_dates(patiently(field.texts)):
+        if short := short_dates(cancellable(column.texts)):
             day = quoted()
             year_first = may_be_year_first(
                 short if day else short | short_dates(self._cells()), day
             )
-        orders = possible_orders(patiently(field.texts), year_first=year_first)
+        orders = possible_orders(cancellable(column.texts), year_first=year_first)
         if orders and len(orders) > 1:
             orders &= possible_orders(self._cells(), year_first=year_first) or orders
         if self.query.date_order:
             orders = {self.query.date_order}
         order = min(orders or ORDERS)
-        moments = [parse_date(text, order) for text in patiently(field.texts)]
+        moments = [parse_date(text, order) for text in cancellable(column.texts)]
         form = "time" if any(isinstance(each, datetime) for each in moments) else "date"
         if orders is None:
-            return Dates(field, moments, form)
-        doubt = None if len(orders) == 1 else _which_order(field, orders)
-        return Dates(field, moments, f"{form}, {ORDERS[order]}", doubt)
+            return Dates(column, moments, form)
+        doubt = None if len(orders) == 1 else _which_order(column, orders)
+        return Dates(column, moments, f"{form}, {ORDERS[order]}", doubt)
 
-    def _numbers(self, field: Field) -> tuple[Array, Mask, str]:
+    def _numbers(self, column: Column) -> tuple[Array, Mask, str]:
         """Return the values, which of them have a % sign, and the decimal mark in words."""
-        numerals = field.each(parse_numeral, _NUMERAL)
-        mark = self.query.decimal_mark or self._decimal_mark(field, numerals)
+        numerals = column.each(parse_numeral, _NUMERAL)
+        mark = self.query.decimal_mark or self._decimal_mark(column, numerals)
         return numerals[mark], numerals["percent"], f"decimal {mark}"
 
-    def _decimal_mark(self, field: Field, numerals: NDArray[Any]) -> str:
-        own = _votes(numerals[field.codes])
+    def _decimal_mark(self, column: Column, numerals: NDArray[Any]) -> str:
+        own = _votes(numerals[column.codes])
         either = np.flatnonzero(abs(numerals["point"] - numerals["comma"]) > 0)
         if not either.size:  # No cell can be misread, though a stray one may be refused.
             return max(_MARKS, key=own.__getitem__)
@@ -128,13 +134,13 @@ class Forms:
         most, least = sorted(_MARKS, key=votes.__getitem__, reverse=True)
         if votes[most] > 10 * votes[least]:
             return most
-        unquoted = not any("," in field.texts[i] for i in either)
+        unquoted = not any("," in column.texts[i] for i in either)
         if self.table.header.separator == "," and unquoted and not votes["comma"]:
             return "point"
         point, comma, _ = numerals[either[0]]
-        doubt = f"{echo(field.texts[either[0]])[1]} may be {point:g} or {comma:g}"
+        doubt = f"{echo(column.texts[either[0]])[1]} may be {point:g} or {comma:g}"
         choices = "decimal_mark=point for the first, or decimal_mark=comma for the second"
-        raise field.question("decimal_mark", doubt, choices)
+        raise column.question("decimal_mark", doubt, choices)
 
     def _cells(self) -> Iterator[str]:
         return (cell.strip() for row in self.table.sample for cell in row)
@@ -155,38 +161,38 @@ def _votes(numerals: NDArray[Any]) -> dict[str, int]:
     return {"point": int((point & ~comma).sum()), "comma": int((comma & ~point).sum())}
 
 
-def _stated_unit(field: Field) -> str | None:
-    if BASIS_POINTS.search(field.label):
+def _stated_unit(column: Column) -> str | None:
+    if BASIS_POINTS.search(column.label):
         return _BP
-    if "decimal" in field.label:
+    if "decimal" in column.label:
         return "decimal"
-    return "percent" if PERCENT.search(field.label) else None
+    return "percent" if PERCENT.search(column.label) else None
 
 
-def _which_order(field: Field, orders: set[str]) -> ProblemError:
-    fits = {text: possible_orders([text], year_first=True) for text in patiently(field.texts)}
+def _which_order(column: Column, orders: set[str]) -> ProblemError:
+    fits = {text: possible_orders([text], year_first=True) for text in cancellable(column.texts)}
     examples = {frozenset(found): echo(text)[1] for text, found in reversed(fits.items()) if found}
     choices = " or ".join(f"date_order={each}" for each in sorted(orders or ("dmy", "mdy")))
     if not orders:
         mixed = " and ".join(examples[each] for each in sorted(examples, key=len)[:2])
         doubt = f"the dates mix orders of day and month, as in {mixed}"
-        return field.question(
+        return column.question(
             "date_order", doubt, f"{choices} to read one kind, or write all alike"
         )
     parts = "day, month and year" if "ymd" in orders else "day and month"
     example = echo(next(text for text, found in fits.items() if found))[1]
     doubt = f"the order of {parts} in dates like {example} can't be told"
-    return field.question("date_order", doubt, choices)
+    return column.question("date_order", doubt, choices)
 
 
-def _which_unit(field: Field, parameter: str, example: float) -> ProblemError:
+def _which_unit(column: Column, parameter: str, example: float) -> ProblemError:
     doubt = f"{example:g} may be {example:g}% or {100 * example:g}%"
-    return field.question(parameter, doubt, f"{parameter}=percent or {parameter}=decimal")
+    return column.question(parameter, doubt, f"{parameter}=percent or {parameter}=decimal")
 
 
-def _scaled(field: Field, values: Array, signed: Mask, unit: str | None, form: str) -> Parsed:
+def _scaled(column: Column, values: Array, signed: Mask, unit: str | None, form: str) -> Parsed:
     percent = (signed | (unit in ("percent", _BP))) & np.isfinite(values)
     values = np.where(signed, values, values / 100) if unit == _BP else values.copy()
-    values[percent] = np.fromiter(map(hundredth, map(float, patiently(values[percent]))), float)
+    values[percent] = np.fromiter(map(hundredth, map(float, cancellable(values[percent]))), float)
     name = _BP if unit == _BP else "percent" if percent.any() else "decimal"
-    return Parsed(field, values, f"{name}, {form}")
+    return Parsed(column, values, f"{name}, {form}")

@@ -5,7 +5,7 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
-from app.chains.names import CURRENCIES, plain
+from app.chains.notation.headers import CURRENCIES, plain
 
 _LONGEST = 64  # characters
 _NONE = re.compile(

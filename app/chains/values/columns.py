@@ -1,4 +1,4 @@
-"""A table as fields, each with one text per option. A text that repeats is read only once."""
+"""A table as columns, each with one text per option. A text that repeats is read only once."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -10,17 +10,17 @@ from urllib.parse import quote
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from app.chains.header import TOLD
-from app.chains.names import words
-from app.chains.sides import Side, find_sides
+from app.chains.layout.header import TOLD
+from app.chains.layout.sides import Side, find_sides
+from app.chains.layout.table import Table
+from app.chains.layout.titles import facts
+from app.chains.notation.headers import words
+from app.chains.notation.symbols import Symbol, parse_symbol
+from app.chains.reply import Origin
 from app.chains.sources import source_of
-from app.chains.symbols import Symbol, parse_symbol
-from app.chains.table import Table
-from app.chains.titles import facts
 from app.pricing.cancellation import checkpoint
 from app.pricing.parity import Indices
 from app.problems import Fault, ProblemError
-from app.schemas.chain_reply import Origin
 from app.schemas.constraints import echo
 
 T = TypeVar("T")
@@ -30,7 +30,7 @@ _SYMBOL = np.dtype(list(zip(Symbol._fields, (object, object, float, float), stri
 _NO_SYMBOL = (None, None, np.nan, np.nan)
 
 
-def patiently(items: Iterable[T]) -> Iterator[T]:
+def cancellable(items: Iterable[T]) -> Iterator[T]:
     """Yield the items of a long loop, which gives up if the client has left."""
     for i, item in enumerate(items):
         if not i % 1024:
@@ -39,14 +39,14 @@ def patiently(items: Iterable[T]) -> Iterator[T]:
 
 
 @dataclass(frozen=True)
-class Field:
+class Column:
     """`texts[codes[i]]` is the cell of option i."""
 
     origin: Origin
     header: str
     texts: list[str]
     codes: Indices
-    columns: tuple[int, ...] = ()  # by side; -1 where a side has none
+    indices: tuple[int, ...] = ()  # by side; -1 where a side has none
     unit: str = ""  # from a row of units
     told: bool = False
 
@@ -56,13 +56,13 @@ class Field:
         return f"{words(self.header)} {words(self.unit)}"
 
     def named_as(self, role: str) -> str:
-        """Return the parameter that gives this field a role, fit to be pasted into a URL."""
+        """Return the parameter that gives this column a role, fit to be pasted into a URL."""
         entries = (f"{role}:{quote(name, safe='()/')}" for name in self.header.split(" / "))
         return f"columns={','.join(entries)}"
 
     def each(self, read: Callable[[str], Any], dtype: DTypeLike = float) -> NDArray[Any]:
         """Read every distinct text."""
-        return np.fromiter(map(read, patiently(self.texts)), dtype, len(self.texts))
+        return np.fromiter(map(read, cancellable(self.texts)), dtype, len(self.texts))
 
     def question(self, parameter: str, doubt: str, choices: str) -> ProblemError:
         """Return the refusal that asks for what the file leaves open."""
@@ -71,8 +71,8 @@ class Field:
         return ProblemError(Fault(parameter, message))
 
 
-class Fields:
-    """Hands out the fields that may hold an input, the likeliest first."""
+class Columns:
+    """Hands out the columns that may hold an input, the likeliest first."""
 
     def __init__(self, table: Table, *, on_futures: bool) -> None:
         self.table, self.on_futures = table, on_futures
@@ -91,27 +91,27 @@ class Fields:
         found = (each for side in self.sides for each in side.columns)
         return any(each.role == role and each.rank == TOLD for each in found)
 
-    def of(self, role: str) -> Iterator[Field]:
+    def of(self, role: str) -> Iterator[Column]:
         """Yield a role's columns, and then what the titles say of it."""
         if role == "s" and self.on_futures and not self.told(role):
             yield from self.of("forward")
         ranked = (self._ranked(side, role) for side in self.sides)
-        for columns in zip_longest(*ranked, fillvalue=-1):
-            yield self.from_columns(columns, told=self.told(role))
+        for indices in zip_longest(*ranked, fillvalue=-1):
+            yield self.at(indices, told=self.told(role))
         if said := [fact for fact in self._facts if fact.role == role]:
             latest = np.searchsorted([fact.line for fact in said], self.table.lines)
             texts = ["", *(fact.text for fact in said)]
             used, codes = np.unique(latest, return_inverse=True)
             label = said[max(used[0] - 1, 0)].label
-            yield Field("title", label, [texts[i] for i in used], self.by_option(codes))
+            yield Column("title", label, [texts[i] for i in used], self.by_option(codes))
 
     @cached_property
-    def symbols(self) -> tuple[Field, NDArray[Any]] | None:
+    def symbols(self) -> tuple[Column, NDArray[Any]] | None:
         """The first column of contract symbols, and a record of what each of its texts says."""
-        for field in self.of("symbol"):
-            parsed = field.each(lambda text: parse_symbol(text) or _NO_SYMBOL, _SYMBOL)
+        for column in self.of("symbol"):
+            parsed = column.each(lambda text: parse_symbol(text) or _NO_SYMBOL, _SYMBOL)
             if np.isfinite(parsed["sign"]).any():
-                return replace(field, origin="symbol"), parsed
+                return replace(column, origin="symbol"), parsed
         return None
 
     def _ranked(self, side: Side, role: str) -> Iterator[int]:
@@ -133,16 +133,16 @@ class Fields:
             )
             raise ProblemError(Fault("columns", message))
 
-    def from_columns(self, columns: tuple[int, ...], *, told: bool = False) -> Field:
+    def at(self, indices: tuple[int, ...], *, told: bool = False) -> Column:
         table, known = self.table, dict[str, int]()
         codes = {}
-        for i in dict.fromkeys(columns):
+        for i in dict.fromkeys(indices):
             blocks = table.column(i) if i >= 0 else [[""] * len(table.records)]
             coded = ([known.setdefault(cell, len(known)) for cell in block] for block in blocks)
             codes[i] = np.concatenate([np.array(block, np.intp) for block in coded])
-        present = [i for i in columns if i >= 0]
+        present = [i for i in indices if i >= 0]
         header = " / ".join(dict.fromkeys(table.header.names[i] or f"#{i + 1}" for i in present))
-        by_option = np.column_stack([codes[i] for i in columns]).reshape(-1)
-        return Field(
-            "column", header, list(known), by_option, columns, table.unit(present[0]), told
+        by_option = np.column_stack([codes[i] for i in indices]).reshape(-1)
+        return Column(
+            "column", header, list(known), by_option, indices, table.unit(present[0]), told
         )

@@ -6,8 +6,8 @@ from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
 
-from app.chains.moments import parse_date
-from app.chains.names import plain
+from app.chains.notation.dates import parse_date
+from app.chains.notation.headers import plain
 from app.schemas.constraints import SIGNS
 
 _TYPES = SIGNS | {also: SIGNS[also[0]] for also in ("calls", "puts", "ce", "pe")}

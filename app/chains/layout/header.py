@@ -6,9 +6,9 @@ from itertools import chain, islice, pairwise, starmap, zip_longest
 from statistics import median
 from typing import NamedTuple
 
-from app.chains.decoding import unreadable
-from app.chains.names import Meaning, key, meanings, sided
-from app.chains.splitting import Row, rows
+from app.chains.notation.headers import Meaning, key, meanings, sided
+from app.chains.rows.delimited import Row, rows
+from app.chains.rows.encoding import unreadable
 from app.pricing.cancellation import checkpoint
 from app.problems import Fault, ProblemError
 from app.schemas.constraints import echo

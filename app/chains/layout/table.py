@@ -11,13 +11,13 @@ from itertools import chain, islice
 import numpy as np
 from numpy.typing import NDArray
 
-from app.chains.decoding import unreadable
-from app.chains.header import DIGIT, HEAD, WIDEST, Header, Told, find_header, read_header
-from app.chains.moments import is_written_date
-from app.chains.names import key, meanings
-from app.chains.numerals import is_number
-from app.chains.splitting import Row, rows
-from app.chains.symbols import parse_symbol, parse_type
+from app.chains.layout.header import DIGIT, HEAD, WIDEST, Header, Told, find_header, read_header
+from app.chains.notation.dates import is_written_date
+from app.chains.notation.headers import key, meanings
+from app.chains.notation.numbers import is_number
+from app.chains.notation.symbols import parse_symbol, parse_type
+from app.chains.rows.delimited import Row, rows
+from app.chains.rows.encoding import unreadable
 from app.pricing.cancellation import checkpoint
 from app.problems import too_large
 from app.schemas.chain_records import BREAK, pack, unpack

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field, create_model
 
-from app.schemas.chain import VolFrom
+from app.chains.query import VolFrom
 from app.schemas.replies import STATUSES, Closed, Number, Reply, about, output_fields
 
 CHAIN_STATUSES = (*STATUSES, "expired", "invalid")

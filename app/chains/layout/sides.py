@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from app.chains.decoding import unreadable
-from app.chains.names import Meaning, words
-from app.chains.numerals import is_none, parse_numeral
-from app.chains.symbols import parse_symbol, parse_type
-from app.chains.table import Table
-from app.chains.titles import sides_named
+from app.chains.layout.table import Table
+from app.chains.layout.titles import sides_named
+from app.chains.notation.headers import Meaning, words
+from app.chains.notation.numbers import is_none, parse_numeral
+from app.chains.notation.symbols import parse_symbol, parse_type
+from app.chains.rows.encoding import unreadable
 from app.pricing.contracts import CALL, PUT
 from app.schemas.constraints import SIGNS
 
@@ -21,14 +21,14 @@ _QUOTES = (*_PREMIUMS, "sigma")
 _BY_CONTENT = 1_000  # The rank of a column that is known by its cells alone.
 _EXCHANGE = re.compile(r"\b([bal]x|ex|exch\w*|venue)\b")  # C is Cboe, and P is NYSE Arca.
 
-Columns = dict[Meaning, list[int]]
+Places = dict[Meaning, list[int]]
 
 
 class Side(NamedTuple):
     """The columns of one option on each line. The sign is 0 where the cells give the type."""
 
     sign: float
-    columns: Columns
+    columns: Places
 
     @property
     def quote_columns(self) -> list[int]:
@@ -37,7 +37,7 @@ class Side(NamedTuple):
 
 def find_sides(table: Table) -> list[Side]:
     """Return one side, or the calls' and then the puts'."""
-    columns: Columns = defaultdict(list)
+    columns: Places = defaultdict(list)
     for i, found in enumerate(table.header.meanings):
         for meaning in found or _by_content(table, i):
             columns[meaning].append(i)
@@ -69,11 +69,11 @@ def _are_types(cells: set[str]) -> bool:
     return all(is_none(cell) or not math.isnan(parse_type(cell)) for cell in cells)
 
 
-def _without(columns: Columns, *signs: float) -> Columns:
+def _without(columns: Places, *signs: float) -> Places:
     return {each: found for each, found in columns.items() if each.sign not in signs}
 
 
-def _marked(columns: Columns, sign: float) -> Side:
+def _marked(columns: Places, sign: float) -> Side:
     """Gather a side by its headers. Beside `Call Bid`, a plain `Last` is no option's price."""
     own = {each: found for each, found in columns.items() if each.sign == sign}
     taken = {each.role for each in own} | set(_PREMIUMS)
@@ -81,7 +81,7 @@ def _marked(columns: Columns, sign: float) -> Side:
     return Side(sign, own | {each: found for each, found in common if each.role not in taken})
 
 
-def _has_two_blocks(table: Table, columns: Columns) -> bool:
+def _has_two_blocks(table: Table, columns: Places) -> bool:
     """Quotes named twice are a call's and a put's, unless one column gives each line a type."""
     twice = [found for each, found in columns.items() if each.role in _QUOTES and len(found) == 2]
     typed = {i for i in _of(columns, "calput") if _signs(table, [i])}
@@ -92,10 +92,10 @@ def _has_two_blocks(table: Table, columns: Columns) -> bool:
     return around or len(typed) == 2 or bool(_banner(table))
 
 
-def _blocks(columns: Columns, strike: int) -> tuple[Columns, Columns]:
+def _blocks(columns: Places, strike: int) -> tuple[Places, Places]:
     """Share out the columns. What is named once is common to both, but for a side's own quote."""
-    first: Columns = {}
-    second: Columns = {}
+    first: Places = {}
+    second: Places = {}
     for meaning, found in columns.items():
         left, right = [i for i in found if i < strike], [i for i in found if i > strike]
         central = meaning.role == "sigma" and found in ([strike - 1], [strike + 1])
@@ -109,7 +109,7 @@ def _blocks(columns: Columns, strike: int) -> tuple[Columns, Columns]:
     return first, second
 
 
-def _first_sign(table: Table, first: Columns, second: Columns) -> float:
+def _first_sign(table: Table, first: Places, second: Places) -> float:
     """Calls come first, unless the cells, a banner or the run of the prices says otherwise."""
     own = [i for i in _of(first, "calput", "symbol") if i not in _of(second, "calput", "symbol")]
     if len(signs := _signs(table, own)) == 1:
@@ -128,7 +128,7 @@ def _first_sign(table: Table, first: Columns, second: Columns) -> float:
     return by_banner or by_prices or CALL
 
 
-def _of(columns: Columns, *roles: str) -> list[int]:
+def _of(columns: Places, *roles: str) -> list[int]:
     return [i for each, found in columns.items() if each.role in roles for i in found]
 
 
@@ -145,7 +145,7 @@ def _banner(table: Table) -> list[str]:
     return named[0] if named and len(named[0]) == 2 else []
 
 
-def _slope(table: Table, columns: Columns) -> int:
+def _slope(table: Table, columns: Places) -> int:
     """Count the steps at which a price rises with the strike, less those at which it falls."""
     strike, slope = table.header.contract_columns[0], 0
     for i in _of(columns, *_PREMIUMS):

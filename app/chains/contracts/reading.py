@@ -5,14 +5,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from app.chains.fields import Field, Fields, patiently
-from app.chains.forms import Forms, Mask, Parsed
-from app.chains.numerals import is_none
+from app.chains.notation.numbers import is_none
+from app.chains.query import ChainQuery
+from app.chains.reply import Origin
+from app.chains.values.columns import Column, Columns, cancellable
+from app.chains.values.conventions import Conventions, Mask, Parsed
 from app.pricing.contracts import Array
 from app.pricing.parity import Indices
 from app.problems import Fault, Notice, ProblemError
-from app.schemas.chain import ChainQuery
-from app.schemas.chain_reply import Origin
 from app.schemas.constraints import CONSTRAINTS, Constraint, echo
 
 T = TypeVar("T")
@@ -20,21 +20,21 @@ T = TypeVar("T")
 _IN_SYMBOLS = {"calput": "option type", "x": "strike", "t": "expiry"}
 
 
-class Ledger:
+class Reading:
     """The reading of one file."""
 
-    def __init__(self, fields: Fields, query: ChainQuery) -> None:
-        self.fields, self.query = fields, query
-        self.forms = Forms(fields.table, query)
+    def __init__(self, columns: Columns, query: ChainQuery) -> None:
+        self.columns, self.query = columns, query
+        self.conventions = Conventions(columns.table, query)
         self.inputs: dict[str, dict[str, Any]] = {}
         self.faults: dict[str, Fault] = {}
         self.warnings: list[Notice] = []
-        self.invalid = np.zeros(fields.options, bool)
-        self.messages = np.full(fields.options, None, object)
-        self._widths = fields.by_option(fields.table.widths)
-        self._check_width(fields.by_option(fields.table.ragged()))
+        self.invalid = np.zeros(columns.options, bool)
+        self.messages = np.full(columns.options, None, object)
+        self._widths = columns.by_option(columns.table.widths)
+        self._check_width(columns.by_option(columns.table.ragged()))
 
-    def attempt(self, step: Callable[["Ledger"], T]) -> T | None:
+    def attempt(self, step: Callable[["Reading"], T]) -> T | None:
         """Run a step, and keep its refusal so that all that is missing is told at once."""
         try:
             return step(self)
@@ -49,48 +49,48 @@ class Ledger:
 
     def constant(self, name: str, value: float) -> Array:
         self.note(name, "query")
-        return np.full(self.fields.options, value)
+        return np.full(self.columns.options, value)
 
     def note(
         self, name: str, origin: Origin, column: str | None = None, form: str | None = None
     ) -> None:
         self.inputs[name] = {"origin": origin, "column": column, "form": form}
 
-    def use(self, name: str, field: Field, form: str | None) -> None:
-        """Note a field as an input's origin. A line that stops short of it can't be trusted."""
-        self.note(name, field.origin, field.header or None, form)
-        if field.columns:
-            self._check_width(self._widths <= self.fields.by_side(field.columns))
+    def use(self, name: str, column: Column, form: str | None) -> None:
+        """Note a column as an input's origin. A line that stops short of it can't be trusted."""
+        self.note(name, column.origin, column.header or None, form)
+        if column.indices:
+            self._check_width(self._widths <= self.columns.by_side(column.indices))
 
     def take(
         self, name: str, parsed: Parsed, constraint: Constraint, *, optional: bool = False
     ) -> Array:
         """Return an input by option, and reject the options whose cells won't do."""
-        field, values, form = parsed
-        self.use(name, field, form)
+        column, values, form = parsed
+        self.use(name, column, form)
         bad = ~constraint.admits(values)
         if optional:
-            bad[bad] = [not is_none(field.texts[i]) for i in patiently(np.flatnonzero(bad))]
+            bad[bad] = [not is_none(column.texts[i]) for i in cancellable(np.flatnonzero(bad))]
 
         mark = (form or "").partition("decimal ")[2]
         unread = f"expected a number, with a decimal {mark}" if mark else constraint.rule
 
         def why(code: int) -> str:
             reason = unread if np.isnan(values[code]) else constraint.rule
-            return cell_fault(name, field, code, reason)
+            return cell_fault(name, column, code, reason)
 
-        self.reject(bad[field.codes], field.codes, why)
+        self.reject(bad[column.codes], column.codes, why)
         return parsed.by_option()
 
     def reject(self, options: Mask, codes: Indices | None, why: Callable[[int], str]) -> None:
         """Mark options as invalid, each for its first reason. Those of one code share theirs."""
         new = np.flatnonzero(options & ~self.invalid)
         distinct, inverse = np.unique(0 * new if codes is None else codes[new], return_inverse=True)
-        reasons = np.fromiter((why(int(code)) for code in patiently(distinct)), object)
+        reasons = np.fromiter((why(int(code)) for code in cancellable(distinct)), object)
         self.messages[new], self.invalid[new] = reasons[inverse], True
 
     def _check_width(self, wrong: Mask) -> None:
-        header = self.fields.table.width
+        header = self.columns.table.width
         self.reject(
             wrong,
             self._widths,
@@ -98,31 +98,31 @@ class Ledger:
         )
 
 
-def cell_fault(name: str, field: Field, code: int, why: str) -> str:
-    """Describe what is wrong with one of a field's texts."""
-    text = field.texts[code]
-    if field.origin == "symbol":
+def cell_fault(name: str, column: Column, code: int, why: str) -> str:
+    """Describe what is wrong with one of a column's texts."""
+    text = column.texts[code]
+    if column.origin == "symbol":
         name, why = "symbol", f"no {_IN_SYMBOLS.get(name, name)} can be taken from it"
-    if field.origin == "title":
+    if column.origin == "title":
         why += ", in the heading that holds for this line"
     if is_none(text):
         return f"{name} is missing on this line."
     return Constraint(None, why).fault(name, text).message
 
 
-def first_read(fields: Iterable[Field], read: Callable[[Field], Parsed]) -> Parsed | None:
-    """Return the first of the fields in which anything can be read."""
-    return next((each for each in map(read, fields) if np.isfinite(each.values).any()), None)
+def first_read(columns: Iterable[Column], read: Callable[[Column], Parsed]) -> Parsed | None:
+    """Return the first of the columns in which anything can be read."""
+    return next((each for each in map(read, columns) if np.isfinite(each.values).any()), None)
 
 
-def missing(name: str, what: str, advice: str, tried: Iterable[Field] = ()) -> ProblemError:
+def missing(name: str, what: str, advice: str, tried: Iterable[Column] = ()) -> ProblemError:
     """Return the refusal for an input that neither the file nor the query gives."""
     found = f"the file has no {what}"
-    if field := next(iter(tried), None):
-        example = next(filter(None, field.texts), "")
-        blank = "gives no value above the options" if field.origin == "title" else "is empty"
+    if column := next(iter(tried), None):
+        example = next(filter(None, column.texts), "")
+        blank = "gives no value above the options" if column.origin == "title" else "is empty"
         content = f"has {echo(example)[1]}" if example else blank
-        found = f"no {what} can be read from {echo(field.header)[1]}, which {content}"
+        found = f"no {what} can be read from {echo(column.header)[1]}, which {content}"
     ifail = CONSTRAINTS[name].ifail if name in CONSTRAINTS else None
     parameter = "columns" if name == "x" else name
     return ProblemError(Fault(parameter, f"{name} is missing: {found}. Add {advice}.", ifail))

@@ -1,51 +1,51 @@
-"""Completes a field of dates: with times of day from another column, and with their zone."""
+"""Completes a column of dates: with times of day from another column, and with their zone."""
 
 import re
 from datetime import UTC, date, datetime, tzinfo
 
 import numpy as np
 
-from app.chains.fields import Field, Fields, patiently
-from app.chains.forms import Dates, without_midnights
-from app.chains.ledger import Ledger
-from app.chains.moments import parse_clock, zone_in, zone_word
-from app.chains.names import words
-from app.chains.numerals import is_none
+from app.chains.contracts.reading import Reading
+from app.chains.notation.dates import parse_clock, zone_in, zone_word
+from app.chains.notation.headers import words
+from app.chains.notation.numbers import is_none
+from app.chains.values.columns import Column, Columns, cancellable
+from app.chains.values.conventions import Dates, without_midnights
 from app.problems import ProblemError
 from app.schemas.constraints import echo
 
 _BEYOND_STEM = re.compile(r" ?(date|time).*")
 
 
-def with_clocks(fields: Fields, role: str, dates: Dates) -> Dates:
+def with_clocks(columns: Columns, role: str, dates: Dates) -> Dates:
     """Join `Quote Date` and `Quote Time`."""
-    clocks = _clock_field(fields, role, dates.field)
+    clocks = _clock_column(columns, role, dates.column)
     if clocks is None:
         return dates
-    field, days, form, doubt = without_midnights(dates, zoned_too=False)
+    column, days, form, doubt = without_midnights(dates, zoned_too=False)
     if any(isinstance(day, datetime) for day in days):
         return dates
-    times = list(map(parse_clock, patiently(clocks.texts)))
-    pairs, codes = np.unique(field.codes * len(times) + clocks.codes, return_inverse=True)
+    times = list(map(parse_clock, cancellable(clocks.texts)))
+    pairs, codes = np.unique(column.codes * len(times) + clocks.codes, return_inverse=True)
     texts: list[str] = []
     moments: list[date | None] = []
-    for pair in patiently(pairs.tolist()):
+    for pair in cancellable(pairs.tolist()):
         i, j = divmod(pair, len(times))
-        texts.append(f"{field.texts[i]} {clocks.texts[j]}".strip())
+        texts.append(f"{column.texts[i]} {clocks.texts[j]}".strip())
         if (day := days[i]) and (clock := times[j]):
             moments.append(datetime.combine(day, clock))
         else:
             moments.append(day if is_none(clocks.texts[j]) else None)
-    header = f"{field.header} + {clocks.header}"
-    joined = Field(field.origin, header, texts, codes, field.columns, clocks.unit, field.told)
+    header = f"{column.header} + {clocks.header}"
+    joined = Column(column.origin, header, texts, codes, column.indices, clocks.unit, column.told)
     return Dates(joined, moments, form and form.replace("date", "time"), doubt)
 
 
-def _clock_field(fields: Fields, role: str, dates: Field) -> Field | None:
+def _clock_column(columns: Columns, role: str, dates: Column) -> Column | None:
     """Find times of day under a header of the same role, or of the same stem."""
-    header, sample = fields.table.header, fields.table.sample
+    header, sample = columns.table.header, columns.table.sample
     stems = [_BEYOND_STEM.sub("", words(name)) for name in header.names]
-    own = {stems[i] for i in dates.columns if i >= 0}
+    own = {stems[i] for i in dates.indices if i >= 0}
     found = [
         i
         for i, name in enumerate(header.names)
@@ -55,23 +55,23 @@ def _clock_field(fields: Fields, role: str, dates: Field) -> Field | None:
     ]
     if not found or not own:
         return None
-    order = sorted(set(dates.columns))  # Calls and puts may each have a date and a time.
+    order = sorted(set(dates.indices))  # Calls and puts may each have a date and a time.
     paired = len(found) == len(order)
-    return fields.from_columns(tuple(found[order.index(i) * paired] for i in dates.columns))
+    return columns.at(tuple(found[order.index(i) * paired] for i in dates.indices))
 
 
-def with_zones(ledger: Ledger, dates: Dates) -> list[date | None]:
+def with_zones(reading: Reading, dates: Dates) -> list[date | None]:
     """Give each time the zone that its cell names, else its header, else the query."""
-    field, told = dates.field, ledger.query.timezone
-    stated = zone_in(field.label)
+    column, told = dates.column, reading.query.timezone
+    stated = zone_in(column.label)
     zoned = list(dates.moments)
-    for i, moment in enumerate(patiently(dates.moments)):
+    for i, moment in enumerate(cancellable(dates.moments)):
         if isinstance(moment, datetime) and moment.tzinfo is None:
-            word = zone_word(field.texts[i])
+            word = zone_word(column.texts[i])
             zone = told if word else stated or told
             settled = zone and (not word or _is_called(zone, word, moment))
-            if not settled and "timezone" not in ledger.faults:
-                ledger.ask(_which_zone(field, field.texts[i], word))
+            if not settled and "timezone" not in reading.faults:
+                reading.ask(_which_zone(column, column.texts[i], word))
             zoned[i] = moment.replace(tzinfo=zone or UTC)
     return zoned
 
@@ -82,10 +82,10 @@ def _is_called(zone: tzinfo, word: str, moment: datetime) -> bool:
     return word in (name.lower() for name in (*names, str(zone))) or not names[0].isalpha()
 
 
-def _which_zone(field: Field, example: str, word: str | None) -> ProblemError:
+def _which_zone(column: Column, example: str, word: str | None) -> ProblemError:
     shown = echo(example)[1]
     if word is None:
         advice = "timezone, like timezone=America/New_York"
-        return field.question("timezone", f"the time {shown} has no zone", advice)
+        return column.question("timezone", f"the time {shown} has no zone", advice)
     advice = "a timezone that goes by that name, like timezone=America/Chicago for CST"
-    return field.question("timezone", f"the zone in {shown} is ambiguous or unknown", advice)
+    return column.question("timezone", f"the zone in {shown} is ambiguous or unknown", advice)

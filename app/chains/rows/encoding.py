@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 
-from app.chains.upload import FIELD, windows
+from app.chains.rows.upload import FIELD, windows
 from app.problems import Fault, Notice, ProblemError
 from app.schemas.chain_records import BREAK
 from app.schemas.json_body import Body

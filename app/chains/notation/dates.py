@@ -6,8 +6,8 @@ from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
-from app.chains.names import plain, words
-from app.chains.numerals import is_number
+from app.chains.notation.headers import plain, words
+from app.chains.notation.numbers import is_number
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from app.chains.moments import has_date, is_written_date
-from app.chains.names import key, meanings, words
-from app.chains.splitting import Row
-from app.chains.table import LABELLED, TOTAL, Table, repeats
+from app.chains.layout.table import LABELLED, TOTAL, Table, repeats
+from app.chains.notation.dates import has_date, is_written_date
+from app.chains.notation.headers import key, meanings, words
+from app.chains.rows.delimited import Row
 from app.pricing.cancellation import checkpoint
 
 _ROLES = {"calput", "s", "forward", "t", "years", "days", "as_of", "r", "q"}

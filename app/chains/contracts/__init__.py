@@ -1,0 +1,1 @@
+"""The fourth stage: values, and the query, to contracts."""

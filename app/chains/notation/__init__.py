@@ -1,0 +1,1 @@
+"""How one cell is written: numbers, dates, symbols and headers."""

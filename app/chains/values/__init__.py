@@ -1,0 +1,1 @@
+"""The third stage: columns of cells to numbers and dates."""
