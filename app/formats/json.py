@@ -7,7 +7,7 @@ import numpy as np
 import orjson
 
 from app.formats.result import Part, Result
-from app.pricing.blocks import spans
+from app.pricing.threads import spans
 
 _SLICE = 25_000  # numbers, about a millisecond's work
 

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from app.pricing.blocks import spans
+from app.pricing.threads import spans
 from app.problems import Notice
 
 # Floats, whole numbers, or objects that are str or None. A float that isn't finite is sent as null.

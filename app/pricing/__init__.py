@@ -1,1 +1,1 @@
-"""Arrays in, arrays out: NumPy and SciPy only, with no knowledge of HTTP."""
+"""Arrays in, arrays out: NumPy formulas that numba compiles, with no knowledge of HTTP."""

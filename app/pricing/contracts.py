@@ -1,15 +1,14 @@
 """The inputs of the Black-Scholes-Merton formula."""
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-Array: TypeAlias = NDArray[np.float64]
+from app.pricing.compiler import elementary
 
-# A float, or an array of them, of any width. The formulas are written once for all of these,
-# which NumPy's type stubs have no way to say.
-Real: TypeAlias = Any
+Array: TypeAlias = NDArray[np.float64]
+Real: TypeAlias = elementary.Real
 
 CALL, PUT = 1.0, -1.0
 

@@ -1,17 +1,19 @@
 """Prices and Greeks for any number of options."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
+from functools import lru_cache
 
-from app.pricing.blocks import map_blocks
-from app.pricing.contracts import Array, Contracts, Real
-from app.pricing.extremes import is_extreme, widen_where
-from app.pricing.kernel import MODELS
-from app.pricing.outputs import OUTPUTS
+import numpy as np
+from numpy.typing import NDArray
+
+from app.pricing import european
+from app.pricing.contracts import Array, Contracts
+from app.pricing.outputs import OUTPUTS, Outputs
 
 
 def greeks(
     contracts: Contracts,
-    names: Sequence[str] = tuple(OUTPUTS),
+    names: Sequence[str] = Outputs._fields,
     *,
     model: str = "bsm",
     market_units: bool = False,
@@ -21,14 +23,14 @@ def greeks(
 
     A result too large for a double is infinite. A NaN input gives NaN results.
     """
+    if (names := tuple(names)) == ("p",):
+        return european.price(contracts, threads=threads)
+    rows, divisors = _selection(names, market_units)
+    return european.outputs((*contracts, model == "black76"), rows, divisors, threads=threads)
 
-    def outputs(*inputs: Real) -> Iterator[Real]:
-        option = MODELS[model](Contracts(*inputs))
-        for name in names:  # One at a time, so that each is stored while it is still in the cache.
-            value = getattr(option, name)
-            yield value / OUTPUTS[name].market_divisor if market_units else value
 
-    def block(*inputs: Real) -> Iterable[Real]:
-        return widen_where(is_extreme(Contracts(*inputs)), outputs, *inputs)
-
-    return map_blocks(block, contracts, len(names), threads)
+@lru_cache(maxsize=256)
+def _selection(names: tuple[str, ...], market_units: bool) -> tuple[NDArray[np.intp], Array]:
+    """Return each output's place among the 13, and what it is divided by."""
+    divisors = [OUTPUTS[name].market_divisor if market_units else 1 for name in names]
+    return np.array([*map(Outputs._fields.index, names)], np.intp), np.array(divisors, np.float64)

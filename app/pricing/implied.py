@@ -5,26 +5,23 @@ the deviation v = σ√T, for calls and puts alike. With h = k/v, u = v/2 and d 
 
     c = Φ(d) - e^k·Φ(d - v)        ∂c/∂v = φ(d)
 
-The solver starts from a lower bound on v and takes a fixed number of Householder steps on the
+The solver starts near a lower bound on v and takes a fixed number of Householder steps on the
 logarithm of c, or of 1 - c when that is the smaller, so that both ends keep their digits.
 """
 
-from collections.abc import Iterable
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtri_exp
 
-from app.pricing.blocks import map_blocks
+from app.pricing.compiler.elementary import exp, expm1, log_ratio, maximum, minimum, where
+from app.pricing.compiler.fusion import Fused
+from app.pricing.compiler.jit import formula
 from app.pricing.contracts import Array, Contracts, Real
-from app.pricing.elementwise import add_where
-from app.pricing.extremes import is_extreme, widen_where
-from app.pricing.kernel import BlackScholes
-from app.pricing.normal import SQRT_2PI, central_mass, mills_ratios
+from app.pricing.kernel import forward, is_extreme
+from app.pricing.normal import SQRT_2PI, central_ratio, mills_ratios, rough_quantile
 
-_STEPS = 3
 # Rounding S and X to doubles, and discounting them, moves the intrinsic value by about this
 # share of the larger of the two. A time value below it says nothing about volatility.
 _ROUNDING = 2 * float(np.finfo(np.float64).eps)
@@ -41,6 +38,10 @@ class Status(IntEnum):
     NO_QUOTE = 4
 
 
+# A loop's results are all floats.
+_OK, _BELOW_INTRINSIC, _AT_INTRINSIC, _ABOVE_MAXIMUM, _NO_QUOTE = map(float, Status)
+
+
 class Implied(NamedTuple):
     """One entry per quote. `sigma` is NaN wherever the status is not OK."""
 
@@ -52,76 +53,82 @@ class Implied(NamedTuple):
 
 def implied_volatility(contracts: Contracts, quotes: Real, *, threads: int = 1) -> Implied:
     """Solve for each quote's volatility. NaN is no quote, and `contracts.sigma` is not read."""
-
-    def block(quote: Real, *inputs: Real) -> Iterable[Real]:
-        extreme = is_extreme(Contracts(*inputs)) | ((quote > 0) & (quote < _TINY_QUOTE))
-        return widen_where(extreme, _invert, quote, *inputs)
-
     inputs = (quotes, *contracts._replace(sigma=np.nan))
-    sigma, status, lower, upper = map_blocks(block, inputs, len(Implied._fields), threads)
+    sigma, status, lower, upper = _solve(inputs, threads=threads)
     return Implied(sigma, status.astype(np.uint8), lower, upper)
 
 
-def _invert(quote: Real, *inputs: Real) -> tuple[Real, Real, Real, Real]:
-    """Return the fields of `Implied` for one block."""
-    option = BlackScholes(Contracts(*inputs))
-    upper: Real = np.where(option.w > 0, option.asset_value, option.strike_value)
-    lower = np.minimum(option.intrinsic, upper)
-    time_value, headroom, span = quote - lower, upper - quote, upper - lower
-    deviation = _deviation(abs(option.log_moneyness), time_value / span, headroom / span)
-    sigma = (deviation / option.root_t).astype(np.float64)
-    noise = np.where(lower > 0, _ROUNDING * upper, 0.0)
-    cases = {
-        Status.NO_QUOTE: np.isnan(quote),
-        Status.AT_INTRINSIC: (abs(time_value) <= noise) & np.isfinite(lower),
-        Status.BELOW_INTRINSIC: ~(time_value > 0),
-        Status.ABOVE_MAXIMUM: headroom <= 0,
-        Status.OK: sigma > 0,
-    }
-    # What is left has so little time value that its volatility rounds to zero.
-    status = np.select(list(cases.values()), list(cases), Status.AT_INTRINSIC)
-    return np.where(status == Status.OK, sigma, np.nan), status, lower, upper
+@formula
+def _invert(cell: Any) -> tuple[tuple[Real, Real, Real, Real], Real]:
+    """Return the fields of `Implied`, and whether they need long double."""
+    quote, contracts = cell[0], Contracts(*cell[1:])
+    log_moneyness, _, asset_value, strike_value, intrinsic = forward(contracts)
+    upper = where(contracts.sign > 0, asset_value, strike_value)
+    lower = minimum(intrinsic, upper)
+    span = upper - lower
+    deviation = _deviation(abs(log_moneyness), (quote - lower) / span, (upper - quote) / span)
+    sigma = np.float64(deviation / np.sqrt(contracts.t))
+
+    status = place_of(quote, lower, upper)
+    # With so little time value that its volatility rounds to zero, a quote is at its bound.
+    status = where((status == _OK) & ~(sigma > 0), _AT_INTRINSIC, status)
+    extreme = is_extreme(contracts) | ((quote > 0) & (quote < _TINY_QUOTE))
+    return (where(status == _OK, sigma, np.nan), status, lower, upper), extreme
 
 
+@formula
+def place_of(quote: Real, lower: Real, upper: Real) -> Real:
+    """Return the status that a quote has by its place between its bounds."""
+    time_value, noise = quote - lower, where(lower > 0, _ROUNDING * upper, 0.0)
+    status = where(quote < upper, _OK, _ABOVE_MAXIMUM)
+    status = where(time_value > 0, status, _BELOW_INTRINSIC)
+    status = where((abs(time_value) <= noise) & (lower < np.inf), _AT_INTRINSIC, status)
+    return where(quote != quote, _NO_QUOTE, status)
+
+
+@formula
 def _deviation(k: Real, c: Real, complement: Real) -> Real:
-    """Solve for v, given c and 1 - c."""
-    high = c > complement
-    target = SQRT_2PI * np.minimum(c, complement)
+    """Solve for v, given c and 1 - c. Each step about quadruples the digits that are right."""
+    high, target = c > complement, SQRT_2PI * minimum(c, complement)
     v = _lower_bound(k, c, complement)
-    for _ in range(_STEPS):
-        h, u = k / v, 0.5 * v
-        d = u - h
-        near, far, difference = mills_ratios(abs(d), 2 * np.minimum(h, u))
-        # c/φ(d), or (c - 1)/φ(d). Either is the reciprocal of the objective's slope in v.
-        ratio = np.where(high, -(near + far), add_where(d > 0, difference, _central_ratio, d))
-        miss = np.log(abs(ratio) / target) - 0.5 * d * d
-        # The objective's first derivative, and the next two over it, all made free of v's scale.
-        slope = v / ratio
-        hh, uu = h * h, u * u
-        second = hh - uu - slope
-        third = second * (second - slope) - 3 * hh - uu
-        newton = -miss / slope
-        step = newton * (1 + 0.5 * newton * second) / (1 + newton * (second + newton * third / 6))
-        # Only a k so vast that the bound is already exact gives a wild step: d is then noise.
-        v = np.where(abs(step) < 1, v + v * step, v)
-    return v
+    return _step(_step(_step(v, k, high, target), k, high, target), k, high, target)
 
 
-def _central_ratio(d: Real) -> Real:
-    return central_mass(d) * SQRT_2PI * np.exp(0.5 * d * d)
+@formula
+def _step(v: Real, k: Real, high: Real, target: Real) -> Real:
+    h, u = k / v, 0.5 * v
+    d = u - h
+    near, far, difference = mills_ratios(abs(d), 2 * minimum(h, u))
+    # c/φ(d), or (c - 1)/φ(d). Either is the reciprocal of the objective's slope in v.
+    # While c is the smaller, d is below 0.68 and so within the central series' reach.
+    ratio = where(high, -(near + far), difference + central_ratio(maximum(d, 0.0)))
+    miss = log_ratio(abs(ratio), target) - 0.5 * d * d
+    # The objective's first derivative, and the next two over it, all made free of v's scale.
+    slope = v / ratio
+    hh, uu = h * h, u * u
+    second = hh - uu - slope
+    third = second * (second - slope) - 3 * hh - uu
+    newton = -miss / slope
+    step = newton * (1 + 0.5 * newton * second) / (1 + newton * (second + newton * third * (1 / 6)))
+    # Only a k so vast that the bound is already exact gives a wild step: d is then noise.
+    return where(abs(step) < 1, v + v * step, v)
 
 
+@formula
 def _lower_bound(k: Real, c: Real, complement: Real) -> Real:
-    """Return the bound L3 of Choi, Huh and Su (arXiv 2302.08758), which is exact for k = 0.
+    """Return, nearly, the bound L3 of Choi, Huh and Su (arXiv 2302.08758), exact for k = 0.
 
     It is the v at which Φ(d) = c·(c + e^k) / (2c + e^k - 1).
     """
-    ce, rest = c * np.exp(-k), -np.expm1(-k)
+    ce, rest = c * exp(-k), -expm1(-k)
     total = 2 * ce + rest
-    below, above = c * (ce + 1) / total, complement * (ce + rest) / total  # Φ(d) and Φ(-d)
-    off_centre = (c * ce + (c - 0.5) * rest) / total  # Φ(d) - ½
-    from_tail = -ndtri_exp(np.log(np.minimum(below, above)).astype(np.float64))
-    size = np.where(abs(off_centre) < 1e-5, SQRT_2PI * abs(off_centre), from_tail)  # |d|
+    below, above = c * ((ce + 1) / total), complement * ((ce + rest) / total)  # Φ(d) and Φ(-d)
+    off_centre = c * (ce / total) + (c - 0.5) * (rest / total)  # Φ(d) - ½
+    from_tails = rough_quantile(log_ratio(0.25, below * above))
+    size = where(abs(off_centre) < 1e-3, SQRT_2PI * abs(off_centre), from_tails)  # |d|
     # v = d + √(d² + 2k), turned over where d is negative and the sum would cancel.
-    total = size + np.sqrt(size * size + 2 * k)
-    return np.where(off_centre < 0, 2 * k / total, total)
+    total = size + where(k > 0, np.sqrt(size * size + 2 * k), size)
+    return where(off_centre < 0, 2 * k / total, total)
+
+
+_solve = Fused(_invert, 1 + len(Contracts._fields), len(Implied._fields))

@@ -4,17 +4,15 @@ A tail is Φ(-z) = φ(z)·R(z), with R the Mills ratio. An option's time value i
 two such ratios, and they agree to many digits when expiry is near. So the difference is never
 taken by subtraction. The hazard rate λ = 1/R is λ(0) + z·(1 - g(z)) with g = P/Q rational, and
 the slope of a polynomial between two points has a closed form: Horner's rule yields it on the way.
-
-Steps are short and in place, so that few arrays are alive at once and they stay in the cache.
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import erf
 
-from app.pricing.contracts import Real
-from app.pricing.elementwise import minimum, where
+from app.pricing.compiler.elementary import Real, minimum, multiply_add, polynomial, where
+from app.pricing.compiler.jit import formula
 
 SQRT_2PI = math.sqrt(2 * math.pi)
 
@@ -43,59 +41,53 @@ _Q = (
     423231.7100895812,
 )
 _HAZARD_AT_ZERO = math.sqrt(2 / math.pi)
-_Z_MAX = np.float64(1e25)  # Keeps z⁹ finite. The density out there is zero in any precision.
-_LINEAR_BELOW = 1e-100
+_Z_MAX = 1e25  # Keeps z⁹ finite. The density out there is zero in any precision.
+
+# From here on the two tails hold under half the mass, so 1 less them is the centre to a rounding.
+CENTRE = 0.75
+# 2/(1·3·5···n), highest power first. At CENTRE the next term is below 10⁻¹⁷ of the sum.
+_CENTRAL_SERIES = tuple(2 / math.prod(range(1, n + 1, 2)) for n in range(25, 0, -2))
+_WINITZKI = 0.147
 
 
-def _horner(coefficients: tuple[float, ...], a: Real, b: Real) -> tuple[Real, Real]:
+@formula
+def _value_and_slope(coefficients: Sequence[float], a: Real, b: Real) -> tuple[Real, Real]:
     """Return f(a) and the slope (f(b) - f(a)) / (b - a) of a polynomial f."""
-    first, second, third, *rest = coefficients
-    value = (a if first == 1 else first * a) + second
-    slope = (b if first == 1 else first * b) + value
-    value *= a
-    value += third
-    for coefficient in rest:
-        slope *= b
-        slope += value
-        value *= a
-        value += coefficient
+    slope = coefficients[0]
+    value = multiply_add(slope, a, coefficients[1])
+    for i in range(2, len(coefficients)):
+        slope = multiply_add(slope, b, value)
+        value = multiply_add(value, a, coefficients[i])
     return value, slope
 
 
-def _g(a: Real, b: Real, gap: Real) -> tuple[Real, Real]:
-    """Return g(a), and g's slope from a to b = a + gap, by the quotient rule."""
-    g, slope = _horner(_P, a, b)
-    q, q_slope = _horner(_Q, a, b)
-    g /= q
-    slope -= g * q_slope
-    q_slope *= gap
-    q += q_slope  # Q(b)
-    slope /= q
-    return g, slope
-
-
-def _hazard(a: Real, gap: Real) -> tuple[Real, Real]:
-    """Return λ(a), and λ(a + gap) - λ(a), by the product rule. g falls, so nothing cancels."""
-    b = a + gap
-    g, g_slope = _g(a, b, gap)
-    mean_slope = 1 - g
-    return a * mean_slope + _HAZARD_AT_ZERO, (mean_slope - b * g_slope) * gap
-
-
+@formula
 def mills_ratios(near: Real, gap: Real) -> tuple[Real, Real, Real]:
     """Return R(near), R(near + gap) and their difference, for near ≥ 0 and gap ≥ 0."""
-    if near.dtype != np.float64:  # Only an extreme option goes so far out.
-        near, gap = minimum(near, _Z_MAX), minimum(gap, _Z_MAX)
-    hazard, rise = _hazard(near, gap)
+    near, gap = minimum(near, _Z_MAX), minimum(gap, _Z_MAX)
+    far = near + gap
+    p, p_slope = _value_and_slope(_P, near, far)
+    q, q_slope = _value_and_slope(_Q, near, far)
+    g = p / q
+    g_slope = multiply_add(-g, q_slope, p_slope) / multiply_add(q_slope, gap, q)  # quotient rule
+    hazard = multiply_add(near, 1 - g, _HAZARD_AT_ZERO)
+    rise = multiply_add(-far, g_slope, 1 - g) * gap  # product rule; g falls, so nothing cancels
     near_ratio, far_ratio = 1 / hazard, 1 / (hazard + rise)
     return near_ratio, far_ratio, rise * near_ratio * far_ratio
 
 
-def central_mass(z: Real) -> Real:
-    """Return Φ(z) - Φ(-z)."""
-    scaled = z * math.sqrt(0.5)
-    if scaled.dtype == np.float64:
-        return erf(scaled)
-    # SciPy has no long double erf, and z may be too small for a double. There erf is linear.
-    linear = scaled * (2 / math.sqrt(math.pi))
-    return where(scaled < _LINEAR_BELOW, linear, erf(scaled.astype(np.float64)))
+@formula
+def central_ratio(z: Real) -> Real:
+    """Return (Φ(z) - Φ(-z)) / φ(z), for z up to about CENTRE."""
+    return z * polynomial(_CENTRAL_SERIES, z * z)
+
+
+@formula
+def rough_quantile(y: Real) -> Real:
+    """Return the z ≥ 0 at which 4·Φ(z)·Φ(-z) = e^(-y), to two parts in a thousand.
+
+    This inverts Winitzki's approximation to erf, which is a quadratic equation in z².
+    """
+    b = 4 / math.pi - _WINITZKI * y
+    root = np.sqrt(b * b + 4 * _WINITZKI * y)
+    return np.sqrt(where(b > 0, 4 * y / (root + b), (root - b) / _WINITZKI))

@@ -1,10 +1,11 @@
 """The table of outputs. Schemas, reply formats and the workbench all take theirs from it."""
 
-from typing import NamedTuple
+from collections import namedtuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 
 class Output(NamedTuple):
-    """A quantity that the kernel has under the same name."""
+    """What a price or a Greek means, and its units."""
 
     meaning: str
     formula: str
@@ -47,3 +48,9 @@ OUTPUTS = {
     "zomma": _output("Change in gamma with volatility", "∂³P/∂S²∂σ", "gamma", "vol"),
     "vomma": _output("Change in vega with volatility", "∂²P/∂σ²", "currency", "vol", "vol"),
 }
+
+# What an engine returns: a value under each of those names.
+if TYPE_CHECKING:
+    Outputs = Any
+else:
+    Outputs = namedtuple("Outputs", OUTPUTS)

@@ -1,7 +1,7 @@
 """POST /greeks/batch."""
 
+from app.formats.columns import input_columns, output_columns
 from app.formats.result import Result
-from app.routes.columns import input_columns, output_columns
 from app.schemas.lists import BatchRequest
 from app.schemas.replies import BatchReply
 from app.serving.endpoint import Endpoint, json_reader

@@ -1,7 +1,7 @@
 """POST /greeks."""
 
+from app.formats.columns import input_columns, output_columns
 from app.formats.result import Result
-from app.routes.columns import input_columns, output_columns
 from app.schemas.grid import GridRequest
 from app.schemas.replies import GridReply
 from app.serving.endpoint import Endpoint, json_reader

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from app.formats.columns import input_columns, output_columns, overflows
 from app.formats.result import Result
 from app.pricing.implied import implied_volatility
-from app.routes.columns import input_columns, output_columns, overflows
 from app.schemas.lists import ImpliedVolRequest
 from app.schemas.replies import STATUSES, ImpliedVolReply
 from app.serving.endpoint import Endpoint, json_reader

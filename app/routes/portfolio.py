@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from app.formats.columns import output_columns, overflows
 from app.formats.result import Result
 from app.pricing.scenarios import scenario_pnl
 from app.problems import Notice
-from app.routes.columns import output_columns, overflows
 from app.schemas.lists import PortfolioRequest
 from app.schemas.replies import PortfolioReply
 from app.serving.endpoint import Endpoint, json_reader

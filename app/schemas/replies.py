@@ -5,15 +5,15 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, create_model
 
 from app.pricing.contracts import PUT, Contracts
-from app.pricing.greeks import greeks
 from app.pricing.implied import Status
+from app.pricing.kernel import black_scholes
 from app.pricing.outputs import OUTPUTS
 from app.schemas.options import Units
 
 STATUSES = tuple(status.name.lower() for status in Status)
 Number = float | None  # Null where there is no result, or it is too large for a double.
 
-_NAG_PUT = Contracts(PUT, x=60, s=55, t=0.7, sigma=0.3, r=0.1, q=0)  # for the examples
+_NAG_PUT = black_scholes(Contracts(PUT, 60, 55, 0.7, 0.3, 0.1, 0), False)  # for the examples
 
 
 def about(description: str, example: Any, **details: Any) -> Any:
@@ -24,11 +24,9 @@ def about(description: str, example: Any, **details: Any) -> Any:
 def output_fields(depth: int) -> dict[str, Any]:
     """Declare every output, nested in so many lists. Each is absent unless it was asked for."""
     fields = {}
-    for (name, output), value in zip(
-        OUTPUTS.items(), greeks(_NAG_PUT).round(4).tolist(), strict=True
-    ):
+    for (name, output), value in zip(OUTPUTS.items(), _NAG_PUT, strict=True):
         kind: Any = Number
-        example: Any = value
+        example: Any = round(float(value), 4)
         for _ in range(depth):
             kind, example = list[kind], [example]
         description = f"{output.meaning}, {output.formula}. Unit: {output.unit}."

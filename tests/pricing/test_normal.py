@@ -2,7 +2,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 
-from app.pricing.normal import central_mass, mills_ratios
+from app.pricing.normal import CENTRE, central_ratio, mills_ratios, rough_quantile
 from tests.examples import close_to
 from tests.reference import EPS
 
@@ -21,5 +21,13 @@ def test_mills_ratios_and_their_difference_lose_nothing_to_cancellation(z, gap):
     assert list(mills_ratios(np.float64(z), gap)) == [close_to(each, rel) for each in expected]
 
 
-def test_central_mass_is_the_68_percent_of_the_tables():
-    assert central_mass(np.array([0.0, 1.0])).tolist() == [0, close_to(0.682689492137086)]
+@pytest.mark.parametrize("z", [1e-200, 1e-5, 0.1, 0.5, CENTRE])
+def test_the_central_series_reaches_as_far_as_it_is_used(z):
+    with mp.workdps(40):
+        assert central_ratio(z) == close_to(mp.erf(z / mp.sqrt(2)) / mp.npdf(z), 2 * EPS)
+
+
+@pytest.mark.parametrize("z", [1e-3, 0.3, 1, 2.5, 7, 37])
+def test_the_rough_quantile_is_as_close_as_it_says(z):
+    y = -float(mp.log(4 * mp.ncdf(z) * mp.ncdf(-z)))
+    assert float(rough_quantile(np.float64(y))) == close_to(z, 2.5e-3)

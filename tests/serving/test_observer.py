@@ -7,8 +7,8 @@ import httpx
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
+from app.formats import columns
 from app.main import create_app
-from app.routes import columns
 from app.settings import Settings
 from tests.examples import NAG_REQUEST, grid_of, refusal
 from tests.servers import connect, serve, wait_for

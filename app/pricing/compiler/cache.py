@@ -1,0 +1,129 @@
+"""Where compiled loops are kept between starts.
+
+Left to itself, numba misses an edit to a function that a loop calls in another file, and won't
+read a folder that it can't write. So it is given a folder named by a digest of all that shapes the
+machine code. After an edit or an upgrade, or on another CPU, that is simply another folder.
+"""
+
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from hashlib import sha256
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+import llvmlite
+import numba
+import numpy as np
+from filelock import FileLock
+from llvmlite import binding
+from numba import config
+
+_SOURCES = Path(__file__).parents[1]
+_PREFIX = "loops-"
+_LOCATORS = "CACHE_LOCATOR_CLASSES"
+_KEPT = 8  # folders: enough for a few versions and kinds of CPU to share a volume
+
+
+class Folder:
+    """One build of the loops. It is also the cache locator that numba's documentation describes."""
+
+    in_use: ClassVar[Self]
+
+    def __init__(self, path: Path) -> None:
+        self.path, self._marker = path, path / "complete"
+
+    @property
+    def filled(self) -> bool:
+        return os.access(self._marker, os.R_OK)
+
+    def discard(self) -> None:
+        """Have the next start build it afresh."""
+        shutil.rmtree(self.path, ignore_errors=True)
+
+    def seal(self) -> None:
+        """Mark it as complete, and delete the oldest of its neighbours."""
+        self._marker.touch()
+        builds = sorted(self.path.parent.glob(_PREFIX + "*"), key=os.path.getmtime)
+        for old in builds[:-_KEPT]:
+            shutil.rmtree(old, ignore_errors=True)
+
+    @classmethod
+    def from_function(cls, *_: Any) -> Self:
+        return cls.in_use
+
+    def get_cache_path(self) -> str:
+        return str(self.path)
+
+    def get_source_stamp(self) -> str:
+        return self.path.name
+
+    def get_disambiguator(self) -> str:
+        return ""
+
+    def ensure_cache_path(self) -> None:
+        self.path.mkdir(exist_ok=True)
+
+
+@contextmanager
+def cache_folder(preferred: Path | None) -> Iterator[Folder | None]:
+    """Point numba at a filled folder, or else at one to fill, or yield None if there is neither."""
+    name = _PREFIX + _digest()
+    filled = (each for parent in _parents(preferred) if (each := Folder(parent / name)).filled)
+    with ExitStack() as cleanup:
+        folders = (Folder(parent / name) for parent in _parents(preferred))
+        folder = next(filled, None) or next((f for f in folders if _lock(f, cleanup)), None)
+        if folder:
+            cleanup.callback(setattr, config, _LOCATORS, getattr(config, _LOCATORS))
+            setattr(config, _LOCATORS, f"{__name__}.{Folder.__name__}")
+            Folder.in_use = folder
+        yield folder
+        if folder and not folder.filled:
+            with suppress(OSError):  # It may have been discarded.
+                folder.seal()
+
+
+def _digest() -> str:
+    facts = [
+        [file.read_bytes() for file in sorted(_SOURCES.rglob("*.py"))],
+        [sys.version, numba.__version__, llvmlite.__version__, np.__version__],
+        [binding.get_process_triple(), binding.get_host_cpu_name(), _cpu_features()],
+        sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_")),
+    ]
+    return sha256(repr(facts).encode()).hexdigest()[:20]
+
+
+def _cpu_features() -> list[tuple[str, bool]]:
+    try:
+        return sorted(binding.get_host_cpu_features().items())
+    except RuntimeError:  # LLVM can't tell on this system, and numba then assumes none.
+        return []
+
+
+def _parents(preferred: Path | None) -> Iterator[Path]:
+    """Yield the places for a cache, the best first."""
+    if preferred:
+        yield preferred
+    yield _SOURCES / "__pycache__"
+    with suppress(RuntimeError):  # A user without a home.
+        yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "greeks-api")
+    # A cache holds code to be run, so in a shared place it must be this user's alone.
+    with suppress(OSError, AttributeError):  # No temporary folder, or no user ids.
+        private = Path(tempfile.gettempdir(), f"greeks-api-{os.getuid()}")
+        private.mkdir(0o700, exist_ok=True)
+        found = private.lstat()
+        if found.st_uid == os.getuid() and not found.st_mode & 0o077:
+            yield private
+
+
+def _lock(folder: Folder, cleanup: ExitStack) -> bool:
+    """Take a folder to write in. Workers that start together wait here while the first compiles."""
+    try:
+        folder.path.mkdir(parents=True, exist_ok=True)
+        cleanup.enter_context(FileLock(folder.path.with_name("loops.lock")))
+    except OSError:
+        return False
+    return os.access(folder.path, os.W_OK)

@@ -1,0 +1,161 @@
+"""Fuses a formula into one vector loop, and runs that over broadcast arrays on several threads.
+
+The loop copies a tile of inputs into a scratch array that stays in the fastest cache, works out
+every result there, and copies out the ones that were asked for. With all its rows a constant
+distance apart, LLVM can see that none overlaps another, and so vectorises.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+from app.pricing.compiler.elementary import Real
+from app.pricing.compiler.jit import Loop, array_type, routine
+from app.pricing.threads import for_each, spans
+
+Array = NDArray[np.float64]
+
+_TILE = 128  # cells; 22 rows of them take 22 KiB
+# The cells that a thread takes at a time. Fewer don't repay waking it. The most is a few
+# milliseconds' work, and a huge page of each result: threads that share one both stop to clear it.
+_FEWEST, _MOST = 8_192, 2**18
+
+
+def blocks(cells: int, threads: int) -> list[slice]:
+    """Cut the work in two pieces for each thread, so that a late one is not waited for long."""
+    return spans(cells, min(max(-(-cells // (2 * threads)), _FEWEST), _MOST))
+
+
+class Fused:
+    """A formula from a tuple of numbers to a tuple of results, and whether it needs long double.
+
+    Where it does, the same lines run again under NumPy, for the sake of the wider exponent.
+    """
+
+    def __init__(self, formula: Callable[..., Any], inputs: int, results: int) -> None:
+        self.formula, self.results = formula, results
+        self._all = np.arange(results)
+        self._ones = np.ones(results)
+        flags = (inputs + results) * _TILE
+
+        def loop(
+            matrices: Any, width: int, start: int, stop: int, rows: Any, divisors: Any, out: Any
+        ) -> list[int]:
+            tile = np.empty(flags + _TILE)
+            wide = [0][:0]
+            for first in range(start, stop, _TILE):
+                count = min(_TILE, stop - first)
+                for k in range(inputs):
+                    if first == start or matrices[k].size > 1:
+                        _gather(matrices[k], width, first, count, tile, k * _TILE)
+                flagged = 0
+                for i in range(count):
+                    values, flag = formula(_read(tile, i, inputs))
+                    _write(tile, inputs * _TILE + i, values)
+                    tile[flags + i] = flag
+                    flagged += flag
+                _scatter(tile, inputs, rows, divisors, out, first, count)
+                for i in range(count if flagged else 0):
+                    if tile[flags + i]:
+                        wide.append(first + i)
+            return wide
+
+        loop.__qualname__ = f"fused_{formula.__name__.lstrip('_')}"  # It names the cache's file.
+        matrices = types.UniTuple(array_type(2, readonly=True), inputs)
+        choice = array_type(1, types.intp, readonly=True), array_type(1, readonly=True)
+        self.loop = Loop(loop, matrices, *[types.intp] * 3, *choice, array_type(2))
+
+    def __call__(
+        self,
+        inputs: Sequence[Real],
+        rows: NDArray[np.intp] | None = None,
+        divisors: Array | None = None,
+        *,
+        threads: int = 1,
+    ) -> Array:
+        """Return the chosen results, each over its divisor, in the inputs' broadcast shape."""
+        rows = self._all if rows is None else rows
+        divisors = self._ones if divisors is None else divisors
+        cells = np.broadcast(*inputs)
+        matrices = tuple(
+            [np.array(each, np.float64, copy=None, order="C", ndmin=2) for each in inputs]
+        )
+        width = cells.shape[-1] if cells.ndim else 1
+        out = np.empty((len(rows), cells.size))
+
+        def fill(block: slice) -> None:
+            if wide := self.loop(matrices, width, block.start, block.stop, rows, divisors, out):
+                at = np.divmod(wide, width)
+                chosen = [each[at[0] % len(each), at[1] % each.shape[1]] for each in matrices]
+                with np.errstate(all="ignore"):
+                    values, _ = self.formula(np.array(chosen, np.longdouble))
+                    out[:, wide] = np.array(values)[rows] / divisors[: len(rows), np.newaxis]
+
+        for_each(fill, blocks(cells.size, threads), threads)
+        return out.reshape(len(rows), *cells.shape)
+
+
+def _column(context: Any, builder: Any, signature: Any, values: Any, count: int) -> list[Any]:
+    """Return pointers to one cell's place in successive rows of a tile."""
+    data = context.make_array(signature.args[0])(context, builder, values[0]).data
+    top = builder.gep(data, [values[1]], inbounds=True)
+    return [builder.gep(top, [values[1].type(k * _TILE)], inbounds=True) for k in range(count)]
+
+
+# These two are written out row by row. A loop over the rows would be the one that LLVM vectorises.
+@intrinsic(prefer_literal=True)
+def _read(typing_context: Any, tile: Any, at: Any, count: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        places = _column(context, builder, signature, values, count.literal_value)
+        return context.make_tuple(builder, signature.return_type, [*map(builder.load, places)])
+
+    return types.UniTuple(types.float64, count.literal_value)(tile, at, count), generate
+
+
+@intrinsic
+def _write(typing_context: Any, tile: Any, at: Any, results: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        for k, place in enumerate(_column(context, builder, signature, values, len(results))):
+            builder.store(builder.extract_value(values[2], k), place)
+
+    return types.none(tile, at, results), generate
+
+
+# Unsigned indices spare these copies the check for a negative one, which would keep them scalar.
+_index = np.uintp
+
+
+@routine
+def _gather(matrix: Array, width: int, first: int, count: int, tile: Array, at: int) -> None:
+    """Copy so many cells of a matrix, as if it were broadcast to a width and flattened."""
+    height, own_width = matrix.shape
+    row, column = divmod(first, width)
+    end = at + count
+    while at < end:
+        run, source = min(width - column, end - at), row if height > 1 else 0
+        if own_width > 1:
+            for i in range(run):
+                tile[_index(at + i)] = matrix[source, _index(column + i)]
+        else:
+            value = matrix[source, 0]
+            for i in range(run):
+                tile[_index(at + i)] = value
+        at, row, column = at + run, row + 1, 0
+
+
+@routine
+def _scatter(
+    tile: Array, skipped: int, rows: Any, divisors: Array, out: Array, first: int, count: int
+) -> None:
+    for k in range(len(rows)):
+        at, divisor = (skipped + rows[k]) * _TILE, divisors[k]
+        if divisor == 1:
+            for i in range(count):
+                out[k, _index(first + i)] = tile[_index(at + i)]
+        else:
+            for i in range(count):
+                out[k, _index(first + i)] = tile[_index(at + i)] / divisor

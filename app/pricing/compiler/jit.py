@@ -1,0 +1,108 @@
+"""Marks functions for numba, and compiles them all at one go, ahead of any request.
+
+No fast-math flag is set. LLVM may then vectorise but not rearrange, so a formula gives the same
+bits in every loop that uses it, and in a vector lane as in a loop's scalar remainder.
+"""
+
+from collections.abc import Callable
+from functools import wraps
+from importlib import import_module
+from pathlib import Path
+from pkgutil import walk_packages
+from threading import Lock
+from typing import Any, TypeVar, cast
+
+import numba
+from numba import types
+from numba.extending import overload, register_jitable
+
+from app import pricing
+from app.pricing.compiler.cache import cache_folder
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Division by zero gives an infinity, as in NumPy. A check for it would keep a loop scalar.
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def formula(function: F) -> F:
+    """Let compiled code inline a function. Called from Python, it is still plain NumPy."""
+    return cast(F, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def routine(function: F) -> F:
+    """Let compiled code call a function that has loops of its own."""
+    return cast(F, register_jitable(**_OPTIONS)(function))
+
+
+def instead_of(plain: Callable[..., Any]) -> Callable[[F], F]:
+    """Give compiled code its own version of a NumPy function. Python goes on calling NumPy's."""
+
+    def decorate(compiled: F) -> F:
+        @wraps(compiled)
+        def either(*arguments: Any) -> Any:
+            return plain(*arguments)
+
+        options = _OPTIONS | {"forceinline": True}
+        overload(either, jit_options=options, strict=False)(lambda *_: compiled)
+        return cast(F, either)
+
+    return decorate
+
+
+def array_type(dimensions: int, kind: Any = types.float64, *, readonly: bool = False) -> Any:
+    """Return numba's type for a contiguous array. A read-only argument takes either sort."""
+    return types.Array(kind, dimensions, "C", readonly=readonly)
+
+
+class Loop:
+    """A function that Python calls in compiled form. It runs without the GIL."""
+
+    def __init__(self, function: Callable[..., Any], *argument_types: Any) -> None:
+        self.function, self.argument_types = function, argument_types
+        self.compiled: Any = None
+        _LOOPS.append(self)
+
+    def __call__(self, *arguments: Any) -> Any:
+        if self.compiled is None:  # Only outside the service, which compiles as it starts.
+            compile_loops()
+        return self.compiled(*arguments)
+
+    def compile(self, *, cache: bool) -> None:
+        jit = numba.njit(self.argument_types, nogil=True, cache=cache, **_OPTIONS)
+        self.compiled = jit(self.function)
+
+
+_LOOPS: list[Loop] = []
+_COMPILING = Lock()
+
+
+def compile_loops(
+    preferred: Path | None = None, say: Callable[[str], object] = lambda _: None
+) -> None:
+    """Load every loop of the package from the cache, or else compile it and say so.
+
+    `preferred` is the folder to try first.
+    """
+    for module in walk_packages(pricing.__path__, f"{pricing.__name__}."):
+        import_module(module.name)
+    with _COMPILING:
+        if pending := [loop for loop in _LOOPS if loop.compiled is None]:
+            _compile(pending, preferred, say)
+
+
+def _compile(loops: list[Loop], preferred: Path | None, say: Callable[[str], object]) -> None:
+    with cache_folder(preferred) as folder:
+        if not (folder and folder.filled):
+            kept = f"to be kept in {folder.path.parent}" if folder else "with nowhere to keep them"
+            say(f"Compiling the pricing loops for this CPU, {kept}. It takes up to half a minute.")
+        for loop in loops:
+            try:
+                loop.compile(cache=folder is not None)
+            except Exception as error:  # A damaged file or a full disk. Any other fault recurs.
+                if folder is None:
+                    raise
+                say(f"The cache in {folder.path} can't be used ({error!r}). Compiling without it.")
+                folder.discard()
+                folder = None
+                loop.compile(cache=False)

@@ -1,0 +1,31 @@
+"""The closed form as an engine: the kernel, fused into one loop for prices and one for Greeks."""
+
+from typing import Any
+
+from app.pricing.compiler.elementary import where
+from app.pricing.compiler.fusion import Fused
+from app.pricing.compiler.jit import formula
+from app.pricing.contracts import Contracts, Real
+from app.pricing.kernel import black_scholes, forward, is_extreme
+from app.pricing.outputs import OUTPUTS, Outputs
+
+FIELDS = len(Contracts._fields)
+
+
+@formula
+def _outputs(cell: Any) -> tuple[Outputs, Real]:
+    contracts, on_futures = Contracts(*cell[:FIELDS]), cell[FIELDS]
+    return black_scholes(contracts, on_futures != 0), is_extreme(contracts)
+
+
+@formula
+def _price(cell: Any) -> tuple[tuple[Real], Real]:
+    """A scenario may leave no time or no volatility. The limit is the intrinsic value."""
+    contracts = Contracts(*cell)
+    spent = (contracts.t <= 0) | (contracts.sigma <= 0)
+    p = where(spent, forward(contracts).intrinsic, black_scholes(contracts, False).p)
+    return (p,), is_extreme(contracts)
+
+
+outputs = Fused(_outputs, FIELDS + 1, len(OUTPUTS))
+price = Fused(_price, FIELDS, 1)

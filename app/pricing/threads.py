@@ -1,0 +1,50 @@
+"""Shares pieces of work out among threads."""
+
+from collections import deque
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+from functools import cache
+from typing import TypeVar
+
+from app.pricing.cancellation import checkpoint
+
+T = TypeVar("T")
+
+
+def spans(length: int, longest: int) -> list[slice]:
+    """Cut a range into the fewest pieces of about equal length, none above `longest`."""
+    count = -(-length // max(longest, 1))
+    return [slice(length * i // count, length * (i + 1) // count) for i in range(count)]
+
+
+@cache
+def _pool(size: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(size, thread_name_prefix="pricing")
+
+
+def for_each(task: Callable[[T], None], items: Iterable[T], threads: int) -> None:
+    """Run a task on every item, unless the work is abandoned on the way.
+
+    The caller's thread works too, so it never waits for a pool that a longer job has filled.
+    """
+    queue = deque(items)
+
+    def work() -> None:
+        while True:
+            checkpoint()
+            try:
+                item = queue.popleft()
+            except IndexError:
+                return
+            task(item)
+
+    spare = min(threads, len(queue)) - 1
+    helpers = [_pool(threads - 1).submit(copy_context().run, work) for _ in range(spare)]
+    try:
+        work()
+    finally:
+        queue.clear()
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()

@@ -1,0 +1,115 @@
+"""The cache of compiled loops, tried on a copy of the compiler with one tiny loop to compile."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+
+from tests.servers import ROOT
+
+CALLEE = """
+from app.pricing.compiler.jit import formula
+@formula
+def answer(): return 41
+"""
+CALLER = """
+from app.pricing.callee import answer
+from app.pricing.compiler.jit import Loop
+def _ask(): return answer()
+ask = Loop(_ask)
+"""
+# Root can write anywhere, so it becomes nobody, once Python's own files have been read.
+START = """
+import os, numba, app.pricing.compiler.fusion
+from app.pricing.compiler.jit import compile_loops
+from app.pricing.caller import ask
+if os.environ.get("UNPRIVILEGED") and os.getuid() == 0:
+    numba.njit(lambda: 0)()
+    os.setuid(54321)
+if os.environ.get("NO_TMP"):
+    import tempfile
+    tempfile.tempdir = "/nonexistent"
+compile_loops(say=print)
+print(ask(), "loaded" if ask.compiled.stats.cache_hits else "compiled")
+"""
+
+
+@pytest.fixture
+def tree():
+    with tempfile.TemporaryDirectory() as name:
+        root, pricing = Path(name), Path(name, "app/pricing")
+        ignored = shutil.ignore_patterns("__pycache__")
+        shutil.copytree(ROOT / "app/pricing/compiler", pricing / "compiler", ignore=ignored)
+        for file in ("__init__.py", "threads.py", "cancellation.py"):
+            shutil.copy(ROOT / "app/pricing" / file, pricing)
+        (root / "app/__init__.py").touch()
+        (pricing / "callee.py").write_text(CALLEE)
+        (pricing / "caller.py").write_text(CALLER)
+        (root / "tmp").mkdir()
+        (root / "tmp").chmod(0o1777)
+        root.chmod(0o755)
+        yield root
+        subprocess.run(["chmod", "-R", "u+w", root], check=True)
+
+
+def start(tree, **variables):
+    """Return the lines that a start prints."""
+    environment = {"TMPDIR": str(tree / "tmp"), "HOME": "/nonexistent", **variables}
+    command = [sys.executable, "-B", "-c", START]
+    run = subprocess.run(command, cwd=tree, env=environment, capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+    return run.stdout.splitlines()
+
+
+def read_only(tree):
+    subprocess.run(["chmod", "-R", "a-w", tree / "app"], check=True)
+    return {"UNPRIVILEGED": "1"}
+
+
+def test_workers_that_start_together_compile_once_and_an_edit_to_a_callee_is_seen(tree):
+    with ThreadPoolExecutor(3) as pool:
+        first, *others = sorted(pool.map(start, [tree] * 3), key=len, reverse=True)
+    assert first[0].startswith("Compiling")
+    assert first[1:] == ["41 compiled"]
+    assert others == [["41 loaded"]] * 2
+
+    callee = tree / "app/pricing/callee.py"
+    before = callee.stat()
+    callee.write_text(CALLEE.replace("41", "42"))
+    os.utime(callee, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert start(tree)[-1] == "42 compiled"
+
+
+def test_an_image_serves_its_own_cpu_from_a_read_only_folder_and_another_from_tmp(tree):
+    start(tree)
+    user = read_only(tree)
+    assert start(tree, **user) == ["41 loaded"]
+    said, outcome = start(tree, **user, NUMBA_CPU_NAME="generic")
+    assert (str(tree / "tmp") in said, outcome) == (True, "41 compiled")
+    assert start(tree, **user, NUMBA_CPU_NAME="generic") == ["41 loaded"]
+
+
+def test_with_nowhere_to_write_it_compiles_and_runs(tree):
+    said, outcome = start(tree, **read_only(tree), NO_TMP="1")
+    assert ("nowhere to keep" in said, outcome) == (True, "41 compiled")
+
+
+def test_a_temporary_folder_that_others_can_write_in_is_not_trusted(tree):
+    planted = tree / f"tmp/greeks-api-{os.getuid() or 54321}"
+    planted.mkdir()
+    planted.chmod(0o777)
+    assert "nowhere to keep" in start(tree, **read_only(tree))[0]
+
+
+def test_a_damaged_cache_is_passed_over_and_then_built_again(tree):
+    start(tree)
+    (code,) = tree.rglob("*.nbc")
+    code.write_bytes(code.read_bytes()[:100])
+    said, outcome = start(tree)
+    assert ("can't be used" in said, outcome) == (True, "41 compiled")
+    assert start(tree)[0].startswith("Compiling")
