@@ -9,9 +9,12 @@ import numpy as np
 from fast_vollib.backends import numba_backend
 from pyvolr import bs
 
+from app.pricing.compiler.fusion import blocks
 from app.pricing.contracts import CALL, Contracts
 from app.pricing.greeks import greeks
 from app.pricing.implied import implied_volatility
+from app.pricing.outputs import OUTPUTS
+from app.pricing.threads import for_each
 from app.settings import usable_cores
 from benchmarks.measure import grid_request, medians, seconds, table
 
@@ -43,6 +46,12 @@ def scattered(count: int) -> Contracts:
     return Contracts(CALL, x, 100.0, t, sigma, 0.04, 0.01)
 
 
+def fill(options: int) -> None:
+    """Make the 13 output arrays and merely write to them, on the same threads: the limit."""
+    out = np.empty((len(OUTPUTS), options))
+    for_each(lambda block: out[:, block].fill(1.0), blocks(options, THREADS), THREADS)
+
+
 def price_and_greeks(label: str, contracts: Contracts) -> list[str]:
     # The peers get flat arrays, made beforehand, and fast-vollib is called below its own checks.
     _, x, s, t, sigma, r, q = (each.ravel() for each in np.broadcast_arrays(*contracts))
@@ -59,10 +68,10 @@ def price_and_greeks(label: str, contracts: Contracts) -> list[str]:
     }
     prices = [task()[0].ravel() for task in tasks.values()]
     np.testing.assert_allclose(prices, [prices[0]] * len(prices), atol=1e-9)
-    found = nanoseconds(tasks, x.size)
+    found = nanoseconds(tasks | {"fill": partial(fill, x.size)}, x.size)
     peer = min(found["pyvolr"], found["fast-vollib"])
-    ratios = [f"{peer / found[count]:.2f}×" for count in ("13", "6")]
-    return [label, *(f"{each:.0f}" for each in found.values()), *ratios]
+    ratios = [f"{ratio:.1f}×" for ratio in (peer / found["13"], found["13"] / found["fill"])]
+    return [label, *(f"{each:.1f}" for each in found.values()), *ratios]
 
 
 def implied(count: int) -> Iterator[list[str]]:
@@ -76,7 +85,7 @@ def implied(count: int) -> Iterator[list[str]]:
     for task in tasks.values():
         np.testing.assert_allclose(task(), sigma, rtol=1e-8)
     ours, peer = nanoseconds(tasks, count).values()
-    yield [f"{count:,}", f"{ours:.0f}", f"{peer:.0f}", f"{peer / ours:.2f}×"]
+    yield [f"{count:,}", f"{ours:.0f}", f"{peer:.0f}", f"{peer / ours:.1f}×"]
 
 
 def main() -> None:
@@ -87,7 +96,16 @@ def main() -> None:
     }
     table(
         "Core, in ns per option. The peers compute six outputs; ratios are to the faster of them.",
-        ["Options", "All 13", "The six", "pyvolr", "fast-vollib", "Speed, 13", "Speed, six"],
+        [
+            "Options",
+            "All 13",
+            "The six",
+            "pyvolr",
+            "fast-vollib",
+            "Filling",
+            "Speed",
+            "Over filling",
+        ],
         (price_and_greeks(label, contracts) for label, contracts in cases.items()),
     )
     header = ["Quotes", "greeks-api", "pyvolr", "Speed"]

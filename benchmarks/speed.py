@@ -5,7 +5,7 @@ import sys
 
 from benchmarks.measure import describe_machine
 
-PARTS = ("core", "wire", "chain")
+PARTS = ("core", "scenarios", "wire", "chain")
 
 if __name__ == "__main__":
     describe_machine()
