@@ -15,7 +15,7 @@ services:
         limits:
           memory: 1g
     read_only: true
-    tmpfs: [/tmp]
+    tmpfs: [/tmp] # for the compiled loops, if the image was built on another kind of CPU
     cap_drop: [ALL]
     restart: unless-stopped
     stop_grace_period: 35s # GREEKS_SHUTDOWN_TIMEOUT and a little

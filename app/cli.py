@@ -12,6 +12,7 @@ import uvicorn
 from uvicorn.supervisors import Multiprocess
 
 from app import __version__
+from app.main import prepare
 from app.serving.logs import announce, configure_logs
 from app.serving.metrics import SHARED_FOLDER_VARIABLE
 from app.serving.protocol import JoiningProtocol
@@ -50,6 +51,7 @@ def main() -> None:
             timeout_graceful_shutdown=settings.shutdown_timeout,
         )
         configure_logs(settings.log_format)
+        prepare(settings)
         announce(*listener.getsockname()[:2])
         if settings.workers == 1:
             # Having finished the requests in flight, uvicorn raises the signal again.

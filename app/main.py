@@ -4,19 +4,20 @@ import gc
 import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from functools import cache
+from functools import cache, partial
 
 from fastapi import FastAPI
 from starlette.exceptions import HTTPException
 from starlette.routing import Route
 
 from app import __version__
+from app.pricing.compiler.jit import compile_loops
 from app.problems import ProblemError
 from app.routes import ENDPOINTS
 from app.routes.operations import operations
 from app.serving.cors import Cors
 from app.serving.exchange import Exchange, Service
-from app.serving.logs import configure_logs
+from app.serving.logs import configure_logs, say
 from app.serving.metrics import Metrics
 from app.serving.observer import Observer
 from app.serving.openapi import describe
@@ -35,7 +36,14 @@ Time is in years. Volatility and rates are decimals: 15% is 0.15.
 _SWITCH_INTERVAL = 0.001
 
 
+def prepare(settings: Settings) -> None:
+    """Have the pricing loops ready, so that no request waits for the compiler."""
+    compile_loops(settings.cache_dir, partial(say, settings.log_format))
+
+
 def create_app(settings: Settings) -> FastAPI:
+    prepare(settings)
+
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         configure_logs(settings.log_format)

@@ -50,6 +50,7 @@ class Settings(BaseSettings):
     port: int = Field(8000, ge=0, le=65535)
     workers: PositiveInt = 1
     threads: PositiveInt = Field(default_factory=usable_cores)
+    cache_dir: Path | None = None
 
     max_body_bytes: Bytes = ByteSize(64 * MIB)
     max_options: PositiveInt = 1_000_000

@@ -64,7 +64,7 @@ def serve(*flags, command=(COMMAND,), **settings):
             return re.search(r"http://[\w.]+:\d+", log.read_text())
 
         try:
-            url = wait_for(announced)[0]
+            url = wait_for(announced, 300)[0]  # It may have to compile first.
             with connect(url) as client:
                 try:
                     client.get("/healthz").raise_for_status()

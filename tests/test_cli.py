@@ -17,7 +17,7 @@ def complaint(*flags, **settings):
 
 
 def test_start_up_prints_the_addresses_and_they_are_on_loopback(server):
-    first = server.log.read_text().splitlines()[0]
+    first = next(line for line in server.log.read_text().splitlines() if "Compiling" not in line)
     assert f"http://127.0.0.1:{server.port}/ " in first
     assert first.endswith(f"http://127.0.0.1:{server.port}/docs")
 

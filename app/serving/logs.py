@@ -68,6 +68,11 @@ def log_request(log_format: str, scope: Scope, record: Record, seconds: float) -
         sys.stderr.write(_line(log_format, "INFO", message, fields) + "\n")
 
 
+def say(log_format: str, message: str) -> None:
+    """Write a line whether or not logging has been set up, as it hasn't while the app is made."""
+    print(_line(log_format, "INFO", message, {}), file=sys.stderr, flush=True)
+
+
 def log_failure(record: Record) -> None:
     _log.exception("Unexpected failure id=%(request_id)s", {"request_id": record.request_id})
 

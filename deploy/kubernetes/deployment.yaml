@@ -52,7 +52,7 @@ spec:
               path: /healthz
               port: http
             periodSeconds: 1
-            failureThreshold: 60
+            failureThreshold: 180 # On a CPU unlike the builder's, it compiles its loops first.
           readinessProbe:
             httpGet: *probe
             periodSeconds: 5
@@ -74,5 +74,5 @@ spec:
             - name: tmp
               mountPath: /tmp
       volumes:
-        - name: tmp
+        - name: tmp # The loops compiled here outlast a restart of the container.
           emptyDir: {}

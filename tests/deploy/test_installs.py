@@ -51,6 +51,7 @@ def test_an_install_serves_prices_and_pages(source, tmp_path):
 def test_the_dockerfiles_own_steps_install_start_and_pass_the_health_check(tmp_path):
     """Follow the file in a clean folder, with this Python in place of the base image's."""
     text = (ROOT / "Dockerfile").read_text().replace("/opt/greeks", str(tmp_path / "opt"))
+    text = text.replace("\\\n", "")
     steps = re.findall(r"^(COPY|RUN) (?!--from)(.*)", text, re.MULTILINE)
     context = (ROOT / ".dockerignore").read_text().split()
     path = f"{tmp_path}/opt/bin:{COMMAND.parent}:{os.environ['PATH']}"
@@ -72,6 +73,7 @@ def test_the_dockerfiles_own_steps_install_start_and_pass_the_health_check(tmp_p
     probe, start = (json.loads(each) for each in re.findall(r"CMD (\[.*)", text))
     with serve(command=[shutil.which(start[0], path=path), *start[1:]]) as server:
         check_service(server)
+        assert "Compiling" not in server.log.read_text()
         inside = environment(port=server.port) | {"PATH": path}
         run(*probe, env=inside)
     assert subprocess.run(probe, env=inside, capture_output=True).returncode == 1
