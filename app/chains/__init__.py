@@ -7,5 +7,5 @@
     checks     results against what else the file says
 
 Each stage imports only from those before it. Under them all are `notation`, which reads one cell,
-and `sources`, the table of what is known of each vendor.
+and `sources` and `markets`, the tables of what is known of each vendor and exchange.
 """

@@ -1,67 +1,50 @@
 """Prices a chain that has been read."""
 
-from dataclasses import dataclass
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from app.chains.chain import Chain, priceable
+from app.chains.checks.parity import calls_against_puts
+from app.chains.checks.quotes import against_the_file, unused
 from app.chains.reply import CHAIN_STATUSES
-from app.pricing.greeks import greeks
-from app.pricing.implied import Status, implied_volatility
-from app.problems import Notice
+from app.formats.columns import input_columns, overflows
+from app.formats.result import Result
+from app.pricing.implied import Status
 
 _EXPIRED, _INVALID = map(CHAIN_STATUSES.index, ("expired", "invalid"))
 
 
-@dataclass
-class Answer:
-    units: str
-    warnings: list[Notice]
-    members: dict[str, Any]
-    columns: dict[str, NDArray[Any]]
-    file_headers: list[str]
-    file_records: NDArray[Any]
-
-
-def answer_chain(chain: Chain, threads: int) -> Answer:
-    query, contracts = chain.query, priceable(chain.contracts, chain.invalid)
-    if chain.premiums is None:
-        sigma = contracts.sigma
+def answer_chain(chain: Chain, threads: int) -> Result:
+    query, as_read = chain.query, chain.as_read
+    live = as_read._replace(contracts=priceable(as_read.contracts, chain.invalid))
+    if chain.vol_from == "iv":
+        sigma = live.contracts.sigma
         status = np.where(np.isnan(sigma), Status.NO_QUOTE, Status.OK)
     else:
-        sigma, status, *_ = implied_volatility(contracts, chain.premiums, threads=threads)
-    status = np.where(chain.invalid, _INVALID, np.where(np.isnan(contracts.t), _EXPIRED, status))
-    values = greeks(
-        contracts._replace(sigma=sigma),
-        query.outputs,
-        model=query.model,
-        market_units=query.units == "market",
-        threads=threads,
-    )
+        sigma, status, *_ = live.implied(chain.premiums.middle, threads)
+    unpriced = np.isnan(live.contracts.t)
+    status = np.where(chain.invalid, _INVALID, np.where(unpriced, _EXPIRED, status))
+    solved = live.having(sigma=sigma)
+    values = solved.greeks(query.outputs, market_units=query.units == "market", threads=threads)
     outputs = dict(zip(query.outputs, values, strict=True))
-    overflows = [
-        Notice(
-            "overflow", name, f"A value of {name} is too large for a double, and is sent as null."
-        )
-        for name, each in outputs.items()
-        if not (np.isfinite(each) | np.isnan(sigma)).all()
-    ]
 
-    sign = chain.contracts.sign
+    inputs = input_columns(as_read.contracts._replace(sigma=sigma))
+    inputs["calput"][np.isnan(as_read.contracts.sign)] = None
     columns = {
         "line": chain.lines,
-        "calput": np.array([None, "C", "P"], object)[(sign > 0) + 2 * (sign < 0)],
-        **{name: getattr(chain.contracts, name) for name in ("x", "s", "t", "r", "q")},
-        "sigma": sigma,
+        **{name: inputs[name] for name in ("calput", "x", "s", "t", "r", "q", "sigma")},
         "status": np.array(CHAIN_STATUSES, object)[status],
         "message": chain.messages,
         **outputs,
     }
+    warnings = [
+        *chain.warnings,
+        *against_the_file(chain, solved),
+        *calls_against_puts(chain, solved),
+        *unused(chain, live),
+        *overflows(outputs, expected=np.isnan(sigma)),
+    ]
     headers = _apart(chain.headers, set(columns))
-    warnings = chain.warnings + overflows
-    return Answer(query.units, warnings, {"read": chain.read}, columns, headers, chain.records)
+    return Result(query.units, warnings, {"read": chain.read}, {}, columns, headers, chain.records)
 
 
 def _apart(headers: list[str], results: set[str]) -> list[str]:

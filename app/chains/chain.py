@@ -6,13 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from app.chains.query import ChainQuery
-from app.chains.values.conventions import Mask
+from app.chains.contracts.premiums import Premiums
+from app.chains.option_set import OptionSet
+from app.chains.query import ChainQuery, VolFrom
+from app.chains.values.numbers import Mask
 from app.pricing.contracts import Array, Contracts
+from app.pricing.parity import Indices
 from app.problems import Notice
 from app.schemas.constraints import SAFE
 
-_ARRAYS_HELD = 24  # of one double per option, besides the outputs
+_ARRAYS_HELD = 28  # of one double per option, besides the outputs
 _RECORD_OVERHEAD = 64  # bytes
 _SOLVER_WORK = 4  # An implied volatility and its Greeks cost about so many evaluations.
 
@@ -22,16 +25,21 @@ class Chain:
     """A file's options, each array with a value for every one. NaN is what couldn't be read."""
 
     query: ChainQuery
-    contracts: Contracts
-    premiums: Array | None  # to imply volatilities from, unless the contracts have theirs
-    lines: NDArray[np.int64]
+    as_read: OptionSet
     invalid: Mask
     messages: NDArray[np.object_]
+
+    vol_from: VolFrom
+    premiums: Premiums  # to imply volatilities from, or else to check the file's own
+    deltas: Array  # the file's own, without their signs
+    forwards: Indices  # alike for the options of one expiry and underlying
+
     warnings: list[Notice]
     read: dict[str, Any]
+    lines: NDArray[np.int64]
     headers: list[str]
     records: NDArray[np.object_]
-    file_size: int
+    text_size: int  # of the records
 
     @property
     def options(self) -> int:
@@ -44,7 +52,7 @@ class Chain:
     @property
     def memory(self) -> int:
         arrays = 8 * (_ARRAYS_HELD + len(self.query.outputs))
-        return self.file_size + self.options * (arrays + _RECORD_OVERHEAD)
+        return self.text_size + self.options * (arrays + _RECORD_OVERHEAD)
 
 
 def priceable(contracts: Contracts, invalid: Mask) -> Contracts:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from datetime import tzinfo
 from typing import Annotated, Any, Literal, Self, get_args
+from urllib.parse import quote
 
 from pydantic import Field, PrivateAttr, ValidationInfo, field_validator
 
@@ -20,7 +21,7 @@ from app.settings import Settings
 # What a column can be.
 Role = Literal[
     "calput", "x", "s", "t", "years", "days", "as_of", "r", "q",
-    "sigma", "bid", "ask", "mid", "last", "symbol",
+    "sigma", "bid", "ask", "mid", "last", "symbol", "underlying", "exercise", "delta",
 ]  # fmt: skip
 Encoding = Literal[
     "utf-8", "windows-1250", "windows-1251", "windows-1252", "windows-1253", "windows-1254",
@@ -33,7 +34,13 @@ IMPLIED = "implied"
 
 _MOST_COLUMNS = 40
 _NEXT_COLUMN = re.compile(r",(?= ?\w{1,20} ?:)")  # A header may have commas of its own.
+_NEXT_CONDITION = re.compile(r",(?![\d ]+:\d\d)(?=[^,:]+:)")  # So may a cell: Jan 15, 2027 16:00
 _LOST_PLUS = re.compile(r"(?<=:\d\d)(\.\d{1,9})? (?=\d\d(:?\d\d)?$)")  # + in a URL is a space.
+
+
+def pasted(text: str) -> str:
+    """Return a value as advice gives it, fit to be pasted into a URL."""
+    return quote(text, safe="()/:", errors="replace")
 
 
 def _read_columns(text: str) -> tuple[tuple[str, str], ...]:
@@ -47,6 +54,16 @@ def _read_columns(text: str) -> tuple[tuple[str, str], ...]:
             raise ValueError(f"a column can't be {role[:20]}. {advice}")
         pairs.append((role, header))
     return tuple(pairs)
+
+
+def _read_where(text: str) -> tuple[tuple[str, str], ...]:
+    entries = [entry.partition(":") for entry in _NEXT_CONDITION.split(text)]
+    if len(entries) > _MOST_COLUMNS or not all(
+        name.strip() and colon for name, colon, _ in entries
+    ):
+        like = "like SYMBOL:NIFTY,date:2027-01-15"
+        raise ValueError(f"expected up to {_MOST_COLUMNS} headers with their cells, {like}")
+    return tuple((name.strip(), cell.strip()) for name, _, cell in entries)
 
 
 def _read_zone(name: str) -> tzinfo | None:
@@ -91,6 +108,33 @@ class ChainQuery(Options):
         "(`%233` in a URL). "
         f"A column can be {', '.join(f'`{role}`' for role in get_args(Role))}.",
         examples=["x:Basispreis,t:Verfall"],
+    )
+    where: Annotated[tuple[tuple[str, str], ...], from_text(_read_where)] = Field(
+        default_factory=tuple,
+        description="Only the lines with these cells. A header that is named twice may have either "
+        "cell. A date also matches the times of that day, and a root the symbols that have it.",
+        examples=["SYMBOL:NIFTY,date:2027-01-15"],
+    )
+    sheet: str | None = _optional(
+        "A workbook's sheet, by name. By default the only one that holds options.", "Calls"
+    )
+    strike_divisor: float | None = Field(
+        None,
+        gt=0,
+        allow_inf_nan=False,
+        description="What the file's strikes are divided by: 1000 for strikes in thousandths. A "
+        "known source needs none.",
+        examples=[1000],
+    )
+    premium_in: Literal["currency", "underlying"] | None = _optional(
+        "With `underlying`, the file's premiums are in coin, and are multiplied by `s`. By default "
+        "`currency`, except for a known source. Outputs stay in the strike's currency.",
+        "underlying",
+    )
+    exercise: Literal["european", "american"] | None = _optional(
+        "For every option. Without it a column such as `exercise_style` decides, and else it is "
+        "`european`.",
+        "american",
     )
     decimal_mark: Literal["point", "comma"] | None = _optional(
         "The file's decimal mark: with `point`, 1,250 is above a thousand.", "point"

@@ -27,9 +27,11 @@ class InputRead(Closed):
 class FileRead(Closed):
     """What was decided about the file."""
 
-    encoding: str = about("The text encoding.", "utf-8")
-    separator: str = about("The character between cells.", ",")
-    header_line: int = about("The line of the headers, from 1.", 1)
+    encoding: str = about(
+        "The text encoding, or a workbook's kind: `xlsx`, `xls` or `ods`.", "utf-8"
+    )
+    separator: str = about("The character between cells; empty for a workbook or JSON.", ",")
+    header_line: int = about("The line of the headers, from 1; 0 for JSON.", 1)
     skipped_lines: list[int] = about(
         f"The first {MOST_SKIPPED} lines below the header that hold text but no option, such as "
         "units, headings and totals.",
@@ -49,7 +51,7 @@ class FileRead(Closed):
 
 class _Chain(Reply):
     read: FileRead = Field(description="How the file was understood. Check it for a new source.")
-    line: list[int] = about("The option's line in the file, from 1.", [2])
+    line: list[int] = about("The option's line, row or JSON record, from 1.", [2])
     calput: list[Literal["C", "P"] | None] = about("The option type.", ["P"])
     x: list[Number] = about("The strike, in currency.", [60.0])
     s: list[Number] = about("The price of the underlying, in currency.", [55.0])
@@ -62,7 +64,9 @@ class _Chain(Reply):
     status: list[Literal[CHAIN_STATUSES]] = about(  # type: ignore[valid-type]
         "`ok`, or why the option has no volatility and no outputs.", ["ok"]
     )
-    message: list[str | None] = about("The reason, where the status is `invalid`.", [None])
+    message: list[str | None] = about(
+        "The reason, where the status is `invalid`, or `no_quote` for a filler.", [None]
+    )
 
 
 ChainReply = create_model(

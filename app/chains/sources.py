@@ -1,34 +1,153 @@
-"""What is known of a source's files that the files don't say. A source is told by its headers."""
+"""What is known of each vendor's files that the files don't say. A new vendor is a new entry."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from app.chains.notation.headers import key
+from app.chains.markets import CRYPTO, INDIA, UNITED_STATES, Market
+from app.chains.notation.text import key
+
+
+class Exclusion(NamedTuple):
+    """Lines that can't be priced as options on the underlying."""
+
+    header: str
+    cells: str  # a pattern
+    why: str
 
 
 @dataclass(frozen=True)
 class Source:
-    headers: frozenset[str] = frozenset()
-    # Labels in the title lines that mean something else than they would as headers.
-    labels: Mapping[str, str] = field(default_factory=dict)
-    expiry_time: str | None = None
-    expiry_time_by_root: Mapping[str, str] = field(default_factory=dict)
-    no_volatility: float = 0.0  # A volatility from 0 up to this stands for none.
+    """Headers are written without case, spaces or punctuation. The query overrides all of this.
+
+    People convert a vendor's columns and keep its headers. So `strike_divisor` and `coin_roots`
+    apply only where the numbers bear them out, and `vol_unit` and `date_order` only where the
+    cells leave a doubt.
+    """
+
+    # A file is this source's if it has all the headers of one of these sets, or this in a note.
+    headers: tuple[str, ...] = ()
+    signature: str | None = None
+
+    market: Market | None = None
+    roles: Mapping[str, str] = field(default_factory=dict)  # of headers with a sense of their own
+    # Patterns for notes without labels, their cells joined by commas. Groups are named by role.
+    titles: tuple[str, ...] = ()
+    timezone: str | None = None  # of times that name none
+    date_order: str | None = None
+    vol_unit: str | None = None
+    rate_unit: str | None = None
+    strike_divisor: int = 1
+    coin_roots: str | None = None  # a pattern for the roots whose premiums are in the underlying
+    fillers: tuple[float, ...] = ()  # volatilities that stand for none, unless they fit the chain
+    exclusions: tuple[Exclusion, ...] = ()
 
 
-_CBOE = Source(
-    frozenset({"expirationdate", "calls", "puts", "lastsale"}),
-    labels={"last": "s"},
-    expiry_time="16:00 America/New_York",
-    # These settle on opening prices. Their weeklies, such as SPXW, settle at the close.
-    expiry_time_by_root=dict.fromkeys(
-        ("spx", "ndx", "rut", "djx", "vix", "vixw"), "09:30 America/New_York"
+ADJUSTED = "an adjusted series, which delivers something else than the underlying"
+_NO_OPTION = "not an option"
+_CBOE_FILLERS = (0.02, 0.05)
+
+SOURCES = {
+    "Cboe download": Source(
+        headers=("calls puts lastsale", "expirationdate calls puts"),
+        market=UNITED_STATES,
+        roles={"vol": "volume"},
+        titles=(  # until 2020
+            r"(?P<underlying>\S+) \(.*\),(?P<s>[\d.]+),",
+            r"(?P<as_of>\w{3} \d\d? \d{4} @ [^,]+)",
+        ),
+        date_order="mdy",
+        vol_unit="decimal",
+        fillers=_CBOE_FILLERS,
     ),
-)
-_DERIBIT = Source(frozenset({"instrumentname", "markiv"}), expiry_time="08:00 UTC")
-_YFINANCE = Source(frozenset({"contractsymbol", "impliedvolatility"}), no_volatility=2e-5)
+    "Cboe JSON": Source(
+        headers=("option iv datacurrentprice",),
+        market=UNITED_STATES,
+        timezone="UTC",
+        vol_unit="decimal",
+        fillers=_CBOE_FILLERS,
+    ),
+    "Cboe DataShop": Source(
+        headers=("underlyingsymbol root quotedate", "underlyingsymbol root quotedatetime"),
+        market=UNITED_STATES,
+        timezone="America/New_York",
+        vol_unit="decimal",
+        fillers=_CBOE_FILLERS,
+    ),
+    # The first line's time is on the saver's clock. The days in each heading are the exchange's.
+    "thinkorswim": Source(
+        headers=("exp strike bx ax",),
+        signature="stock quote and option quote for",
+        market=UNITED_STATES,
+        titles=(
+            r"Stock quote and option quote for (?P<underlying>\S+)",
+            r"(?P<t>\d\d? \w{3} \d\d) +\((?P<days>-?\d{1,4})\)",
+        ),
+        date_order="mdy",
+    ),
+    "Schwab": Source(
+        headers=("putcall quotetimeinlong",),
+        market=UNITED_STATES,
+        roles={"quotetimeinlong": "as_of"},
+        vol_unit="percent",
+        rate_unit="percent",
+    ),
+    "Barchart": Source(signature=r"barchart\.com", market=UNITED_STATES, date_order="mdy"),
+    "OptionMetrics": Source(
+        headers=("exdate cpflag strikeprice",),
+        market=UNITED_STATES,
+        vol_unit="decimal",
+        strike_divisor=1000,
+        exclusions=(Exclusion("ssflag", "1", ADJUSTED),),
+    ),
+    "Deribit": Source(
+        headers=("instrumentname markiv", "instrumentname underlyingindex", "instrument ivbid"),
+        market=CRYPTO,
+        vol_unit="percent",
+        coin_roots="[a-z]+",  # BTC and ETH, but not XRP_USDC
+    ),
+    "Bybit": Source(headers=("bid1price markiv",), market=CRYPTO, roles={"time": "as_of"}),
+    "OptionsDX": Source(
+        headers=("quotereadtime underlyinglast",),
+        market=UNITED_STATES,
+        timezone="America/New_York",
+        vol_unit="decimal",
+    ),
+    "NSE bhavcopy": Source(
+        headers=("instrument optiontyp strikepr", "fininstrmtp optntp strkpric"),
+        market=INDIA,
+        roles={"contracts": "volume", "ttltradgvol": "volume"},
+        exclusions=(
+            Exclusion("instrument", "FUT.*", _NO_OPTION),
+            Exclusion("fininstrmtp", "IDF|STF", _NO_OPTION),
+        ),
+    ),
+    "NSE JSON": Source(
+        headers=("ceunderlyingvalue", "peunderlyingvalue"),
+        market=INDIA,
+        timezone="Asia/Kolkata",
+        vol_unit="percent",
+    ),
+    "Interactive Brokers": Source(
+        headers=("assetclass putcall",),
+        roles={"description": "symbol"},
+        exclusions=(Exclusion("assetclass", "STK|FUT|CASH|BOND|FUND|CFD", _NO_OPTION),),
+    ),
+    "Bloomberg": Source(headers=("ticker ivm",), vol_unit="percent"),
+    # Its solver halves a volatility from 1 down to 0.00001, and stops anywhere without a quote.
+    "yfinance": Source(
+        headers=("contractsymbol impliedvolatility",),
+        fillers=tuple(1e-5 + (1 - 1e-5) / 2**halvings for halvings in (*range(3, 12), 100)),
+    ),
+}
 
 
-def source_of(headers: Iterable[str]) -> Source:
+def source_of(headers: Iterable[str], notes: str) -> Source:
+    """Return the first source that a file fits, or else one of which nothing is known."""
     keys = set(map(key, headers))
-    return next((each for each in (_CBOE, _DERIBIT, _YFINANCE) if each.headers <= keys), Source())
+    for source in SOURCES.values():
+        signed = source.signature and re.search(source.signature, notes, re.IGNORECASE)
+        if signed or any(keys.issuperset(each.split()) for each in source.headers):
+            return source
+    return Source()

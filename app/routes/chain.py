@@ -14,11 +14,12 @@ from app.settings import Settings
 def price_chain(chain: Chain, threads: int) -> Result:
     """Volatilities and Greeks for a saved option chain.
 
-    Send a CSV file as the body, or as the form field `file`. The query supplies what the file
-    lacks and overrides what it has; a 422 names whatever is still needed. Every option gets a row
-    and a `status`, and `read` reports how the file was understood.
+    Send a CSV, JSON, xlsx, xls or ods file as the body, or as the form field `file`. The query
+    supplies what the file lacks and overrides what it has; a 422 names whatever is still needed.
+    Every option gets a row and a `status`, `read` reports how the file was understood, and
+    `warnings` says where the file is at odds with the results.
     """
-    return Result(**vars(answer_chain(chain, threads)))
+    return answer_chain(chain, threads)
 
 
 def _read(upload: Upload, settings: Settings) -> Chain:
@@ -28,7 +29,7 @@ def _read(upload: Upload, settings: Settings) -> Chain:
 _FILE = {
     "type": "string",
     "format": "binary",
-    "description": "The chain as delimited text, with a row of headers.",
+    "description": "The chain as delimited text, a workbook, or JSON with a list of records.",
     "examples": ["type,strike,years,iv,spot,rate,yield\nP,60,0.7,0.3,55,0.1,0\n"],
 }
 _FORM = {"type": "object", "required": [FIELD], "properties": {FIELD: _FILE}}

@@ -2,6 +2,8 @@
 
 import csv
 import io
+import re
+from urllib.parse import unquote_plus
 
 HEADER = ["Type", "Strike", "Expiry", "Quote Date", "Spot", "IV", "Bid", "Ask", "Note"]
 ROWS = [
@@ -54,3 +56,17 @@ def asked(client, file, **query):
 
 def essentials(reply):
     return {name: reply[name] for name in EXPECTED}
+
+
+def codes(reply):
+    return [warning["code"] for warning in reply["warnings"]]
+
+
+def warning(reply, code):
+    (message,) = (each["message"] for each in reply["warnings"] if each["code"] == code)
+    return message
+
+
+def advised(message, parameter):
+    """Return the first value that a message gives for a parameter, as a URL would deliver it."""
+    return unquote_plus(re.search(rf"\b{parameter}=([^\s&]*[^\s&.,])", message)[1])

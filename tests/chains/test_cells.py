@@ -73,6 +73,22 @@ def test_spellings_of_a_time(text, iso):
 
 
 @pytest.mark.parametrize(
+    "text",
+    [  # as ICU writes them
+        *("1 octobre 2025 à 18:03 UTC−4", "1 octobre 2025 à 18 h 03 HAE"),
+        *("1 de octubre de 2025 a las 6:03 p.m. GMT-4", "1 ottobre 2025 alle ore 18:03 GMT-4"),
+        *("1 de outubro de 2025 às 18:03 GMT-4", "1. oktober 2025 kl. 18.03 GMT-4"),
+        *("1 października 2025 18:03 GMT-4", "1 октября 2025 г. в 18:03 GMT-4"),
+        *("1 Οκτωβρίου 2025 στις 6:03 μ.μ. GMT-4", "2025. október 1. 18:03 GMT-4"),
+        *("2025年10月1日 GMT-4 18:03", "2025年10月1日 下午6:03 [EDT]"),
+        "2025년 10월 1일 PM 6:03 GMT-4",
+    ],
+)
+def test_a_time_in_the_savers_language(text):
+    assert parse_date(text) == datetime.fromisoformat("2025-10-01T18:03-04:00")
+
+
+@pytest.mark.parametrize(
     "text", ["Oct 17", "2027-02-30", "202703", "0.5", "30", "1.59013E+12", "16:00", "9999-01-01"]
 )
 def test_what_is_no_date(text):
@@ -81,7 +97,12 @@ def test_what_is_no_date(text):
 
 @pytest.mark.parametrize(
     "text",
-    ["XYZ270319P00102500", "XYZ   270319P00102500", ".XYZ270319P102.5", "XYZ-19MAR27-102.5-P"],
+    [
+        *("XYZ270319P00102500", "XYZ   270319P00102500", ".XYZ270319P102.5", "XYZ_031927P102.5"),
+        *("XYZ-19MAR27-102.5-P", "XYZ-19MAR27-102d5-P", "XYZ-USD-270319-102.5-P"),
+        *("XYZ 19MAR27 102.5 P", "XYZ19Mar27P102.50", "XYZ US 03/19/27 P102.5 Equity"),
+        *("XYZ2719O102.5", "27 Mar 102.50 (XYZ2719O102.5-E)"),
+    ],
 )
 def test_spellings_of_a_symbol(text):
-    assert parse_symbol(text) == ("xyz", date(2027, 3, 19), -1, 102.5)
+    assert parse_symbol(text)[:4] == ("xyz", date(2027, 3, 19), -1, 102.5)

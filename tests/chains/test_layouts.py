@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.chains.files import MARKET, RATES, asked, read
+from tests.chains.files import MARKET, RATES, asked, codes, read
 
 HOUR = 1 / (365 * 24)
 
@@ -123,9 +123,7 @@ def test_a_quote_time_per_row_and_premiums_in_coins(client):
     reply = read(client, COINS, r=0, q=0)
     assert (reply["x"], reply["s"]) == ([40000, 60000], [50000, 50010])
     assert (reply["t"], reply["sigma"]) == ([1 / 365, 0.5 / 365], [0.805, 0.825])
-    assert [(w["code"], w["field"]) for w in reply["warnings"]] == [
-        ("looks_like_other_currency", "p")
-    ]
+    assert "looks_like_other_currency" not in codes(reply)
 
 
 def test_strikes_in_thousandths_are_warned_of(client):

@@ -1,40 +1,90 @@
-"""Warns of a file whose numbers can't all be in one currency."""
+"""Warns of numbers that make more sense in another unit. One odd wing is no slip in units."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from app.chains.checks.sample import most, sample
+from app.chains.contracts.premiums import Premiums
+from app.chains.notation.text import quoted
+from app.chains.values.columns import Column
 from app.pricing.contracts import Array, Contracts
 from app.pricing.implied import implied_volatility
 from app.problems import Notice
+from app.schemas.constraints import suspicions
+from app.schemas.dates import DAYS_PER_YEAR
 
-_CODE = "looks_like_other_currency"
-_SAMPLE = 5_000  # options
+_CURRENCY = "looks_like_other_currency"
 _FAR = 10  # times the spot, or a tenth of it
+_USUAL_VOLATILITY = 0.25  # Days and years differ 19-fold in volatility, so they part at 6% or 110%.
 
 
 @np.errstate(all="ignore")
-def currency_warnings(contracts: Contracts, premiums: Array) -> Iterator[Notice]:
-    """Check the contracts that can be priced; the others have NaN for `t`."""
-    live = np.isfinite(contracts.t)
-    far = abs(np.log(contracts.x / contracts.s))[live] > np.log(_FAR)
-    if 2 * far.sum() > far.size:
-        message = f"Most strikes are not within a factor of {_FAR} of s. Are both in the same unit?"
-        yield Notice(_CODE, "x", message)
-
-    quoted = np.flatnonzero(live & (premiums > 0))
-    sample = quoted[:: quoted.size // _SAMPLE // 2 * 2 + 1]  # An odd step takes calls and puts.
-    if not sample.size:
-        return
-    prices = premiums[sample]
-    _, _, lower, upper = implied_volatility(
-        Contracts(*(each[sample] for each in contracts)), prices
-    )
-    # Out of the money a premium may be as small as it likes, so only the others can tell.
-    too_small = (prices < 0.2 * lower)[lower > 0.01 * upper]
-    if any(2 * wrong.sum() > wrong.size for wrong in (too_small, prices > upper)):
-        message = (
-            "Most premiums are far outside their no-arbitrage bounds, so can't be in the strike's "
-            "currency. Nothing implied from them holds, but the file's own volatilities do."
+def slips(
+    live: Contracts, premiums: Premiums, may_be_days: Column | None, day_count: str
+) -> list[Notice]:
+    """Check the contracts that can be priced; the others are NaN."""
+    found = [*_volatilities(live), *_strikes(live)]
+    if (rows := sample(np.isfinite(live.t) & (premiums.middle > 0))).size:
+        some, prices = Contracts(*(each[rows] for each in live)), premiums.middle[rows]
+        days = (
+            list(_days(some, prices, may_be_days, DAYS_PER_YEAR[day_count])) if may_be_days else []
         )
-        yield Notice(_CODE, "p", message)
+        found += days or _premiums(some, prices, in_coin=premiums.in_coin)  # Days explain them too.
+    return found
+
+
+def _volatilities(live: Contracts) -> list[Notice]:
+    """Far from the money, a tick makes any volatility. So judge the middle one, and those near."""
+    if not (known := np.isfinite(live.sigma)).any():
+        return []
+    middle = np.median(live.sigma[known])
+    near = abs(np.log(live.x / live.s)) < middle * np.sqrt(live.t)
+    return suspicions("sigma", np.append(middle, live.sigma[known & near]))
+
+
+def _strikes(live: Contracts) -> Iterator[Notice]:
+    decades = np.log10(live.x / live.s)[np.isfinite(live.t)]
+    if most(abs(decades) > np.log10(_FAR)):
+        divisor = f"{10 ** np.round(np.median(decades)):g}".replace("+", "")
+        message = (
+            f"Most strikes are not within a factor of {_FAR} of s. Correct s, or add "
+            f"strike_divisor={divisor} if they are in another unit."
+        )
+        yield Notice(_CURRENCY, "x", message)
+
+
+def _premiums(contracts: Contracts, prices: Array, *, in_coin: bool) -> Iterator[Notice]:
+    def implausible(prices: Array) -> bool:
+        # Out of the money a premium may be as small as it likes, so only the others can tell.
+        return most(prices > upper) or most((prices < 0.2 * lower)[lower > 0.01 * upper])
+
+    _, _, lower, upper = implied_volatility(contracts, prices)
+    if not implausible(prices):
+        return
+    advice = "Check s, or use the file's own volatilities if it has any, by vol_from=iv"
+    if in_coin:
+        advice = "If they are not in coin, add premium_in=currency"
+    elif not implausible(prices * contracts.s):
+        advice = "If they are in coin, add premium_in=underlying"
+    message = (
+        "Most premiums are far outside their no-arbitrage bounds, as if in another currency than "
+        f"the strikes. Nothing implied from them holds. {advice}."
+    )
+    yield Notice(_CURRENCY, "p", message)
+
+
+def _days(contracts: Contracts, prices: Array, column: Column, year: int) -> Iterator[Notice]:
+    """Compare the volatilities that each unit implies with the file's own, or with a usual one."""
+    expected = np.where(np.isfinite(contracts.sigma), contracts.sigma, _USUAL_VOLATILITY)
+
+    def misfit(years: Array) -> float:
+        sigma = implied_volatility(contracts._replace(t=years), prices).sigma
+        return float(np.median(np.nan_to_num(abs(np.log(sigma / expected)), nan=np.inf)))
+
+    if misfit(contracts.t / year) < misfit(contracts.t):
+        message = (
+            f"The whole numbers under {quoted(column.header)} were read as years, but the quotes "
+            f"make more sense if they are days. If so, add {column.named_as('days')}."
+        )
+        yield Notice("looks_like_days", "t", message)

@@ -1,24 +1,22 @@
 """Each option's type, strike, spot, rate and yield: from the query, or else from the file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import chain
 
-from app.chains.contracts.reading import Reading, first_read, missing
+import numpy as np
+
+from app.chains.contracts.candidates import WANTED, missing
+from app.chains.contracts.reading import Reading, first_read
 from app.chains.layout.sides import Side
-from app.chains.notation.symbols import parse_type
+from app.chains.notation.symbols import parse_type, split_strike
 from app.chains.values.columns import Column
-from app.chains.values.conventions import Parsed
+from app.chains.values.numbers import Parsed
 from app.pricing.contracts import Array
 from app.problems import Fault, ProblemError
 from app.schemas.constraints import CONSTRAINTS, Constraint, constraint_on, suspicions
 
-# What an input is called in a sentence, and how to give it.
-_WANTED = {
-    "calput": ("option type", "calput=C or calput=P, or columns=calput:HEADER"),
-    "x": ("strike", "columns=x:HEADER"),
-    "s": ("price of the underlying", "s, like s=102.4, or columns=s:HEADER"),
-    "r": ("risk-free rate", "r, like r=0.04"),
-    "q": ("yield", "q, like q=0, or q=implied to take it from put-call parity"),
-}
+_SYMBOL_PRECISION = 0.001  # A symbol's strike has three decimals.
 
 
 def signs(reading: Reading) -> Array:
@@ -29,64 +27,110 @@ def signs(reading: Reading) -> Array:
         raise ProblemError(Fault("calput", message))
     if told is not None:
         return reading.constant("calput", told)
-    if not by_side[0]:
-        return _contract_term(reading, "calput", "sign", _types)
-    reading.note("calput", "layout", form=", ".join(map(_whereabouts, columns.sides)))
-    values = columns.by_side(by_side)
-    _check_symbols(reading, "calput", values, _in_symbols(reading, "sign"))
+    if by_side[0]:
+        reading.note("calput", "layout", form=", ".join(map(_whereabouts, columns.sides)))
+        values = columns.by_side(by_side)
+    else:
+        parsed = first_read(chain(columns.of("calput"), _strike_suffixes(reading)), _types)
+        parsed = _or_in_symbols(reading, "calput", "sign", parsed)
+        values = reading.take("calput", parsed, CONSTRAINTS["calput"])
+        if parsed.column.told:
+            return values
+    for others in (_in_symbols(reading, "sign"), first_read(_strike_suffixes(reading), _types)):
+        _check_against(reading, "calput", others, values)
     return values
 
 
 def _whereabouts(side: Side) -> str:
-    quotes = side.quote_columns
-    return f"{'calls' if side.sign > 0 else 'puts'} from column {min(quotes) + 1}"
+    return f"{'calls' if side.sign > 0 else 'puts'} from column {min(side.quote_columns) + 1}"
 
 
 def _types(column: Column) -> Parsed:
     return Parsed(column, column.each(parse_type))
 
 
+def _strike_suffixes(reading: Reading) -> Iterator[Column]:
+    """Yield the types in strikes like 50.00C."""
+    for column in reading.columns.incidental("x"):
+        yield replace(column, texts=[split_strike(text)[1] for text in column.texts])
+
+
 def strikes(reading: Reading) -> Array:
-    return _contract_term(reading, "x", "strike", reading.conventions.amounts)
+    """Return the strikes as they are written."""
+
+    def read(column: Column) -> Parsed:
+        bare = [split_strike(text)[0] for text in column.texts]
+        return reading.numbers.amounts(replace(column, texts=bare))
+
+    parsed = _or_in_symbols(reading, "x", "strike", first_read(reading.columns.of("x"), read))
+    values = reading.take("x", parsed, CONSTRAINTS["x"])
+    if not parsed.column.told:  # A symbol may have the strike in either unit.
+        with np.errstate(all="ignore"):
+            divided = values / (reading.query.strike_divisor or reading.source.strike_divisor)
+        _check_against(reading, "x", _in_symbols(reading, "strike"), values, divided)
+    return values
+
+
+@np.errstate(all="ignore")
+def in_currency(reading: Reading, strikes: Array, spots: Array) -> Array:
+    """Divide strikes by the query's divisor, or by the source's if that brings most nearer to s."""
+    told, usual = reading.query.strike_divisor, reading.source.strike_divisor
+    ratios, midway = strikes / spots, np.sqrt(usual)
+    divisor = told or (usual if (ratios > midway).sum() > (ratios <= midway).sum() else 1)
+    if divisor == 1:
+        return strikes
+    reading.note("strike_divisor", "query" if told else "layout", form=f"{divisor:g}")
+    divided, constraint = strikes / divisor, CONSTRAINTS["x"]
+    why = f"x is out of range once divided: {constraint.rule}."
+    reading.reject(~constraint.admits(divided), None, lambda _: why)
+    return divided
 
 
 def spots(reading: Reading) -> Array:
-    return _market_term(reading, "s", reading.conventions.amounts)
+    if reading.query.s is None and (middle := _between_bid_and_ask(reading)) is not None:
+        return middle
+    return _market_input(reading, "s", reading.numbers.amounts)
+
+
+def _between_bid_and_ask(reading: Reading) -> Array | None:
+    """Take the middle of the underlying's own quote, where no column has its price."""
+    columns, read = reading.columns, reading.numbers.amounts
+    if not columns.table.header.roles >= {"s_bid", "s_ask"} or first_read(columns.of("s"), read):
+        return None
+    bid, ask = (first_read(columns.incidental(role), read) for role in ("s_bid", "s_ask"))
+    if bid is None or ask is None:
+        return None
+    low, high = (reading.take("s", each, CONSTRAINTS["s"]) for each in (bid, ask))
+    reading.note("s", "column", f"{bid.column.header} + {ask.column.header}", f"mid, {bid.form}")
+    return 0.5 * low + 0.5 * high
 
 
 def rates(reading: Reading) -> Array:
-    return _market_term(reading, "r", reading.conventions.rates)
+    return _market_input(reading, "r", reading.numbers.rates)
 
 
 def yields(reading: Reading) -> Array:
-    return _market_term(reading, "q", reading.conventions.rates)
+    return _market_input(reading, "q", reading.numbers.rates)
 
 
-def _market_term(reading: Reading, name: str, read: Callable[[Column], Parsed]) -> Array:
+def _market_input(reading: Reading, name: str, read: Callable[[Column], Parsed]) -> Array:
     if (told := getattr(reading.query, name)) is not None:
         return reading.constant(name, told)
     parsed = first_read(reading.columns.of(name), read)
     if parsed is None:
-        raise missing(name, *_WANTED[name], reading.columns.of(name))
+        raise missing(reading, name)
     constraint = constraint_on(name, allow_negative_rates=reading.query.allow_negative_rates)
     reading.warnings += suspicions(name, parsed.values)
     return reading.take(name, parsed, constraint)
 
 
-def _contract_term(
-    reading: Reading, name: str, part: str, read: Callable[[Column], Parsed]
-) -> Array:
-    """Read what a symbol may give as well. Where a column gives it too, they must agree."""
-    parsed = first_read(reading.columns.of(name), read)
-    in_symbols = _in_symbols(reading, part)
-    if in_symbols and (parsed is None or parsed.column.origin == "title"):
-        return reading.take(name, in_symbols, CONSTRAINTS[name])
+def _or_in_symbols(reading: Reading, name: str, part: str, parsed: Parsed | None) -> Parsed:
+    """A column wins over the symbols, and they over a title."""
+    if parsed is None or parsed.column.origin == "title":
+        parsed = _in_symbols(reading, part) or parsed
     if parsed is None:
-        raise missing(name, *_WANTED[name], reading.columns.of(name))
-    values = reading.take(name, parsed, CONSTRAINTS[name])
-    if not parsed.column.told:
-        _check_symbols(reading, name, values, in_symbols)
-    return values
+        raise missing(reading, name)
+    return parsed
 
 
 def _in_symbols(reading: Reading, part: str) -> Parsed | None:
@@ -96,11 +140,12 @@ def _in_symbols(reading: Reading, part: str) -> Parsed | None:
     return Parsed(column, symbols[part])
 
 
-def _check_symbols(reading: Reading, name: str, values: Array, in_symbols: Parsed | None) -> None:
-    if in_symbols:
-        column, expected = in_symbols.column, in_symbols.by_option()
-        rule = Constraint(None, f"it disagrees with the line's {_WANTED[name][0]}")
-        differ = abs(values - expected) > 0.001  # A symbol has three decimals.
-        reading.reject(
-            differ, column.codes, lambda i: rule.fault("symbol", column.texts[i]).message
-        )
+@np.errstate(all="ignore")
+def _check_against(reading: Reading, name: str, others: Parsed | None, *values: Array) -> None:
+    """Reject the options for which another cell gives none of the values."""
+    if others:
+        column, expected = others.column, others.by_option()
+        differ = np.all([abs(each - expected) > _SYMBOL_PRECISION for each in values], axis=0)
+        rule = Constraint(None, f"it disagrees with the line's {WANTED[name][0]}")
+        place = "symbol" if column.origin == "symbol" else "the strike's suffix"
+        reading.reject(differ, column.codes, lambda i: rule.fault(place, column.texts[i]).message)

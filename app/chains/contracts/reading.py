@@ -9,11 +9,11 @@ from app.chains.notation.numbers import is_none
 from app.chains.query import ChainQuery
 from app.chains.reply import Origin
 from app.chains.values.columns import Column, Columns, cancellable
-from app.chains.values.conventions import Conventions, Mask, Parsed
+from app.chains.values.numbers import Mask, NumberReader, Parsed
 from app.pricing.contracts import Array
 from app.pricing.parity import Indices
 from app.problems import Fault, Notice, ProblemError
-from app.schemas.constraints import CONSTRAINTS, Constraint, echo
+from app.schemas.constraints import Constraint
 
 T = TypeVar("T")
 
@@ -25,7 +25,8 @@ class Reading:
 
     def __init__(self, columns: Columns, query: ChainQuery) -> None:
         self.columns, self.query = columns, query
-        self.conventions = Conventions(columns.table, query)
+        self.source = columns.table.source
+        self.numbers = NumberReader(columns.table, query)
         self.inputs: dict[str, dict[str, Any]] = {}
         self.faults: dict[str, Fault] = {}
         self.warnings: list[Notice] = []
@@ -83,11 +84,16 @@ class Reading:
         return parsed.by_option()
 
     def reject(self, options: Mask, codes: Indices | None, why: Callable[[int], str]) -> None:
-        """Mark options as invalid, each for its first reason. Those of one code share theirs."""
+        """Mark options as invalid, each for its first reason."""
+        self.explain(options, codes, why)
+        self.invalid |= options
+
+    def explain(self, options: Mask, codes: Indices | None, why: Callable[[int], str]) -> None:
+        """Give valid options a message. Those of one code share theirs."""
         new = np.flatnonzero(options & ~self.invalid)
         distinct, inverse = np.unique(0 * new if codes is None else codes[new], return_inverse=True)
         reasons = np.fromiter((why(int(code)) for code in cancellable(distinct)), object)
-        self.messages[new], self.invalid[new] = reasons[inverse], True
+        self.messages[new] = reasons[inverse]
 
     def _check_width(self, wrong: Mask) -> None:
         header = self.columns.table.width
@@ -113,16 +119,3 @@ def cell_fault(name: str, column: Column, code: int, why: str) -> str:
 def first_read(columns: Iterable[Column], read: Callable[[Column], Parsed]) -> Parsed | None:
     """Return the first of the columns in which anything can be read."""
     return next((each for each in map(read, columns) if np.isfinite(each.values).any()), None)
-
-
-def missing(name: str, what: str, advice: str, tried: Iterable[Column] = ()) -> ProblemError:
-    """Return the refusal for an input that neither the file nor the query gives."""
-    found = f"the file has no {what}"
-    if column := next(iter(tried), None):
-        example = next(filter(None, column.texts), "")
-        blank = "gives no value above the options" if column.origin == "title" else "is empty"
-        content = f"has {echo(example)[1]}" if example else blank
-        found = f"no {what} can be read from {echo(column.header)[1]}, which {content}"
-    ifail = CONSTRAINTS[name].ifail if name in CONSTRAINTS else None
-    parameter = "columns" if name == "x" else name
-    return ProblemError(Fault(parameter, f"{name} is missing: {found}. Add {advice}.", ifail))

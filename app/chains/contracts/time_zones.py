@@ -1,68 +1,21 @@
-"""Completes a column of dates: with times of day from another column, and with their zone."""
+"""Gives the times of a column their zone."""
 
-import re
 from datetime import UTC, date, datetime, tzinfo
-
-import numpy as np
+from zoneinfo import ZoneInfo
 
 from app.chains.contracts.reading import Reading
-from app.chains.notation.dates import parse_clock, zone_in, zone_word
-from app.chains.notation.headers import words
-from app.chains.notation.numbers import is_none
-from app.chains.values.columns import Column, Columns, cancellable
-from app.chains.values.conventions import Dates, without_midnights
+from app.chains.notation.dates import zone_in, zone_word
+from app.chains.notation.text import quoted
+from app.chains.values.columns import Column, cancellable
+from app.chains.values.dates import Dates
 from app.problems import ProblemError
-from app.schemas.constraints import echo
-
-_BEYOND_STEM = re.compile(r" ?(date|time).*")
-
-
-def with_clocks(columns: Columns, role: str, dates: Dates) -> Dates:
-    """Join `Quote Date` and `Quote Time`."""
-    clocks = _clock_column(columns, role, dates.column)
-    if clocks is None:
-        return dates
-    column, days, form, doubt = without_midnights(dates, zoned_too=False)
-    if any(isinstance(day, datetime) for day in days):
-        return dates
-    times = list(map(parse_clock, cancellable(clocks.texts)))
-    pairs, codes = np.unique(column.codes * len(times) + clocks.codes, return_inverse=True)
-    texts: list[str] = []
-    moments: list[date | None] = []
-    for pair in cancellable(pairs.tolist()):
-        i, j = divmod(pair, len(times))
-        texts.append(f"{column.texts[i]} {clocks.texts[j]}".strip())
-        if (day := days[i]) and (clock := times[j]):
-            moments.append(datetime.combine(day, clock))
-        else:
-            moments.append(day if is_none(clocks.texts[j]) else None)
-    header = f"{column.header} + {clocks.header}"
-    joined = Column(column.origin, header, texts, codes, column.indices, clocks.unit, column.told)
-    return Dates(joined, moments, form and form.replace("date", "time"), doubt)
-
-
-def _clock_column(columns: Columns, role: str, dates: Column) -> Column | None:
-    """Find times of day under a header of the same role, or of the same stem."""
-    header, sample = columns.table.header, columns.table.sample
-    stems = [_BEYOND_STEM.sub("", words(name)) for name in header.names]
-    own = {stems[i] for i in dates.indices if i >= 0}
-    found = [
-        i
-        for i, name in enumerate(header.names)
-        if "time" in words(name)
-        and (stems[i] in own or any(each.role == role for each in header.meanings[i]))
-        and any(parse_clock(row[i]) for row in sample)
-    ]
-    if not found or not own:
-        return None
-    order = sorted(set(dates.indices))  # Calls and puts may each have a date and a time.
-    paired = len(found) == len(order)
-    return columns.at(tuple(found[order.index(i) * paired] for i in dates.indices))
 
 
 def with_zones(reading: Reading, dates: Dates) -> list[date | None]:
-    """Give each time the zone that its cell names, else its header, else the query."""
+    """Give each time the zone that its cell names, else its header, the query or the source."""
     column, told = dates.column, reading.query.timezone
+    if not told and (usual := reading.source.timezone):
+        told = ZoneInfo(usual)
     stated = zone_in(column.label)
     zoned = list(dates.moments)
     for i, moment in enumerate(cancellable(dates.moments)):
@@ -83,7 +36,7 @@ def _is_called(zone: tzinfo, word: str, moment: datetime) -> bool:
 
 
 def _which_zone(column: Column, example: str, word: str | None) -> ProblemError:
-    shown = echo(example)[1]
+    shown = quoted(example)
     if word is None:
         advice = "timezone, like timezone=America/New_York"
         return column.question("timezone", f"the time {shown} has no zone", advice)

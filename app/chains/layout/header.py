@@ -1,27 +1,24 @@
 """Finds the separator and the header: the row near the top that names the most inputs."""
 
 import re
-from collections.abc import Iterator, Sequence
-from itertools import chain, islice, pairwise, starmap, zip_longest
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice, pairwise, zip_longest
 from statistics import median
 from typing import NamedTuple
 
-from app.chains.notation.headers import Meaning, key, meanings, sided
-from app.chains.rows.delimited import Row, rows
-from app.chains.rows.encoding import unreadable
+from app.chains.notation.headers import AUXILIARY, INFERRED, OUTER, TOLD, Meaning, meanings, sided
+from app.chains.notation.text import key, quoted
+from app.chains.query import pasted
+from app.chains.rows.sheet import WIDEST, Row, Sheet, unreadable
 from app.pricing.cancellation import checkpoint
 from app.problems import Fault, ProblemError
-from app.schemas.constraints import echo
 
-HEAD = 100  # lines
-TOLD = -1  # The rank of a meaning that the query gave.
-WIDEST = 500  # columns
-_SEPARATORS = ",;\t|"
-_NUMBER = re.compile(r"\W{0,3}\d")
 DIGIT = re.compile(r"\d")
-_NOT_A_TABLE = re.compile(r'\s*(<|\{|\[\s*[\[{"\d]|\[\s*$)')
+_HEAD = 100  # rows in which the header is sought
+_NUMBER = re.compile(r"\W{0,3}\d")
+_STRIKE_LIKE = re.compile(r"strike|strk|exerc|basis")
 
-Told = Sequence[tuple[str, str]]
+Told = Sequence[tuple[str, str]]  # roles, each with the name of its column
 
 
 class Header(NamedTuple):
@@ -45,28 +42,57 @@ class Header(NamedTuple):
         """Prefer a row with a strike, then one as full as the data, then more known names."""
         strikes = "x" in self.roles
         full = len(self.names) > 1 and 2 * sum(map(bool, self.names)) > usual_cells
+        firsts = [each[0] for each in self.meanings if each and each[0].role not in AUXILIARY]
         # Without a strike beside it, Call is more likely a cell than a header.
-        known = [each[0] for each in self.meanings if each and (strikes or not each[0].sign)]
+        known = [each for each in firsts if strikes or not each.sign]
         return strikes, full, len(known), len(set(known) or self.names)
 
+    def find(self, called: str, parameter: str) -> list[int]:
+        """Return the columns that a parameter names, or refuse."""
+        found = [i for i, name in enumerate(self.names) if _call(called) in _calls(i, name)]
+        if not found:
+            message = f"No column is called {quoted(called)}. {self.listing()}"
+            raise ProblemError(Fault(parameter, message))
+        return found
+
+    def reference(self, i: int) -> str:
+        """Return what a parameter calls a column, fit to be pasted into a URL."""
+        name = self.names[i]
+        plainly = 0 < len(name) <= 100 and not set(name) & set(",:#") and self.find(name, "") == [i]
+        return pasted(name if plainly else f"#{i + 1}")
+
+    def with_roles(self, roles: Mapping[str, str]) -> "Header":
+        """Give some names the roles that a source has for them, unless the query has spoken."""
+        told = {each.role for column in self.meanings for each in column if each.rank == TOLD}
+        found = list(self.meanings)
+        for i, name in enumerate(self.names):
+            role = roles.get(key(name))
+            if role and role not in told and not any(each.rank == TOLD for each in found[i]):
+                found[i] = [Meaning(role, INFERRED - 1)]  # after the usual names, before any guess
+        return self._replace(meanings=found)
+
     def listing(self) -> str:
-        shown = [echo(name)[1] for name in islice(filter(None, self.names), 25)]
-        return f"The headers on line {self.line} are {', '.join(shown)}."
+        shown = map(quoted, islice(filter(None, self.names), 25))
+        where = f"headers on line {self.line}" if self.line else "members of the records"
+        return f"The {where} are {', '.join(shown)}."
 
 
-def find_header(head: list[tuple[int, str]], told: Told) -> Header:
-    if not any(text.strip() for _, text in head):
+def find_header(sheet: Sheet, told: Told) -> Header:
+    heads = {by: list(islice(sheet.rows(by), _HEAD)) for by in sheet.separators}
+    first = next((row for row in heads[sheet.separators[0]] if "".join(row.cells).strip()), None)
+    if first is None:
         raise unreadable("The file is empty. Send it as the body, or as the form field file.")
-    candidates = (each for sep in _SEPARATORS for each in _candidates(head, sep, told))
-    usual = max(median(_filled(row) for row in rows(head[-9:], sep)) for sep in _SEPARATORS)
-    header = max(candidates, key=lambda each: each.merit(usual), default=None)
+    header: Header | None
+    if sheet.records:
+        header = read_header(0, "", heads[""][0].cells, told)
+    else:
+        candidates = (each for by in heads for each in _candidates(heads[by], by, told))
+        usual = max(median(map(_filled, head[-9:])) for head in heads.values())
+        header = max(candidates, key=lambda each: each.merit(usual), default=None)
     if header is None or not header.contract_columns:
-        raise _no_strikes(head, header)
-    known = set().union(*starmap(_calls, enumerate(header.names)))
-    for role, name in told:
-        if _call(name) not in known:
-            message = f"No column is called {echo(name)[1]}, for {role}. {header.listing()}"
-            raise ProblemError(Fault("columns", message))
+        raise _no_strikes(first, header)
+    for _, name in told:
+        header.find(name, "columns")
     return header
 
 
@@ -74,9 +100,9 @@ def _filled(row: Row) -> int:
     return len(row.cells) - row.cells.count("")
 
 
-def _candidates(head: list[tuple[int, str]], separator: str, told: Told) -> Iterator[Header]:
+def _candidates(head: Iterable[Row], separator: str, told: Told) -> Iterator[Header]:
     """Yield each row of words as a header, alone and together with the row above."""
-    for above, row in pairwise(chain([Row(0, [])], rows(head, separator))):
+    for above, row in pairwise(chain([Row(0, [])], head)):
         checkpoint()
         cells = [cell.strip() for cell in row.cells[: WIDEST + 1]]
         numbers = sum(bool(_NUMBER.match(cell)) for cell in cells)
@@ -102,7 +128,8 @@ def _joined(uppers: list[str], lowers: list[str]) -> Iterator[str]:
             yield both if meanings(both := f"{spanning} {lower}") else lower
         else:  # Calls above Bid is left to `sides`, since such banners are often out of line.
             found = meanings(both := f"{upper} {lower}".strip())
-            yield both if found and not found[0].sign else lower
+            adds = found and not (found[0].sign or (found[0].rank >= INFERRED and meanings(lower)))
+            yield both if adds else lower
 
 
 def read_header(line: int, separator: str, names: list[str], told: Told) -> Header:
@@ -119,21 +146,24 @@ def read_header(line: int, separator: str, names: list[str], told: Told) -> Head
 
 
 def _call(called: str) -> str:
-    return called if called.startswith("#") else key(called) or called
+    return called if called.startswith(("#", OUTER)) else key(called) or called
 
 
 def _calls(i: int, name: str) -> set[str]:
     """Return what a column answers to: its number, its name, and that without Call or Put."""
-    return {f"#{i + 1}", name, key(name), key(sided(name)[1])}
+    own = set() if name.startswith(OUTER) else {key(name), key(sided(name)[1])}
+    return {f"#{i + 1}", name, *own}
 
 
-def _no_strikes(head: list[tuple[int, str]], header: Header | None) -> ProblemError:
-    if _NOT_A_TABLE.match(head[0][1][:100]):
-        return unreadable("The file looks like JSON, XML or HTML. Save the table as CSV.")
+def _no_strikes(first: Row, header: Header | None) -> ProblemError:
+    if first.cells[0].lstrip().startswith("<"):
+        return unreadable("The file looks like XML or HTML. Save the table as CSV.")
     if header is None or len(header.names) < 2:
         return unreadable(
-            f"No header was found in the first {HEAD} lines. Expected up to {WIDEST} names such "
+            f"No header was found in the first {_HEAD} lines. Expected up to {WIDEST} names such "
             "as strike, type and expiry, with commas, semicolons or tabs between them."
         )
-    message = "No column is known to hold the strikes. Add columns=x:HEADER. " + header.listing()
+    likely = [i for i, name in enumerate(header.names) if _STRIKE_LIKE.search(key(name))]
+    ways = " or ".join(f"columns=x:{header.reference(i)}" for i in likely[:3]) or "columns=x:HEADER"
+    message = f"No column is known to hold the strikes. Add {ways}. {header.listing()}"
     return ProblemError(Fault("columns", message))

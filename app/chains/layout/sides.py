@@ -1,6 +1,5 @@
 """Tells whether a line holds one option or a call and a put, and which columns are whose."""
 
-import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -9,15 +8,17 @@ from typing import NamedTuple
 
 from app.chains.layout.table import Table
 from app.chains.layout.titles import sides_named
-from app.chains.notation.headers import Meaning, words
-from app.chains.notation.numbers import is_none, parse_numeral
-from app.chains.notation.symbols import parse_symbol, parse_type
-from app.chains.rows.encoding import unreadable
+from app.chains.notation.headers import AUXILIARY, Meaning
+from app.chains.notation.numbers import is_none, roughly
+from app.chains.notation.symbols import is_type, parse_symbol, parse_type
+from app.chains.notation.text import words
+from app.chains.rows.sheet import unreadable
 from app.pricing.contracts import CALL, PUT
 from app.schemas.constraints import SIGNS
 
 _PREMIUMS = ("bid", "ask", "mid", "last")
 _QUOTES = (*_PREMIUMS, "sigma")
+_PER_OPTION = (*_PREMIUMS, "settlement", "volume", "open", "delta")  # never a call's and a put's
 _BY_CONTENT = 1_000  # The rank of a column that is known by its cells alone.
 _EXCHANGE = re.compile(r"\b([bal]x|ex|exch\w*|venue)\b")  # C is Cboe, and P is NYSE Arca.
 
@@ -39,7 +40,8 @@ def find_sides(table: Table) -> list[Side]:
     """Return one side, or the calls' and then the puts'."""
     columns: Places = defaultdict(list)
     for i, found in enumerate(table.header.meanings):
-        for meaning in found or _by_content(table, i):
+        named = any(each.role not in AUXILIARY for each in found)
+        for meaning in (*found, *(() if named else _by_content(table, i))):
             columns[meaning].append(i)
     if _has_two_blocks(table, columns):
         first, second = _blocks(columns, table.header.contract_columns[0])
@@ -66,7 +68,7 @@ def _by_content(table: Table, column: int) -> Iterator[Meaning]:
 
 
 def _are_types(cells: set[str]) -> bool:
-    return all(is_none(cell) or not math.isnan(parse_type(cell)) for cell in cells)
+    return all(is_none(cell) or is_type(cell) for cell in cells)
 
 
 def _without(columns: Places, *signs: float) -> Places:
@@ -76,7 +78,7 @@ def _without(columns: Places, *signs: float) -> Places:
 def _marked(columns: Places, sign: float) -> Side:
     """Gather a side by its headers. Beside `Call Bid`, a plain `Last` is no option's price."""
     own = {each: found for each, found in columns.items() if each.sign == sign}
-    taken = {each.role for each in own} | set(_PREMIUMS)
+    taken = {each.role for each in own} | set(_PER_OPTION)
     common = _without(columns, CALL, PUT).items()
     return Side(sign, own | {each: found for each, found in common if each.role not in taken})
 
@@ -101,7 +103,7 @@ def _blocks(columns: Places, strike: int) -> tuple[Places, Places]:
         central = meaning.role == "sigma" and found in ([strike - 1], [strike + 1])
         if len(found) == 2:
             left, right = found[:1], found[1:]
-        elif meaning.role not in _QUOTES or meaning.sign or central:
+        elif meaning.role not in (*_PER_OPTION, "sigma") or meaning.sign or central:
             left = right = found
         for block, own in ((first, left), (second, right)):
             if own:
@@ -149,12 +151,7 @@ def _slope(table: Table, columns: Places) -> int:
     """Count the steps at which a price rises with the strike, less those at which it falls."""
     strike, slope = table.header.contract_columns[0], 0
     for i in _of(columns, *_PREMIUMS):
-        points = [(_roughly(row[strike]), _roughly(row[i])) for row in table.sample]
+        points = [(roughly(row[strike]), roughly(row[i])) for row in table.sample]
         for (x0, p0), (x1, p1) in pairwise(point for point in points if point[1] > 0):
             slope += ((x1 - x0) * (p1 - p0) > 0) - ((x1 - x0) * (p1 - p0) < 0)
     return slope
-
-
-def _roughly(cell: str) -> float:
-    point, comma, _ = parse_numeral(cell)
-    return comma if math.isnan(point) else point

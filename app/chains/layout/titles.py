@@ -2,17 +2,21 @@
 
 import re
 from bisect import bisect
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from datetime import timedelta
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from app.chains.layout.table import LABELLED, TOTAL, Table, repeats
-from app.chains.notation.dates import has_date, is_written_date
-from app.chains.notation.headers import key, meanings, words
-from app.chains.rows.delimited import Row
+from app.chains.layout.header import DIGIT
+from app.chains.layout.notes import LABELLED, TOTAL, repeats
+from app.chains.layout.table import Table
+from app.chains.notation.dates import date_within, has_date, is_written_date, parse_date
+from app.chains.notation.headers import INFERRED, label_meanings, meanings
+from app.chains.notation.numbers import is_number
+from app.chains.notation.text import words
+from app.chains.rows.sheet import Row
 from app.pricing.cancellation import checkpoint
 
-_ROLES = {"calput", "s", "forward", "t", "years", "days", "as_of", "r", "q"}
 _LONGEST = 200  # characters
 _SIDE = re.compile(r"\b(call|put)s?\b")
 _STATISTIC = re.compile(
@@ -21,6 +25,9 @@ _STATISTIC = re.compile(
 )
 _ASIDE = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _EXPIRY = re.compile(r"^(exp(iry|iration|ires|iring)?|maturity)\b\.?( date| on)? ", re.IGNORECASE)
+_SAVED = re.compile(
+    r"\b(as of|as at|as on|downloaded|exported|generated|retrieved)\b", re.IGNORECASE
+)
 
 
 class Fact(NamedTuple):
@@ -30,13 +37,60 @@ class Fact(NamedTuple):
     line: int
     label: str
     text: str
+    inferred: bool = False  # It counts only if no note states the role outright.
 
 
-def facts(table: Table, labels: Mapping[str, str]) -> Iterator[Fact]:
+def facts(table: Table) -> list[Fact]:
+    """Return what the notes say, in the order of their lines."""
+    found = [*_saved_on(table), *_small_tables(table), *_in_runs(table)]
+    stated = {fact.role for fact in found if not fact.inferred}
+    kept = (fact for fact in found if not (fact.inferred and fact.role in stated))
+    return sorted(kept, key=lambda fact: fact.line)
+
+
+def _saved_on(table: Table) -> Iterator[Fact]:
+    """Take the day from `Downloaded as of 01-15-2027`, which holds for the lines above it too."""
+    for line, cells in table.notes:
+        if not table.lines[0] < line < table.lines[-1]:
+            text = ", ".join(filter(None, cells))[:_LONGEST]
+            if (phrase := _SAVED.search(text)) and (day := date_within(text[phrase.end() :])):
+                yield Fact("as_of", -1, text, day, inferred=True)
+                return
+
+
+def _small_tables(table: Table) -> Iterator[Fact]:
+    """Read the tables above the options that have a row of labels over a row of values."""
+    for labels, values in _stacked(table):
+        for label, value in zip(labels.cells, values.cells, strict=False):
+            for role, rank, *_ in label_meanings(label) if value else ():
+                yield Fact(role, values.line, label, value[:_LONGEST], rank >= INFERRED)
+
+
+def _stacked(table: Table) -> list[tuple[Row, Row]]:
+    above = [note for note in table.notes if note.line < table.header.line]
+    return [
+        (upper, lower)
+        for upper, lower in pairwise(above)
+        if sum(map(bool, upper.cells)) > 1
+        and not any(":" in cell or is_number(cell) or is_written_date(cell) for cell in upper.cells)
+        and any(map(DIGIT.search, lower.cells))
+        and not any(map(_is_label, lower.cells))
+    ]
+
+
+def _is_label(cell: str) -> bool:
+    parts = LABELLED.fullmatch(cell)
+    return bool(label_meanings(parts[1]) if parts else len(cell) > 1 and label_meanings(cell))
+
+
+def _in_runs(table: Table) -> Iterator[Fact]:
     """Yield what each run of notes says. One that can't be read ends what it may have replaced."""
     in_force: set[str] = set()
+    stated: set[str] = set()
     headed: set[str] = set()  # given by a heading without a label
-    for above, run in groupby(table.notes, lambda note: bisect(table.lines, note.line)):
+    stacked = {note.line for pair in _stacked(table) for note in pair}
+    notes = (note for note in table.notes if note.line not in stacked)
+    for above, run in groupby(notes, lambda note: bisect(table.lines, note.line)):
         said: set[str] = set()
         unread: list[Row] = []
         for line, cells in run:
@@ -44,17 +98,21 @@ def facts(table: Table, labels: Mapping[str, str]) -> Iterator[Fact]:
             if len(cells) > 1 and repeats(table.header, cells):
                 continue
             filled = [cell[:_LONGEST] for cell in cells if cell]
-            found, rest = _labelled(filled, line, labels)
+            found, rest = _labelled(filled, line)
+            if own := list(_in_patterns(table.source.titles, ",".join(filled), line)):
+                found, rest = own, []
             headings = list(_headings(rest, line, below=line > table.header.line))
             yield from found + headings
-            said.update(fact.role for fact in found + headings)
+            said.update(fact.role for fact in found + headings if not (above and fact.inferred))
+            stated.update(fact.role for fact in found + headings if not fact.inferred)
             headed.update(fact.role for fact in headings)
             if rest and not TOTAL.match(rest[0]):
                 unread.append(Row(line, rest))
         for line, cells in unread if 0 < above < len(table.lines) else ():
             text = ", ".join(cells)[:_LONGEST]
             for role in ((_mentioned(text) & in_force) - said) | (set() if said else headed):
-                yield Fact(role, line, text, f"line {line}: {text}")  # which is no value
+                # Its text is no value, and it counts as much as what it ends.
+                yield Fact(role, line, text, f"line {line}: {text}", role not in stated)
         in_force |= said
 
 
@@ -64,19 +122,28 @@ def sides_named(note: Row) -> list[str]:
     return list(dict.fromkeys(side for text in texts for side in _SIDE.findall(text)))
 
 
-def _labelled(
-    cells: list[str], line: int, labels: Mapping[str, str]
-) -> tuple[list[Fact], list[str]]:
+def _in_patterns(patterns: tuple[str, ...], text: str, line: int) -> Iterator[Fact]:
+    """Read a note by a source's patterns. An expiry with its days tells the day of the quotes."""
+    text = text[:_LONGEST]
+    for found in filter(None, (re.match(pattern, text) for pattern in patterns)):
+        said = found.groupdict()
+        if "days" in said and (expiry := parse_date(said["t"])):
+            said["as_of"] = str(expiry - timedelta(int(said.pop("days"))))
+        yield from (Fact(role, line, text, value) for role, value in said.items())
+
+
+def _labelled(cells: list[str], line: int) -> tuple[list[Fact], list[str]]:
     """Return the values that follow a label, in its cell or the next, and the cells left over."""
     found, used = [], set()
+    # One letter is a label only in a row of nothing but labels and numbers, as `S,100,r,0.04`.
+    in_pairs = all(map(meanings, cells[::2])) and all(map(is_number, cells[1::2]))
     for i, (cell, following) in enumerate(pairwise([*cells, ""])):
         parts = LABELLED.fullmatch(cell)
         label, text = (parts[1].strip(" #"), parts[2].strip()) if parts else (cell.strip(" #"), "")
-        if parts or any(map(str.isdigit, following)):
-            own = labels.get(key(label))
-            for role in ({own} if own else {each.role for each in meanings(label)}) & _ROLES:
+        if parts or (DIGIT.search(following) and (len(label) > 1 or in_pairs)):
+            for role, rank, *_ in label_meanings(label):
                 day = _date_in(text or following) if role == "t" else ""
-                found.append(Fact(role, line, label, day or text or following))
+                found.append(Fact(role, line, label, day or text or following, rank >= INFERRED))
                 used |= {i} if text else {i, i + 1}
     return found, [cell for i, cell in enumerate(cells) if i not in used]
 

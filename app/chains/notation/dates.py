@@ -6,34 +6,17 @@ from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
-from app.chains.notation.headers import plain, words
+from app.chains.notation.months import ENGLISH_MONTHS, MONTHS, OTHER_WORDS
 from app.chains.notation.numbers import is_number
+from app.chains.notation.text import plain, words
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
-_MONTH_NAMES = (  # English, German and French, without accents
-    "january januar janner janvier", "february februar fevrier", "march marz mrz mars",
-    "april avril", "may mai", "june juni juin", "july juli juillet", "august aout",
-    "september septembre", "october oktober octobre", "november novembre",
-    "december dezember decembre",
-)  # fmt: skip
-_MONTHS = {
-    name[:length]: month
-    for month, names in enumerate(_MONTH_NAMES, 1)
-    for name in names.split()
-    for length in range(3, len(name) + 1)
-    if name[:length] != "jui"
-}
-_FILLER = re.compile(
-    r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|st|nd|rd|th|of|at|um|a|t|[年月日]"
-    r"|mo|di|mi|do|fr|sa|so|(mon|diens|donners|frei|sams|sonn)tag|mittwoch"
-    r"|(lun|mar|mercre|jeu|vendre|same)di|dimanche"
-)
 # CST and IST are left out, since each is several zones.
 _HOURS_EAST = {
     "z": 0, "utc": 0, "gmt": 0, "est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6,
     "pst": -8, "pdt": -7, "bst": 1, "cet": 1, "cest": 2, "mez": 1, "mesz": 2,
-    "hkt": 8, "sgt": 8, "jst": 9,
+    "hne": -5, "hae": -4, "hkt": 8, "sgt": 8, "jst": 9,
 }  # fmt: skip
 _ZONES = {
     "et": "America/New_York",
@@ -50,7 +33,26 @@ _TIME = re.compile(
     r" ?((?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?$",
     re.ASCII,
 )
-_SERIES = re.compile(r" ?\([wmq]\)$")  # weekly, monthly, quarterly
+_BEFORE_NOON, _AFTER_NOON = (plain(each) for each in ("am|上午|오전|π.μ.", "pm|下午|오후|μ.μ."))
+# Other ways to write a time, each with the way that _TIME reads.
+_RESPELLINGS = [
+    (re.compile(pattern), usual)
+    for pattern, usual in (
+        (r" ?\([wmq]\)$", ""),  # a weekly, monthly or quarterly series
+        (r"\b(\d\d?) h (\d\d)\b", r"\1:\2"),  # 18 h 03
+        (r"\b(kl\.?|klo|pukul) (\d\d?)\.(\d\d)\b", r"\2:\3"),  # kl. 18.03
+        (r"^(\d{8});(\d\d)(\d\d)(\d\d)$", r"\1 \2:\3:\4"),  # 20270115;180300
+        (r"\[(\w+([-+]\d+)?)\]$", r"\1"),  # 18:03 [EDT]
+        (r"((?:gmt|utc)[-+]\d+|e[sd]t) (\D{0,6}\d\d?:\d\d)$", r"\2 \1"),  # GMT-4 18:03
+        (rf"(?:{_BEFORE_NOON}) ?(\d\d?:\d\d)|(\d:\d\d) (?:{_BEFORE_NOON}|a\. m\.)", r"\1\2 am"),
+        (rf"(?:{_AFTER_NOON}) ?(\d\d?:\d\d)|(\d:\d\d) (?:{_AFTER_NOON}|p\. m\.)", r"\1\2 pm"),
+    )
+]
+_ISO = re.compile(r"[-+:.\dt ]+z?", re.ASCII)  # Most cells, which need no respelling.
+_IN_PROSE = re.compile(
+    r"\b(\d{4}[-/.]\d\d?[-/.]\d\d?(?!\d)|\d\d?[-/.]\d\d?[-/.](\d{4}|\d\d)\b"
+    r"|\d\d?\.?[- ][^\W\d]{3,12}\.?[- ]\d{4}\b|[^\W\d]{3,12}\.? \d\d?,? \d{4}\b)"
+)
 _TOKEN = re.compile(r"[0-9]+|[^\W0-9_]+|:")
 _ALL_DIGITS = re.compile(r"\d\d?([-/. ])\d\d?\1(\d{4}|\d\d)(?!\d)", re.ASCII)
 # A spreadsheet rounds an epoch time to 1.59013E+12, which is hours out: that is no time.
@@ -64,7 +66,9 @@ _USUAL_SPAN = timedelta(days=3 * 366)  # of a chain's dates
 
 def parse_date(text: str, order: str = "dmy") -> date | None:
     """Read a date, or a time that may lack its zone. `order` is for the likes of 03/04/2027."""
-    text = _SERIES.sub("", plain(text))
+    text = plain(text)
+    for pattern, usual in () if _ISO.fullmatch(text) else _RESPELLINGS:
+        text = pattern.sub(usual, text)
     try:
         if _NUMBER.fullmatch(text):
             return _from_number(float(text.replace(",", ".")))
@@ -82,7 +86,12 @@ def is_written_date(text: str) -> bool:
 def has_date(text: str) -> bool:
     """Tell whether there is a date or a month somewhere in a text."""
     text = plain(text)
-    return bool(_DATE_LIKE.search(text)) or any(map(_MONTHS.get, _TOKEN.findall(text)))
+    return bool(_DATE_LIKE.search(text)) or any(map(ENGLISH_MONTHS.get, _TOKEN.findall(text)))
+
+
+def date_within(sentence: str) -> str:
+    """Return the first date in a sentence as it is written there, without any time."""
+    return next(filter(is_written_date, (each[0] for each in _IN_PROSE.finditer(sentence))), "")
 
 
 def day_of(moment: date) -> date:
@@ -164,15 +173,15 @@ def _from_number(number: float) -> date | None:
 
 @lru_cache(maxsize=1024)
 def _day(text: str, order: str) -> date:
-    tokens = [token for token in _TOKEN.findall(text) if not _FILLER.fullmatch(token)]
+    tokens = [token for token in _TOKEN.findall(text) if token not in OTHER_WORDS]
     if len(tokens) == 1 and len(digits := tokens[0]) == 8:
         tokens = [digits[:4], digits[4:6], digits[6:]]
     first, second, _ = tokens
     if len(first) == 4 and first.isdigit():
         order = "ymd"
-    elif first in _MONTHS:
+    elif first in MONTHS:
         order = "mdy"
-    elif second in _MONTHS and (order != "ymd" or len(tokens[2]) == 4):
+    elif second in MONTHS and (order != "ymd" or len(tokens[2]) == 4):
         order = "dmy"
     parts = dict(zip(order, tokens, strict=True))
     year = int(parts["y"])
@@ -180,7 +189,7 @@ def _day(text: str, order: str) -> date:
         year += 2000 if year < 70 else 1900
     if year not in _YEARS:
         raise ValueError(year)
-    return date(year, _MONTHS.get(parts["m"]) or int(parts["m"]), int(parts["d"]))
+    return date(year, MONTHS.get(parts["m"]) or int(parts["m"]), int(parts["d"]))
 
 
 def _time(clock: re.Match[str]) -> time:

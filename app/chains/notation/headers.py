@@ -1,13 +1,17 @@
-"""The usual names of columns, and what a header means."""
+"""What a header means: by its whole name if that is a usual one, or else by its words."""
 
 import re
-import unicodedata
 from collections.abc import Iterator
+from functools import lru_cache
+from itertools import permutations
 from typing import NamedTuple
 
+from app.chains.notation.text import key, plain, words
+from app.chains.notation.units import ANY_UNIT, BASIS_POINTS, PERCENT
 from app.schemas.constraints import SIGNS
 
-# Without case, spaces or punctuation, and the surest first: in a file with both, IV beats Vol.
+# By role, without case, spaces or punctuation. The surest come first: IV beats Vol. The names
+# after a bar are only inferred to have the role, as are those that are matched by their words.
 _NAMES = {
     "calput": "calput callput putcall optiontype opttype optntp optiontyp optionright cp pc cpflag "
     "callorput putorcall callputflag putcallindicator right type contracttype kind flag side",
@@ -19,17 +23,18 @@ _NAMES = {
     "t": "expirationtimestamp expirytimestamp expirationdatetime expirydatetime expireunix expiry "
     "expirydate expiration expirationdate expdate expiredate expirdate expirydt xprydt "
     "maturity maturitydate expires exp lasttradedateorcontractmonth expirationtime expirytime "
-    "exdate t",
+    "exdate t | expiryunix expire expir",
     "years": "years yearstoexpiry yearstoexpiration yearstomaturity yearfraction t tau tte ttm "
     "timetoexpiry timetoexpiration timetomaturity tenor",
     "days": "dte days daystoexpiry daystoexpiration daystomaturity daystoexp daysleft",
     "as_of": "asof asofdate valuationdate valuationtime quotedatetime quotetimestamp quoteunixtime "
     "quotetime quotedate pricingdate snapshottime snapshotdate datadate timestamp datetime date "
-    "tradedate traddt",
+    "tradedate traddt | reportdate pricedate businessdate effectivedate observationdate "
+    "tradingdate downloaddate pulleddate snapshot",
     "r": "r rate riskfreerate riskfree interestrate rf rfr",
     "q": "q dividendyield divyield yield dividendrate",
     "sigma": "sigma σ iv impliedvolatility impliedvol implvol implvolatility impvol impvolatility "
-    "ivol markiv midiv ivmid volatility vola vol",
+    "ivol markiv midiv ivmid volatility vola vol | ivm ivolmid impliedvolatilitymid",
     "bid": "bid bidprice bestbid bestbidprice bidpx",
     "ask": "ask askprice bestask bestaskprice askpx offer offerprice bestoffer",
     "mid": "mid midprice midpoint mark markprice optionprice premium quote price p",
@@ -38,36 +43,24 @@ _NAMES = {
     "dailysettlemprice optionprice premium price",
     "symbol": "contractsymbol optionsymbol occsymbol osisymbol occ osi contractname instrumentname "
     "localsymbol contractid contract instrument option optionroot symbol ticker",
+    "exercise": "exercisestyle exercisetype optionstyle exercise style",
+    "underlying": "underlyingsymbol underlyingticker underlying ticker symbol tckrsymb asset stock "
+    "root secid",
+    # These only bear on how the others are read, or check the results.
+    "root": "root optionroot",
+    "s_bid": "underlyingbid",
+    "s_ask": "underlyingask",
+    "settlement": "settle settlement settlementprice settleprice settlepr sttlmpric "
+    "dailysettlementprice dailysettlemprice",
+    "volume": "volume tradevolume totalvolume tradedvolume volm",
+    "open": "open openprice opnpric",
+    "delta": "delta",
 }
-_RANKS = {
-    role: {name: rank for rank, name in enumerate(names.split())} for role, names in _NAMES.items()
-}
-_ROLES = {
-    name: [role for role in _RANKS if name in _RANKS[role]]
-    for ranks in _RANKS.values()
-    for name in ranks
-}
-
-CURRENCIES = "usd|eur|gbp|chf|jpy|inr|cad|aud|hkd|cny|krw|sek|nok|dkk|btc|eth|rs"
-PERCENT = re.compile(r"%|\b(pct|percent)\b")
-YEARS = re.compile(r"\b(years?|yrs?|y)\b")
-DAYS = re.compile(r"\b(days?)\b")
-WEEKS = re.compile(r"\b(weeks|wks)\b")
-MONTHS = re.compile(r"\b(months|mths|mos)\b")
-BASIS_POINTS = re.compile(r"\b(bps?|basis points?)\b")
-_UNITS = re.compile(
-    rf"{PERCENT.pattern}|{YEARS.pattern}|{DAYS.pattern}|{WEEKS.pattern}|{MONTHS.pattern}"
-    rf"|{BASIS_POINTS.pattern}|\b(utc|gmt|et)\b"
-    rf"|\b({CURRENCIES}|in|decimal|annual|annuali[sz]ed|p a|yyyy|yy|mm|dd|yyyymmdd)\b"
+AUXILIARY = frozenset(
+    {"exercise", "underlying", "root", "s_bid", "s_ask", "settlement", "volume", "open", "delta"}
 )
-_IN_PERCENT = ("sigma", "r", "q")  # "Strike %" and "Bid %" are something else.
-_SIDES = (
-    re.compile(r"(?P<side>calls?|puts?|[cp]e?(?= )) ?(?P<rest>.*)"),
-    re.compile(r"(?P<rest>.+?) ?(?P<side>calls?|puts?|(?<= )[cp]e?)"),
-)
-_BRACKETED = re.compile(r"([^(\[]+)[(\[]([^)\]]+)[)\]]\s*")
-_COPY = re.compile(r"\.1\s*$")  # pandas numbers the second of two equal headers
-_LONGEST_NAME = 100
+TOLD, INFERRED = -1, 100  # The rank of a meaning that the query gave, and the first of a guess.
+OUTER = "../"  # Marks a member of the JSON object around the records.
 
 
 class Meaning(NamedTuple):
@@ -76,24 +69,40 @@ class Meaning(NamedTuple):
     role: str
     rank: int
     sign: float = 0.0
+    qualifier: str = ""  # such as `eod`. Sorting by it takes every role from one snapshot.
 
 
-def plain(text: str) -> str:
-    """Return short text in lower case, without accents, odd widths or outer spaces."""
-    text = text.strip()[:_LONGEST_NAME]
-    if not text.isascii():
-        letters = unicodedata.normalize("NFKD", text)
-        text = "".join(c for c in letters if unicodedata.category(c) not in ("Mn", "Cf")).strip()
-    return text.casefold()
+def _usual_meanings() -> dict[str, list[Meaning]]:
+    usual: dict[str, list[Meaning]] = {}
+    for role, names in _NAMES.items():
+        sure, _, inferred = names.partition("|")
+        for rank, name in (*enumerate(sure.split()), *enumerate(inferred.split(), INFERRED)):
+            usual.setdefault(name, []).append(Meaning(role, rank))
+    return usual
 
 
-def words(header: str) -> str:
-    """Return a header as its words, with single spaces between."""
-    return " ".join(re.findall(r"[^\W_]+|[%~]", _COPY.sub("", plain(header))))
-
-
-def key(header: str) -> str:
-    return words(header).replace(" ", "")
+_USUAL = _usual_meanings()
+_IN_PERCENT = ("sigma", "r", "q")  # "Strike %" and "Bid %" are something else.
+_IN_TITLES = {"calput", "s", "forward", "t", "years", "days", "as_of", "r", "q", "underlying"}
+_SIDES = (
+    re.compile(r"(?P<side>calls?|puts?|[cp]e?(?= )) ?(?P<rest>.*)"),
+    re.compile(r"(?P<rest>.+?) ?(?P<side>calls?|puts?|(?<= )[cp]e?)"),
+)
+_BRACKETED = re.compile(r"([^(\[]+)[(\[]([^)\]]+)[)\]]\s*")
+_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z\d])|(?<=[A-Z\d])(?=[A-Z][a-z])")  # in bid1Price
+# Words that leave a name's meaning as it is: whose it is, the level of the book, the snapshot.
+_QUALIFIER = re.compile(
+    r"of|the|opt|option|contract|best|top|nbbo|1|px|current|regular|market|mkt|official|eod|"
+    r"([01]\d|2[0-3])[0-5]\d"
+)
+_UNDERLYING = re.compile(r"underl(ying|ier)|undl?|ul|stock|stk|spot|index|share|asset")
+# What a word makes of a header that is about the underlying, the surest first.
+_OF_UNDERLYING = {
+    **dict.fromkeys(("symbol", "ticker", "name"), "underlying"),
+    **{"bid": "s_bid", "ask": "s_ask", "offer": "s_ask"},
+    **dict.fromkeys(("mid", "mark", "last", "close", "closing", "price", "value", "level"), "s"),
+}
+_MOST_WORDS = 4  # in a usual name
 
 
 def sided(header: str) -> tuple[float, str]:
@@ -105,13 +114,59 @@ def sided(header: str) -> tuple[float, str]:
     return 0.0, spaced
 
 
+def header_words(header: str) -> list[str]:
+    """Return a header's words, also where only capitals part them."""
+    return words(_HUMP.sub(" ", header[:200])).split()
+
+
 def meanings(header: str) -> list[Meaning]:
     """Return what a header may stand for. Its cells decide: `Underlying` may be price or ticker."""
+    return list(_meanings(header[:200]))
+
+
+def names_an_input(text: str) -> bool:
+    """Tell whether a text is the name of something that an option is priced from."""
+    return any(each.role not in AUXILIARY for each in meanings(text))
+
+
+def label_meanings(label: str) -> list[Meaning]:
+    """Return what a label outside the table may stand for. A price there is the underlying's."""
+    found = [each for each in meanings(label) if not each.sign]
+    if any(each.role == "last" for each in found) and key(label) not in ("premium", "optionprice"):
+        return [Meaning("s", INFERRED + each.rank) for each in found if each.role == "last"]
+    return [each for each in found if each.role in _IN_TITLES]
+
+
+@lru_cache(maxsize=4096)
+def _meanings(header: str) -> tuple[Meaning, ...]:
+    if header.startswith(OUTER):
+        # A price marked as the current one comes first, and any of a record's own before these.
+        current = "current" in header_words(header)
+        return tuple(
+            each._replace(rank=each.rank + INFERRED * (3 - 2 * current), qualifier=header)
+            for each in label_meanings(header.removeprefix(OUTER))
+        )
+    if found := _by_name(header):
+        return tuple(found)
+    parts = header_words(header)
+    if found := list(_by_words(parts)):
+        return tuple(found)
+    sign, rest = sided(" ".join(parts))
+    if sign:
+        return tuple(each._replace(sign=sign) for each in _by_words(rest.split()))
+    # In JSON, `details.strike_price` means what its last part does, unless of the underlying.
+    parent, _, member = header.rpartition(".")
+    if re.fullmatch(r"[a-z][\w.]+", parent) and not _UNDERLYING.match(parent):
+        return tuple(_inferred(each, parent) for each in _meanings(member))
+    return ()
+
+
+def _by_name(header: str) -> list[Meaning]:
     if found := list(_look_up(words(header))):
         return found
     sign, rest = sided(header)
     if sign and not rest:  # A column headed Calls has their symbols or their prices.
-        return [Meaning(role, len(_RANKS[role]), sign) for role in ("symbol", "mid", "last")]
+        return [Meaning(role, INFERRED - 1, sign) for role in ("symbol", "mid", "last")]
     if sign:
         return [each._replace(sign=sign) for each in _look_up(rest)]
     if glossed := _BRACKETED.fullmatch(plain(header)):  # like Strike (K)
@@ -120,12 +175,33 @@ def meanings(header: str) -> list[Meaning]:
     return []
 
 
+def _by_words(parts: list[str]) -> Iterator[Meaning]:
+    """Match a usual name's words in any order, with qualifiers. Any other word rules it out."""
+    qualifier = " ".join(filter(_QUALIFIER.fullmatch, parts))
+    parts = [word for word in parts if not _QUALIFIER.fullmatch(word)]
+    own = [word for word in parts if not _UNDERLYING.fullmatch(word)]
+    if len(own) < len(parts) and set(own) <= _OF_UNDERLYING.keys():
+        ranked = (each for each in enumerate(_OF_UNDERLYING) if each[1] in (own or ["price"]))
+        rank, word = next(ranked)
+        yield Meaning(_OF_UNDERLYING[word], 2 * INFERRED + rank, 0.0, f"{qualifier} {parts}")
+    elif len(parts) <= _MOST_WORDS and len("".join(parts)) > 1 and parts != ["ex", "date"]:
+        for order in permutations(parts):
+            if found := list(_look_up(" ".join(order))):
+                yield from (_inferred(each, f"{qualifier} {parts}") for each in found)
+                return
+
+
+def _inferred(meaning: Meaning, qualifier: str) -> Meaning:
+    return meaning._replace(rank=meaning.rank + INFERRED, qualifier=qualifier)
+
+
 def _look_up(spaced: str) -> Iterator[Meaning]:
     if spaced == "ex date":  # a dividend's, unlike OptionMetrics' exdate
         return
-    name = spaced.replace(" ", "")
-    if name not in _ROLES:
-        name = _UNITS.sub("", spaced).replace(" ", "")
-    for role in _ROLES.get(name, ()):
-        if role in _IN_PERCENT or not (PERCENT.search(spaced) or BASIS_POINTS.search(spaced)):
-            yield Meaning(role, _RANKS[role][name])
+    name, qualifier = spaced.replace(" ", ""), ""
+    if name not in _USUAL:  # Bid comes before Bid (USD).
+        name, qualifier = ANY_UNIT.sub("", spaced).replace(" ", ""), "unit"
+    in_percent = PERCENT.search(spaced) or BASIS_POINTS.search(spaced)
+    for meaning in _USUAL.get(name, ()):
+        if meaning.role in _IN_PERCENT or not in_percent:
+            yield meaning._replace(qualifier=qualifier)

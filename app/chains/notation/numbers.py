@@ -5,11 +5,12 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
-from app.chains.notation.headers import CURRENCIES, plain
+from app.chains.notation.text import CURRENCIES, plain
 
 _LONGEST = 64  # characters
 _NONE = re.compile(
-    r"[$€£]? ?([-–—−_.?*]*|#?n[./]? ?[ad]\.?|nan|nat|null|none|nil|<na>|#nv|k\. ?a\.?) ?[%€]?"
+    r"[$€£]? ?([-–—−_.?*]*|#?n[./]? ?[ad]\.?|nan|nat|null|none|nil|<na>|<empty>|#nv|k\. ?a\.?)"
+    r" ?[%€]?"
 )
 # Most cells. The three digits of 1.250 are left to the slow path, since they may be a group.
 _SIMPLE = re.compile(r"-?\d+(\.(\d\d?|\d{4,}))?", re.ASCII)
@@ -47,7 +48,7 @@ def parse_numeral(text: str) -> Numeral:
         return _NO_NUMBER
     if simple := _SIMPLE.fullmatch(text):
         return Numeral(number := float(text), math.nan if simple[1] else number)
-    text = plain(text).replace("−", "-").replace("–", "-").removeprefix("'")
+    text = plain(text).replace("–", "-").removeprefix("'")
     if text.startswith('="') and text.endswith('"'):  # how exports keep a number as text
         text = text[2:-1]
     elif text.startswith("(") and text.endswith(")"):  # an accountant's minus
@@ -58,9 +59,19 @@ def parse_numeral(text: str) -> Numeral:
     return Numeral(_value(found, _WITH_POINT), _value(found, _WITH_COMMA), bool(found["percent"]))
 
 
-def is_number(text: str) -> bool:
+def roughly(text: str) -> float:
+    """Return a cell's value with whichever decimal mark fits, for comparing sizes."""
     point, comma, _ = parse_numeral(text.strip())
-    return not (math.isnan(point) and math.isnan(comma))
+    return comma if math.isnan(point) else point
+
+
+def is_number(text: str) -> bool:
+    return not math.isnan(roughly(text))
+
+
+def spell(number: str) -> str:
+    """Pad a number that a program wrote, so that its 50.125 can't be read as 50125."""
+    return number + "0" if number[-4:-3] == "." and number[-3:].isdigit() else number
 
 
 def hundredth(number: float) -> float:

@@ -1,4 +1,4 @@
-"""Option types as files spell them, and the contract symbols that hold type, expiry and strike."""
+"""Option types and styles as files spell them, and the symbols that name a whole contract."""
 
 import math
 import re
@@ -7,21 +7,16 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from app.chains.notation.dates import parse_date
-from app.chains.notation.headers import plain
+from app.chains.notation.text import plain
+from app.pricing.contracts import CALL, PUT
 from app.schemas.constraints import SIGNS
 
+AMERICAN, EUROPEAN = 1.0, 0.0
+
 _TYPES = SIGNS | {also: SIGNS[also[0]] for also in ("calls", "puts", "ce", "pe")}
-_ROOT = r"(?:o:|[-.])?(?P<root>[a-z][a-z\d./]{0,9}?) *"
-_FORMS = (  # Each with what its strike is divided by.
-    (re.compile(_ROOT + r"(?P<day>\d{6})(?P<type>[cp])(?P<x>\d{8})", re.ASCII), 1000),  # OCC
-    (re.compile(_ROOT + r"(?P<day>\d{6})(?P<type>[cp])(?P<x>\d{1,5}(\.\d+)?)", re.ASCII), 1),
-    (  # BTC-22MAY20-9250-P
-        re.compile(
-            r"(?P<root>\w+)-(?P<day>\d\d?[a-z]{3}\d\d)-(?P<x>\d+(\.\d+)?)-(?P<type>[cp])", re.ASCII
-        ),
-        1,
-    ),
-)
+_STYLES = dict.fromkeys(("a", "am", "amer", "american"), AMERICAN)
+_STYLES |= dict.fromkeys(("e", "eu", "eur", "euro", "european"), EUROPEAN)
+_TYPED_STRIKE = re.compile(r"(?P<x>[\d.,]+) ?(?P<type>[cp]e?|call|put)", re.IGNORECASE)
 
 
 class Symbol(NamedTuple):
@@ -29,6 +24,50 @@ class Symbol(NamedTuple):
     expiry: date
     sign: float
     strike: float
+    us_listed: bool  # as far as its spelling tells
+
+
+class _Spelling(NamedTuple):
+    pattern: str
+    order: str = "ymd"  # of the expiry's parts
+    us_listed: bool = False
+    divisor: int = 1  # of the strike
+
+
+_ROOT = r"(?:o:|[-.])?(?P<root>[a-z][a-z\d./]{0,9}?)"
+_TYPE, _STRIKE = r"(?P<type>[cp])", r"(?P<x>\d{1,7}(?:[.d]\d+)?)"
+_SHORT_STRIKE = r"(?P<x>\d{1,5}(?:\.\d+)?)"  # More digits would be thousandths.
+_NAMED_DAY = r"(?P<day>\d\d?[a-z]{3}\d\d)"
+_SPELLINGS = (
+    # SPXW270319C05000000, the OCC's
+    _Spelling(rf"{_ROOT} *(?P<day>\d{{6}}){_TYPE}(?P<x>\d{{8}})", us_listed=True, divisor=1000),
+    # .SPY270319C450
+    _Spelling(rf"{_ROOT} *(?P<day>\d{{6}}){_TYPE}{_SHORT_STRIKE}", us_listed=True),
+    # MSFT_031927P215
+    _Spelling(rf"{_ROOT}_(?P<day>\d{{6}}){_TYPE}{_SHORT_STRIKE}", "mdy", us_listed=True),
+    # BTC-19MAR27-40000-C, XRP_USDC-26MAR27-0d625-C, ETH-19MAR27-3000-P-USDT
+    _Spelling(rf"(?P<root>\w+)-{_NAMED_DAY}-{_STRIKE}-{_TYPE}(?:-usd[ct])?", "dmy"),
+    # BTC-270319-40000-C, BTC-USD-270319-40000-C
+    _Spelling(rf"(?P<root>\w+)(?:-usd)?-(?P<day>\d{{6}}|\d{{8}})-{_STRIKE}-{_TYPE}"),
+    # SPY 19MAR27 580 C
+    _Spelling(rf"{_ROOT} {_NAMED_DAY} {_STRIKE} {_TYPE}", "dmy"),
+    # SPY19Mar27C580.00
+    _Spelling(rf"(?P<root>[a-z]{{1,6}}){_NAMED_DAY}{_TYPE}{_STRIKE}", "dmy"),
+    # AAPL US 03/19/27 C200 Equity, AAPL 3/19/27 C200
+    _Spelling(
+        rf"(?P<root>[a-z\d./^]{{1,10}})(?: (?P<country>[a-z]{{2}}))? (?P<day>\d\d?/\d\d?/\d\d) "
+        rf"{_TYPE}{_STRIKE}(?: equity| index)?",
+        "mdy",
+    ),
+    # SPX2719C5000: the year, the day, and a letter for month and type. It may stand in a
+    # description, with a code for the exchange: 27 Mar 5000.00 (SPX2719C5000-E)
+    _Spelling(
+        r"(?:[\w. ]+\()?(?P<root>[a-z]{1,6}\d?)(?P<day>\d{4})(?P<letter>[a-x])"
+        rf"{_SHORT_STRIKE}(?:-\w)?\)?",
+        us_listed=True,
+    ),
+)
+_PATTERNS = [(re.compile(each.pattern, re.ASCII), each) for each in _SPELLINGS]
 
 
 def parse_type(text: str) -> float:
@@ -36,16 +75,43 @@ def parse_type(text: str) -> float:
     return _TYPES.get(plain(text).rstrip("."), math.nan)
 
 
+def is_type(text: str) -> bool:
+    return not math.isnan(parse_type(text))
+
+
+def parse_style(text: str) -> float:
+    """Return AMERICAN, EUROPEAN or NaN."""
+    return _STYLES.get(plain(text).rstrip(".").removesuffix(" style"), math.nan)
+
+
+def split_strike(text: str) -> tuple[str, str]:
+    """Part `50.00C` into its strike and its type. A plain strike has no type."""
+    found = _TYPED_STRIKE.fullmatch(text)
+    return (found["x"], found["type"]) if found else (text, "")
+
+
 def parse_symbol(text: str) -> Symbol | None:
     text = plain(text)
-    for pattern, divisor in _FORMS:
+    for pattern, spelling in _PATTERNS:
         if found := pattern.fullmatch(text):
-            root, day, kind, strike = found.group("root", "day", "type", "x")
-            if expiry := _expiry(day):
-                return Symbol(root, expiry, SIGNS[kind], float(strike) / divisor)
+            return _symbol(found.groupdict(), spelling)
     return None
 
 
+def _symbol(parts: dict[str, str], spelling: _Spelling) -> Symbol | None:
+    day = parts["day"]
+    if "letter" in parts:  # A to L are the months of calls, and M to X those of puts.
+        is_put, month = divmod(ord(parts["letter"]) - ord("a"), 12)
+        day, sign = f"{day[:2]}{month + 1:02}{day[2:]}", PUT if is_put else CALL
+    else:
+        sign = SIGNS[parts["type"]]
+    strike = float(parts["x"].replace("d", ".")) / spelling.divisor
+    us_listed = spelling.us_listed or parts.get("country") == "us"
+    expiry = _expiry(day, spelling.order)
+    return Symbol(parts["root"], expiry, sign, strike, us_listed) if expiry else None
+
+
 @lru_cache(maxsize=1024)
-def _expiry(day: str) -> date | None:
-    return parse_date("20" + day if day.isdigit() else day)
+def _expiry(day: str, order: str) -> date | None:
+    in_pairs = day.isdigit() and len(day) == 6
+    return parse_date(f"{day[:2]} {day[2:4]} {day[4:]}" if in_pairs else day, order)

@@ -4,14 +4,11 @@ import csv
 from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import NamedTuple
 
+from app.chains.rows.sheet import Row
+
+SEPARATORS = (",", ";", "\t", "|")
 _TALLEST_ROW = 20  # lines
-
-
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
 
 
 def rows(lines: Iterable[tuple[int, str]], separator: str) -> Iterator[Row]:

@@ -5,8 +5,9 @@ import io
 import re
 from collections.abc import Iterator
 
-from app.chains.rows.upload import FIELD, windows
-from app.problems import Fault, Notice, ProblemError
+from app.chains.rows.sheet import unreadable
+from app.chains.rows.upload import windows
+from app.problems import Notice
 from app.schemas.chain_records import BREAK
 from app.schemas.json_body import Body
 
@@ -21,27 +22,12 @@ _MARKS = {  # UTF-32 first, since one of its marks begins like one of UTF-16's.
     codecs.BOM_UTF16_BE: "utf-16-be",
     codecs.BOM_UTF8: "utf-8",
 }
-_SIGNATURES = {
-    b"PK\x03\x04": "a workbook or a zip archive",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook",
-    b"%PDF": "a PDF",
-    b"\x1f\x8b": "compressed with gzip",
-    b"PAR1": "a Parquet file",
-}
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{3}")  # Western words have their accents apart.
 
 
-def unreadable(message: str) -> ProblemError:
-    """Return the refusal of a file that no parameter would help."""
-    return ProblemError(Fault(FIELD, message))
-
-
 def find_encoding(data: Body, told: str | None) -> tuple[str, list[Notice]]:
     """Return the encoding of a text file, with a warning if that is a poor guess."""
-    for signature, kind in _SIGNATURES.items():
-        if data.startswith(signature):
-            raise unreadable(f"The file is {kind}, not text. Save the table as CSV and send that.")
     sample = bytes(data[:_SAMPLE])
     marked = next((name for mark, name in _MARKS.items() if sample.startswith(mark)), None)
     known = marked or _unmarked_utf16(sample) or told

@@ -6,12 +6,12 @@ from python_multipart import MultipartParser
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import parse_options_header
 
+from app.chains.notation.text import quoted
 from app.pricing.cancellation import checkpoint
 from app.problems import Fault, ProblemError, refusal
-from app.schemas.constraints import echo
 from app.schemas.json_body import WINDOW, Body
 
-FIELD = "file"
+FIELD = "file"  # of a form, and of a fault that no parameter would mend
 
 
 def windows(data: Body) -> Iterator[bytes]:
@@ -65,7 +65,7 @@ class _Form:
         self.parts += 1
         if self.name != FIELD or self.parts > 1:
             message = (
-                f"The form takes one field, {FIELD}, but has {echo(self.name)[1]} as well or "
+                f"The form takes one field, {FIELD}, but has {quoted(self.name)} as well or "
                 "instead. Parameters belong in the query."
             )
             raise ProblemError(Fault(FIELD, message))

@@ -1,33 +1,34 @@
 """A table as columns, each with one text per option. A text that repeats is read only once."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import zip_longest
 from typing import Any, TypeVar
-from urllib.parse import quote
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from app.chains.layout.header import TOLD
+from app.chains.layout.header import DIGIT
 from app.chains.layout.sides import Side, find_sides
 from app.chains.layout.table import Table
 from app.chains.layout.titles import facts
-from app.chains.notation.headers import words
+from app.chains.markets import UNITED_STATES, Market
+from app.chains.notation.headers import INFERRED, TOLD
 from app.chains.notation.symbols import Symbol, parse_symbol
+from app.chains.notation.text import key, quoted, words
+from app.chains.query import pasted
 from app.chains.reply import Origin
-from app.chains.sources import source_of
 from app.pricing.cancellation import checkpoint
 from app.pricing.parity import Indices
 from app.problems import Fault, ProblemError
-from app.schemas.constraints import echo
 
 T = TypeVar("T")
 
 # In an array, symbols are out of sight of the garbage collector, which would stop to visit each.
-_SYMBOL = np.dtype(list(zip(Symbol._fields, (object, object, float, float), strict=True)))
-_NO_SYMBOL = (None, None, np.nan, np.nan)
+_SYMBOL = np.dtype(list(zip(Symbol._fields, (object, object, float, float, bool), strict=True)))
+_NO_SYMBOL = ("", None, np.nan, np.nan, False)
 
 
 def cancellable(items: Iterable[T]) -> Iterator[T]:
@@ -49,6 +50,7 @@ class Column:
     indices: tuple[int, ...] = ()  # by side; -1 where a side has none
     unit: str = ""  # from a row of units
     told: bool = False
+    inferred: bool = False  # from a header's words or a sentence, rather than a usual name
 
     @property
     def label(self) -> str:
@@ -57,7 +59,7 @@ class Column:
 
     def named_as(self, role: str) -> str:
         """Return the parameter that gives this column a role, fit to be pasted into a URL."""
-        entries = (f"{role}:{quote(name, safe='()/')}" for name in self.header.split(" / "))
+        entries = (f"{role}:{pasted(name)}" for name in self.header.split(" / "))
         return f"columns={','.join(entries)}"
 
     def each(self, read: Callable[[str], Any], dtype: DTypeLike = float) -> NDArray[Any]:
@@ -67,7 +69,7 @@ class Column:
     def question(self, parameter: str, doubt: str, choices: str) -> ProblemError:
         """Return the refusal that asks for what the file leaves open."""
         place = "In the title" if self.origin == "title" else "In the column"
-        message = f"{place} {echo(self.header)[1]}, {doubt}. Add {choices}."
+        message = f"{place} {quoted(self.header)}, {doubt}. Add {choices}."
         return ProblemError(Fault(parameter, message))
 
 
@@ -77,9 +79,8 @@ class Columns:
     def __init__(self, table: Table, *, on_futures: bool) -> None:
         self.table, self.on_futures = table, on_futures
         self.sides = find_sides(table)
-        self.source = source_of(table.header.names)
         self.options = len(table.records) * len(self.sides)
-        self._facts = list(facts(table, self.source.labels))
+        self._facts = facts(table)
 
     def by_option(self, by_line: Any) -> NDArray[Any]:
         return np.repeat(by_line, len(self.sides))
@@ -96,36 +97,68 @@ class Columns:
         if role == "s" and self.on_futures and not self.told(role):
             yield from self.of("forward")
         ranked = (self._ranked(side, role) for side in self.sides)
-        for indices in zip_longest(*ranked, fillvalue=-1):
-            yield self.at(indices, told=self.told(role))
+        for found in zip_longest(*ranked, fillvalue=(-1, INFERRED)):
+            indices, ranks = zip(*found, strict=True)
+            yield replace(self.at(indices), told=TOLD in ranks, inferred=min(ranks) >= INFERRED)
         if said := [fact for fact in self._facts if fact.role == role]:
             latest = np.searchsorted([fact.line for fact in said], self.table.lines)
             texts = ["", *(fact.text for fact in said)]
             used, codes = np.unique(latest, return_inverse=True)
-            label = said[max(used[0] - 1, 0)].label
-            yield Column("title", label, [texts[i] for i in used], self.by_option(codes))
+            first = said[max(used[0] - 1, 0)]
+            texts, codes = [texts[i] for i in used], self.by_option(codes)
+            yield Column("title", first.label, texts, codes, inferred=first.inferred)
+
+    def incidental(self, role: str) -> Iterator[Column]:
+        """Yield the columns of a role that is not worth a question, as when two share a name."""
+        with suppress(ProblemError):
+            yield from self.of(role)
+
+    def named(self, header: str) -> Column | None:
+        """Return the column whose header has this key."""
+        found = (i for i, name in enumerate(self.table.header.names) if key(name) == header)
+        return next((self.at((i,) * len(self.sides)) for i in found), None)
+
+    @cached_property
+    def market(self) -> Market | None:
+        """Where the options are listed, if the source or the symbols tell."""
+        us_listed = self.symbols and self.symbols[1]["us_listed"].any()
+        return self.table.source.market or (UNITED_STATES if us_listed else None)
+
+    @cached_property
+    def roots(self) -> Column | None:
+        """The options' roots in lower case, from their symbols or a column of their own."""
+        if self.symbols:
+            column, symbols = self.symbols
+            distinct: dict[str, int] = {}
+            codes = [distinct.setdefault(root, len(distinct)) for root in symbols["root"]]
+            return replace(column, texts=list(distinct), codes=np.array(codes)[column.codes])
+        own = next(self.incidental("root"), None)
+        return own and replace(own, texts=[text.lower() for text in own.texts])
 
     @cached_property
     def symbols(self) -> tuple[Column, NDArray[Any]] | None:
         """The first column of contract symbols, and a record of what each of its texts says."""
         for column in self.of("symbol"):
+            if not any(map(DIGIT.search, column.texts)):  # tickers
+                continue
             parsed = column.each(lambda text: parse_symbol(text) or _NO_SYMBOL, _SYMBOL)
             if np.isfinite(parsed["sign"]).any():
                 return replace(column, origin="symbol"), parsed
         return None
 
-    def _ranked(self, side: Side, role: str) -> Iterator[int]:
+    def _ranked(self, side: Side, role: str) -> Iterator[tuple[int, int]]:
+        """Yield the index and the rank of each of a side's columns in a role."""
         for meaning in sorted(each for each in side.columns if each.role == role):
             first, *others = side.columns[meaning]
             for other in others:
                 self._check_alike(role, first, other)
-            yield first
+            yield first, meaning.rank
 
     def _check_alike(self, role: str, first: int, second: int) -> None:
         """Two columns of one name are harmless only if they say the same."""
         blocks = zip(self.table.column(first), self.table.column(second), strict=True)
         if any(one != other for one, other in blocks):
-            name, role = echo(self.table.header.names[first])[1], role.replace("forward", "s")
+            name, role = quoted(self.table.header.names[first]), role.replace("forward", "s")
             message = (
                 f"Columns {first + 1} and {second + 1} are both {name}, and differ. "
                 f"Add columns={role}:%23{first + 1} or columns={role}:%23{second + 1} "
@@ -133,7 +166,7 @@ class Columns:
             )
             raise ProblemError(Fault("columns", message))
 
-    def at(self, indices: tuple[int, ...], *, told: bool = False) -> Column:
+    def at(self, indices: tuple[int, ...]) -> Column:
         table, known = self.table, dict[str, int]()
         codes = {}
         for i in dict.fromkeys(indices):
@@ -143,6 +176,4 @@ class Columns:
         present = [i for i in indices if i >= 0]
         header = " / ".join(dict.fromkeys(table.header.names[i] or f"#{i + 1}" for i in present))
         by_option = np.column_stack([codes[i] for i in indices]).reshape(-1)
-        return Column(
-            "column", header, list(known), by_option, indices, table.unit(present[0]), told
-        )
+        return Column("column", header, list(known), by_option, indices, table.unit(present[0]))

@@ -1,27 +1,18 @@
-"""Decides the form of a column's numbers and dates: once for all its cells, or else by asking."""
+"""A column's numbers: their decimal mark and unit, decided once for all cells, or else asked."""
 
-from collections.abc import Callable, Iterator
-from datetime import date, datetime, time
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from app.chains.layout.table import Table
-from app.chains.notation.dates import (
-    ORDERS,
-    may_be_year_first,
-    parse_date,
-    possible_orders,
-    short_dates,
-)
-from app.chains.notation.headers import BASIS_POINTS, PERCENT
 from app.chains.notation.numbers import hundredth, parse_numeral
+from app.chains.notation.text import quoted
+from app.chains.notation.units import BASIS_POINTS, PERCENT
 from app.chains.query import ChainQuery
 from app.chains.values.columns import Column, cancellable
 from app.pricing.contracts import Array
 from app.problems import ProblemError
-from app.schemas.constraints import echo
 
 Mask = NDArray[np.bool_]
 
@@ -41,16 +32,7 @@ class Parsed(NamedTuple):
         return self.values[self.column.codes]
 
 
-class Dates(NamedTuple):
-    """The same for dates and times, with None where there is none."""
-
-    column: Column
-    moments: list[date | None]
-    form: str | None = None
-    doubt: ProblemError | None = None  # to be settled before they are used
-
-
-class Conventions:
+class NumberReader:
     """What settles a form: the query, else the column itself, else the rest of the table."""
 
     def __init__(self, table: Table, query: ChainQuery) -> None:
@@ -63,6 +45,12 @@ class Conventions:
         values, signed, form = self._numbers(column)
         return Parsed(column, np.where(signed, np.nan, values), form)
 
+    def deltas(self, column: Column) -> Parsed:
+        """Read deltas without their signs. Some vendors write 0.55 as 55, or as 55%."""
+        values, signed, form = self._numbers(column)
+        in_percent = signed.any() or (abs(values) > 1.5).sum() > np.isfinite(values).sum() / 2
+        return Parsed(column, abs(values) / (100 if in_percent else 1), form)
+
     def volatilities(self, column: Column) -> Parsed:
         """Few chains have volatilities mostly above 200%, and few below 5%."""
         values, signed, form = self._numbers(column)
@@ -73,14 +61,14 @@ class Conventions:
             low, middle, high = np.quantile(bare[bare > 0], [0.25, 0.5, 0.75], method="nearest")
             unit = "decimal" if middle <= 2 and high <= 5 else None
             unit = "percent" if middle >= 5 and low > 2 else unit
-            if not unit:
+            if not (unit := unit or self.table.source.vol_unit):
                 raise _which_unit(column, "vol_unit", middle)
         return _scaled(column, values, signed, unit, form)
 
     def rates(self, column: Column) -> Parsed:
         """Few rates are above 20%, and none above 100%. Rate and yield must agree."""
         values, signed, form = self._numbers(column)
-        unit = _stated_unit(column) or self.query.rate_unit
+        unit = _stated_unit(column) or self.query.rate_unit or self.table.source.rate_unit
         bare = abs(np.where(signed, np.nan, values)[column.codes])
         if not unit and (bare > 0).any():
             middle = float(np.median(bare[bare > 0]))
@@ -96,27 +84,6 @@ class Conventions:
             raise self._rate_doubt
         return _scaled(column, values, signed, unit, form)
 
-    def dates(self, column: Column, quoted: Callable[[], date | None] = lambda: None) -> Dates:
-        """`quoted` finds the day of the quotes, by which expiries like 27/03/19 are judged."""
-        year_first = False
-        if short := short_dates(cancellable(column.texts)):
-            day = quoted()
-            year_first = may_be_year_first(
-                short if day else short | short_dates(self._cells()), day
-            )
-        orders = possible_orders(cancellable(column.texts), year_first=year_first)
-        if orders and len(orders) > 1:
-            orders &= possible_orders(self._cells(), year_first=year_first) or orders
-        if self.query.date_order:
-            orders = {self.query.date_order}
-        order = min(orders or ORDERS)
-        moments = [parse_date(text, order) for text in cancellable(column.texts)]
-        form = "time" if any(isinstance(each, datetime) for each in moments) else "date"
-        if orders is None:
-            return Dates(column, moments, form)
-        doubt = None if len(orders) == 1 else _which_order(column, orders)
-        return Dates(column, moments, f"{form}, {ORDERS[order]}", doubt)
-
     def _numbers(self, column: Column) -> tuple[Array, Mask, str]:
         """Return the values, which of them have a % sign, and the decimal mark in words."""
         numerals = column.each(parse_numeral, _NUMERAL)
@@ -130,7 +97,7 @@ class Conventions:
             return max(_MARKS, key=own.__getitem__)
         votes = own
         if not any(own.values()):
-            votes = _votes(np.fromiter(map(parse_numeral, self._cells()), _NUMERAL))
+            votes = _votes(np.fromiter(map(parse_numeral, self.table.cells()), _NUMERAL))
         most, least = sorted(_MARKS, key=votes.__getitem__, reverse=True)
         if votes[most] > 10 * votes[least]:
             return most
@@ -138,21 +105,9 @@ class Conventions:
         if self.table.header.separator == "," and unquoted and not votes["comma"]:
             return "point"
         point, comma, _ = numerals[either[0]]
-        doubt = f"{echo(column.texts[either[0]])[1]} may be {point:g} or {comma:g}"
+        doubt = f"{quoted(column.texts[either[0]])} may be {point:g} or {comma:g}"
         choices = "decimal_mark=point for the first, or decimal_mark=comma for the second"
         raise column.question("decimal_mark", doubt, choices)
-
-    def _cells(self) -> Iterator[str]:
-        return (cell.strip() for row in self.table.sample for cell in row)
-
-
-def without_midnights(dates: Dates, *, zoned_too: bool) -> Dates:
-    """Take times that are all midnight for the dates that a data frame or a database meant."""
-    times = [each for each in dates.moments if isinstance(each, datetime)]
-    if not times or any(each.time() != time() or (each.tzinfo and not zoned_too) for each in times):
-        return dates
-    days = [each.date() if isinstance(each, datetime) else each for each in dates.moments]
-    return dates._replace(moments=days, form=dates.form and dates.form.replace("time", "date"))
 
 
 def _votes(numerals: NDArray[Any]) -> dict[str, int]:
@@ -167,22 +122,6 @@ def _stated_unit(column: Column) -> str | None:
     if "decimal" in column.label:
         return "decimal"
     return "percent" if PERCENT.search(column.label) else None
-
-
-def _which_order(column: Column, orders: set[str]) -> ProblemError:
-    fits = {text: possible_orders([text], year_first=True) for text in cancellable(column.texts)}
-    examples = {frozenset(found): echo(text)[1] for text, found in reversed(fits.items()) if found}
-    choices = " or ".join(f"date_order={each}" for each in sorted(orders or ("dmy", "mdy")))
-    if not orders:
-        mixed = " and ".join(examples[each] for each in sorted(examples, key=len)[:2])
-        doubt = f"the dates mix orders of day and month, as in {mixed}"
-        return column.question(
-            "date_order", doubt, f"{choices} to read one kind, or write all alike"
-        )
-    parts = "day, month and year" if "ymd" in orders else "day and month"
-    example = echo(next(text for text, found in fits.items() if found))[1]
-    doubt = f"the order of {parts} in dates like {example} can't be told"
-    return column.question("date_order", doubt, choices)
 
 
 def _which_unit(column: Column, parameter: str, example: float) -> ProblemError:

@@ -1,0 +1,48 @@
+"""Holds calls against puts. At one strike they have one volatility, if the forward is right."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from app.chains.chain import Chain
+from app.chains.checks.quotes import VOLATILITY_SLACK, advice
+from app.chains.checks.sample import SAMPLE
+from app.chains.option_set import OptionSet
+from app.chains.pairs import NEAREST, near_the_money
+from app.pricing.parity import _medians as group_medians
+from app.problems import Notice
+
+_LOPSIDED = 0.1  # A pair is far from the money if one premium is less than this of the other.
+
+
+@np.errstate(all="ignore")
+def calls_against_puts(chain: Chain, solved: OptionSet) -> Iterator[Notice]:
+    """Price one of each pair at the other's volatility, which works also if it has none itself."""
+    middle, half_spread, kind, _ = chain.premiums
+    if chain.vol_from == "iv" or kind is None:
+        return
+    calls, puts = near_the_money(solved.contracts, middle, chain.forwards)
+    sigma = solved.contracts.sigma
+    by_call = np.isfinite(sigma[calls]) & ((middle[calls] < middle[puts]) | np.isnan(sigma[puts]))
+    known, other = np.where(by_call, calls, puts), np.where(by_call, puts, calls)
+    even = abs(np.log(middle[calls] / middle[puts])) < -np.log(_LOPSIDED)
+    step = np.unique(chain.forwards[calls]).size * NEAREST // SAMPLE + 1  # whole expiries at a time
+    kept = even & np.isfinite(sigma[known])
+    kept &= np.unique(chain.forwards[calls], return_inverse=True)[1] % step == 0
+    if not kept.any():
+        return
+    known, other, by_call = known[kept], other[kept], by_call[kept]
+
+    price, vega = solved.take(other).having(sigma=sigma[known]).greeks(["p", "vega"])
+    calls_dearer = np.where(by_call, price - middle[other], middle[other] - price)
+    allowed = half_spread[known] + half_spread[other] + VOLATILITY_SLACK[kind] * sigma[known] * vega
+    expiries, groups = np.unique(chain.forwards[known], return_inverse=True)
+    excess = group_medians(calls_dearer / allowed, groups, expiries.size)
+    if 3 * (off := abs(excess) > 1).sum() >= off.size:
+        dearer = "calls" if np.median(excess[off]) > 0 else "puts"
+        message = (
+            f"Near the money, {dearer} have higher volatilities than the spreads allow, at "
+            f"{off.sum():,} of the {off.size:,} expiries compared. So the spot, yield or time is "
+            f"wrong. {advice(chain)}"
+        )
+        yield Notice("calls_and_puts_disagree", "q", message)

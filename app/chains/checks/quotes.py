@@ -1,0 +1,98 @@
+"""Holds the results against the file's own quotes and deltas."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from app.chains.chain import Chain
+from app.chains.checks.sample import sample
+from app.chains.option_set import OptionSet
+from app.chains.query import IMPLIED
+from app.chains.values.numbers import Mask
+from app.problems import Notice
+
+# A vendor has a rate, a yield and a clock of its own, so its numbers never match ours exactly.
+# Beyond its spread, a price may be off by this share of the volatility; a last price, being
+# older, by more.
+VOLATILITY_SLACK = {"quotes": 0.1, "mid": 0.15, "last": 0.3}
+_PRICE_SLACK = 0.02  # of the price, for deep options, whose price is all forward
+_DELTA_SLACK = 0.05
+_TELLING = (0.1, 0.9)  # The deltas between which an option has something to say about the inputs.
+_MANY = 1 / 3
+
+
+@np.errstate(all="ignore")
+def against_the_file(chain: Chain, solved: OptionSet) -> Iterator[Notice]:
+    """Warn if many options are at odds, of those that are so or else could have been."""
+    quoted = np.isfinite(chain.premiums.middle) & (chain.vol_from == "iv")
+    stated = (chain.deltas > 0) & (chain.deltas <= 1 + _DELTA_SLACK)
+    rows = sample(np.isfinite(solved.contracts.sigma) & (quoted | stated))
+    if not rows.size:
+        return
+    some = solved.take(rows)
+    price, delta, vega = some.greeks(["p", "delta", "vega"])
+    middle, half_spread, kind, _ = chain.premiums
+    slack = VOLATILITY_SLACK[kind or "last"] * some.contracts.sigma * vega
+    slack += half_spread[rows] + _PRICE_SLACK * middle[rows]
+    # A premium that rounds to nothing beside the spot is a tick, and says nothing of the model.
+    slack += 2e-4 * some.contracts.s
+    if chain.vol_from != "iv":  # A wide spread leaves the volatility open, and the delta with it.
+        stated[rows] &= half_spread[rows] <= VOLATILITY_SLACK["last"] * some.contracts.sigma * vega
+    telling = (abs(delta) > _TELLING[0]) & (abs(delta) < _TELLING[1])
+    comparisons = {
+        "prices are outside the file's own quotes": (
+            quoted[rows],
+            abs(price - middle[rows]) > slack,
+        ),
+        f"deltas are over {_DELTA_SLACK} from the file's own": (
+            stated[rows],
+            abs(abs(delta) - chain.deltas[rows]) > _DELTA_SLACK,
+        ),
+    }
+    found = [
+        f"{share:.0%} of the {what}"
+        for what, (compared, off) in comparisons.items()
+        if (share := _share(off[compared], telling[compared])) > _MANY
+    ]
+    if found:
+        message = f"Among the options that can tell, {', and '.join(found)}. {advice(chain)}"
+        yield Notice("file_disagrees", "s", message)
+
+
+def _share(off: Mask, telling: Mask) -> float:
+    """A file of nothing but wings has few that tell, and one of them at odds is not many."""
+    return float(off.sum() / max((off | telling).sum(), off.size * _MANY, 1))
+
+
+def advice(chain: Chain) -> str:
+    """Say what to try when the spot, yield or time seems wrong, after any known cause."""
+    causes = dict.fromkeys(each.code for each in chain.warnings if each.code != "encoding_assumed")
+    signs = chain.as_read.contracts.sign[chain.premiums.middle > 0]
+    paired = (signs > 0).any() and (signs < 0).any()
+    remedy = "Check s, r, q and as_of"
+    if paired and chain.query.q != IMPLIED and chain.query.model == "bsm":
+        remedy = (
+            "Check s and as_of, or send q=implied to take each expiry's forward from the quotes"
+        )
+    elif chain.query.model == "black76":
+        remedy = "Check as_of, and that s is the future of each expiry"
+    if chain.vol_from == "iv" and chain.premiums.kind:
+        kind = "last" if chain.premiums.kind == "last" else "mid"
+        remedy += f". If the file's volatilities are at fault, send vol_from={kind}"
+    return f"The cause may be in {' or '.join(causes)}. {remedy}." if causes else f"{remedy}."
+
+
+def unused(chain: Chain, live: OptionSet) -> Iterator[Notice]:
+    """Warn of options left without a volatility, unless no bid of theirs has any time value."""
+    middle, half_spread, kind, _ = chain.premiums
+    if chain.vol_from != "iv" or kind != "quotes":
+        return
+    bids = middle - half_spread
+    left = np.isfinite(live.contracts.t) & np.isnan(live.contracts.sigma) & (bids > 0)
+    rows = sample(left)
+    if rows.size and np.isfinite(live.take(rows).implied(bids[rows]).sigma).any():
+        message = (
+            f"The file has a bid and an ask but no volatility for {left.sum():,} of its options. "
+            "Add vol_from=mid to imply every volatility from those."
+        )
+        yield Notice("quotes_unused", "vol_from", message)

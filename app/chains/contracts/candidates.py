@@ -1,0 +1,180 @@
+"""The refusal for an input that wasn't found. It names what in the file may hold it after all."""
+
+import re
+from collections.abc import Iterator, Set
+from datetime import date
+from itertools import chain, islice
+
+import numpy as np
+
+from app.chains.contracts.reading import Reading
+from app.chains.layout.table import Table
+from app.chains.notation.dates import date_within, day_of, is_written_date, parse_date
+from app.chains.notation.headers import header_words
+from app.chains.notation.numbers import is_none, is_number, roughly
+from app.chains.notation.symbols import is_type, parse_symbol, split_strike
+from app.chains.notation.text import key, quoted
+from app.chains.notation.units import split_tenor
+from app.chains.query import pasted
+from app.problems import Fault, ProblemError
+from app.schemas.constraints import CONSTRAINTS, RATES
+
+# What an input is called in a sentence, and how to give it.
+WANTED = {
+    "calput": ("option type", "calput=C or calput=P, or columns=calput:HEADER"),
+    "x": ("strike", "columns=x:HEADER"),
+    "s": ("price of the underlying", "s, like s=102.4, or columns=s:HEADER"),
+    "t": ("expiry", "t, in years or as a date like t=2027-03-19 with as_of, or columns=t:HEADER"),
+    "as_of": ("quote date", "as_of, like as_of=2027-01-15, to count the expiry dates from"),
+    "r": ("risk-free rate", "r, like r=0.04"),
+    "q": ("yield", "q, like q=0, or q=implied to take it from put-call parity"),
+}
+# Parts of a header or label that make a candidate of its numbers.
+_HINTS = {
+    role: re.compile(pattern)
+    for role, pattern in {
+        "x": r"strike|strk|\bexerc",
+        "s": r"underl|\b(spot|stock|stk|und|ul|futures?|fwd|forward|ref)\b",
+        "days": r"\b(days?|dte|dtm)\b",
+        "years": r"\b(years?|yrs?|ttm|tenor|term)\b|expir|matur",
+        "r": r"\b(rates?|rf|libor|sofr|euribor|riskless)\b|risk ?free",
+        "q": r"yield|yld|\bdiv(idend)? rate",
+        "sigma": r"\b(iv|ivol|vols?|sigma)\b|volatil|impl",
+        **dict.fromkeys(("mid", "last"), r"\b(price|px|prem|premium|settle|mkt|theo)\b"),
+    }.items()
+}
+_NO_HINTS = re.compile(r"\b(change|chg|size|volume|id|fx|distance|oi)\b")
+_NUMBER_IN_PROSE = re.compile(r"(?<![\w.,:/-])\d[\d,]*(?:\.\d+)?(?![\w:/%-])")
+_NEAR = 1.5  # An underlying's prices lie within this factor of each other, and of the strikes.
+_MOST = 3  # candidates
+_TELLING = 200  # cells of a column, or notes
+
+
+def missing(reading: Reading, name: str) -> ProblemError:
+    """Return the refusal for an input that neither the file nor the query gives."""
+    what, advice = WANTED[name]
+    candidates = list(islice(_candidates(reading.columns.table, name), _MOST))
+    found = f"no {what} was recognised in the file" if candidates else f"the file has no {what}"
+    if column := next(reading.columns.of(name), None):
+        example = next(filter(None, column.texts), "")
+        blank = "gives no value above the options" if column.origin == "title" else "is empty"
+        content = f"has {quoted(example)}" if example else blank
+        found = f"no {what} can be read from {quoted(column.header)}, which {content}"
+    if candidates:
+        advice = f"{', or '.join(candidates)}. Else add {advice}"
+    ifail = CONSTRAINTS[name].ifail if name in CONSTRAINTS else None
+    parameter = "columns" if name == "x" else name
+    return ProblemError(Fault(parameter, f"{name} is missing: {found}. Add {advice}.", ifail))
+
+
+def hinted_columns(table: Table, role: str) -> Iterator[str]:
+    """Yield a parameter for each spare column of numbers whose header hints at a role."""
+    for i, cells in _spare_columns(table):
+        if _hints_at(role, table.header.names[i]) and _mostly_numbers(cells):
+            yield _parameter(table, role, i)
+
+
+def _candidates(table: Table, name: str) -> Iterator[str]:
+    if name == "calput":
+        return _types(table)
+    if name == "s":
+        return _spots(table)
+    if name == "as_of":
+        return _dates(table, name)
+    if name == "t":
+        return chain(
+            _dates(table, name), *(hinted_columns(table, each) for each in ("days", "years"))
+        )
+    return chain(hinted_columns(table, name), _rates(table, name) if name in RATES else ())
+
+
+def _types(table: Table) -> Iterator[str]:
+    """A column of Cs may be anything. Types in another language can be read one at a time."""
+    for i, cells in _spare_columns(table, also={"calput"}):
+        if all(map(is_type, cells)):
+            yield _parameter(table, "calput", i)
+        elif len(set(cells)) == 2 and re.search(r"typ|call|put|art", key(table.header.names[i])):
+            kind = f"where={table.header.reference(i)}:{pasted(cells[0][:100])}"
+            yield f"calput=C&{kind} if {quoted(cells[0])} marks the calls"
+
+
+def _rates(table: Table, name: str) -> Iterator[str]:
+    for line, text in _titles(table):
+        hint = _HINTS[name].search(text.lower())
+        if rate := hint and re.search(
+            r"(?<![\w.])(-?\d*\.?\d+) ?(%|(?![\w.]))", text[hint.end() :]
+        ):
+            in_percent = rate[2] or float(rate[1]) >= 1
+            value = float(rate[1]) / (100 if in_percent else 1)
+            yield f"{name}={value:.10g} if line {line} gives it"
+
+
+def _spots(table: Table) -> Iterator[str]:
+    """An underlying's price is hinted at by its header, or lies among the strikes."""
+    cells = [row[table.header.contract_columns[0]].strip() for row in table.sample]
+    strikes = [s.strike if (s := parse_symbol(c)) else roughly(split_strike(c)[0]) for c in cells]
+    strikes = [each for each in strikes if each > 0] or [np.nan]
+    low, high = min(strikes) / _NEAR, max(strikes) * _NEAR
+    for i, cells in _spare_columns(table, also={"forward", "mid", "last"}):
+        if _mostly_numbers(cells):
+            values = [value for value in map(roughly, cells) if value > 0] or [np.nan]
+            steady = low <= min(values) and max(values) <= min(high, min(values) * _NEAR)
+            name = table.header.names[i]
+            if _hints_at("s", name) or (steady and name and not _NO_HINTS.search(name.lower())):
+                yield _parameter(table, "s", i)
+    for line, text in _titles(table):
+        for number in _NUMBER_IN_PROSE.findall(text.replace(date_within(text) or "\0", "")):
+            if low <= (value := roughly(number.rstrip(","))) <= high:
+                yield f"s={value:.10g} if line {line} gives it"
+
+
+def _dates(table: Table, name: str) -> Iterator[str]:
+    for i, cells in _spare_columns(table):
+        written = [cell for cell in cells if is_written_date(cell)]
+        header = table.header.names[i]
+        counted = re.search("date|time|day|exp", key(header)) and all(map(parse_date, cells))
+        if name == "as_of" and written and "last" in key(header):
+            # Each option last traded at a time of its own, and the quotes are no older than any.
+            if days := [day_of(day) for cell in written if (day := _unambiguous(cell))]:
+                yield f"as_of={max(days)} if that, the latest under {quoted(header)}, is the day"
+        elif counted or 2 * len(written) > len(cells):
+            yield _parameter(table, name, i)
+    for line, text in _titles(table):
+        if day := _unambiguous(date_within(text)):
+            yield f"{name}={day} if line {line} gives it"
+        elif written_day := date_within(text):
+            both = " or ".join(f"{name}={parse_date(written_day, o)}" for o in ("dmy", "mdy"))
+            yield f"{both} if line {line} gives it"
+
+
+def _unambiguous(text: str) -> date | None:
+    readings = {parse_date(text, order) for order in ("dmy", "mdy")} - {None}
+    return readings.pop() if len(readings) == 1 else None
+
+
+def _spare_columns(table: Table, also: Set[str] = frozenset()) -> Iterator[tuple[int, list[str]]]:
+    """Yield the columns that hold no input, each with some of its cells that aren't empty."""
+    rows = table.sample[:: len(table.sample) // _TELLING + 1]
+    for i, meanings in enumerate(table.header.meanings):
+        spare = {each.role for each in meanings} <= {"underlying", *also}
+        if spare and (cells := [row[i].strip() for row in rows if not is_none(row[i])]):
+            yield i, cells
+
+
+def _titles(table: Table) -> Iterator[tuple[int, str]]:
+    notes = (note for note in table.notes if not table.lines[0] < note.line < table.lines[-1])
+    return ((line, ", ".join(cells)[:300]) for line, cells in islice(notes, _TELLING))
+
+
+def _hints_at(role: str, header: str) -> bool:
+    spaced = " ".join(header_words(header))
+    return bool(_HINTS[role].search(spaced)) and not _NO_HINTS.search(spaced)
+
+
+def _mostly_numbers(cells: list[str]) -> bool:
+    return 2 * sum(is_number(split_tenor(cell)[0]) for cell in cells) > len(cells)
+
+
+def _parameter(table: Table, role: str, i: int) -> str:
+    name = quoted(table.header.names[i])
+    return f"columns={role}:{table.header.reference(i)} if {name} holds it"

@@ -1,0 +1,145 @@
+"""Each option's premium: the middle of its bid and ask, or one price."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from app.chains.contracts.reading import Reading, first_read
+from app.chains.notation.numbers import is_none, roughly
+from app.chains.notation.text import key, quoted
+from app.chains.values.columns import Column
+from app.chains.values.numbers import Mask, Parsed
+from app.pricing.contracts import Array
+from app.schemas.constraints import CONSTRAINTS
+
+_PREMIUM = CONSTRAINTS["p"]._replace(rule="a premium must be 0 or more")
+_FAR_FROM_LAST = 5  # times. A premium per contract is 10 to 1,000 times one per unit.
+_NEAR_SPOT = 1.05  # times
+_MOST_IN_COIN = 2  # A call is worth less than one coin, and few puts are worth two.
+
+Kind = Literal["quotes", "mid", "last"]
+Prices = dict[str, Parsed]  # by role: a bid and an ask, or one price
+
+
+class Premiums(NamedTuple):
+    """By option, in the strike's currency. NaN is none."""
+
+    middle: Array
+    half_spread: Array  # 0 where there is one price
+    kind: Kind | None
+    in_coin: bool = False  # as the file had them
+
+
+def find_prices(reading: Reading, kind: str) -> Prices:
+    """Return the columns for `mid` or `last`: the first with numbers, or else an empty one."""
+    choices = [("last",)] if kind == "last" else [("bid", "ask"), ("mid",)]
+    fallback: Prices = {}
+    for roles in sorted(choices, key=lambda roles: not reading.columns.told(roles[0])):
+        found = {role: parsed for role in roles if (parsed := _prices(reading, role))}
+        if len(found) == len(roles):
+            if any(np.isfinite(parsed.values).any() for parsed in found.values()):
+                return found
+            fallback = fallback or found
+    return fallback
+
+
+def _prices(reading: Reading, role: str) -> Parsed | None:
+    read = reading.numbers.amounts
+    parsed = first_read(_columns(reading, role), read)
+    if parsed and role == "last" and not parsed.column.told:
+        return _settled_if_untraded(reading, parsed)
+    return parsed or next(map(read, _columns(reading, role)), None)
+
+
+def _columns(reading: Reading, role: str) -> Iterator[Column]:
+    """Yield a role's columns, but not Calls if it holds symbols, nor Price if it is the spot."""
+    symbols = reading.columns.symbols
+    for column in reading.columns.of(role):
+        constant = len(column.texts) == 1 and column.codes.size > 2
+        is_spot = constant and key(column.header) == "price" and not column.told
+        if not is_spot and not (symbols and column.indices == symbols[0].indices):
+            yield column
+
+
+def _settled_if_untraded(reading: Reading, last: Parsed) -> Parsed:
+    """Where nothing traded the last price is an earlier day's, and the settlement is this day's."""
+    columns, read = reading.columns, reading.numbers.amounts
+    settlement = first_read(columns.incidental("settlement"), read)
+    if settlement is None or settlement.column.indices == last.column.indices:
+        return last
+    activity = next(chain(columns.incidental("volume"), columns.incidental("open")), None)
+    if activity is None:
+        return last
+    untraded = activity.each(lambda text: is_none(text) or roughly(text) == 0, bool)
+    stale = untraded[activity.codes] & (settlement.by_option() > 0)
+    if not stale.any():
+        return last
+    own, other = last.column, settlement.column
+    column = replace(
+        own,
+        header=f"{own.header}, or {other.header} where nothing traded",
+        texts=own.texts + other.texts,
+        codes=np.where(stale, len(own.texts) + other.codes, own.codes),
+    )
+    return Parsed(column, np.concatenate([last.values, settlement.values]), last.form)
+
+
+def check_lone_price(reading: Reading, prices: Prices, spots: Array | None) -> None:
+    """Ask about a lone `Price` or `Premium` that may be the underlying's, or a contract's."""
+    if len(prices) != 1:
+        return
+    ((role, parsed),) = prices.items()
+    column, values = parsed.column, parsed.by_option()
+    if column.told or not any(word in key(column.header) for word in ("price", "premium", "quote")):
+        return
+    own = f"{column.named_as(role)} if it is the premium per unit of the underlying"
+    if spots is not None and _mostly_within(values, spots, _NEAR_SPOT):
+        choices = f"{column.named_as('s')} if it is the underlying's price, or {own}"
+        raise column.question("columns", "most prices are close to s", choices)
+    others = (each for each in _columns(reading, "last") if each.indices != column.indices)
+    last = first_read(others, reading.numbers.amounts) if role == "mid" else None
+    if last and _mostly_within(values, last.by_option(), _FAR_FROM_LAST) is False:
+        doubt = f"most prices are far from those under {quoted(last.column.header)}"
+        raise column.question("columns", doubt, f"vol_from=last, or {own}")
+
+
+def _mostly_within(prices: Array, others: Array, factor: float) -> bool | None:
+    """Tell whether most prices are within a factor of the others; None if none can be compared."""
+    both = (prices > 0) & (others > 0)
+    gaps = abs(np.log(prices[both]) - np.log(others[both]))
+    return bool((gaps < np.log(factor)).mean() > 0.5) if both.any() else None
+
+
+def reject_faulty(reading: Reading, prices: Prices) -> None:
+    values = [reading.take(role, each, _PREMIUM, optional=True) for role, each in prices.items()]
+    crossed = (values[0] > values[-1]) & (values[-1] > 0)
+    reading.reject(crossed, None, lambda _: "The bid is above the ask.")
+
+
+@np.errstate(all="ignore")
+def premiums(reading: Reading, prices: Prices, spots: Array | None) -> Premiums:
+    """A bid of 0 is a bid, but an ask or a last price of 0 is none."""
+    if not prices or spots is None:
+        none = np.full(reading.columns.options, np.nan)
+        return Premiums(none, none, None)
+    values = [parsed.by_option() for parsed in prices.values()]
+    bid, ask = values[0], values[-1]
+    middle = np.where((bid >= 0) & (ask >= bid) & (ask > 0), 0.5 * bid + 0.5 * ask, np.nan)
+    in_coin = _in_coin(reading, middle)
+    unit = np.where(in_coin, spots, 1)
+    kind: Kind = "quotes" if "bid" in prices else "mid" if "mid" in prices else "last"
+    return Premiums(middle * unit, (ask - middle) * unit, kind, bool(in_coin.any()))
+
+
+def _in_coin(reading: Reading, middle: Array) -> Mask:
+    told, roots = reading.query.premium_in, reading.columns.roots
+    if told or not (roots and (pattern := reading.source.coin_roots)):
+        return np.full(middle.shape, told == "underlying")
+    in_coin = roots.each(lambda root: bool(re.fullmatch(pattern, root)), bool)[roots.codes]
+    if (middle[in_coin] > _MOST_IN_COIN).sum() > (middle[in_coin] <= _MOST_IN_COIN).sum():
+        in_coin[:] = False  # Whoever saved the file has converted them.
+    return in_coin

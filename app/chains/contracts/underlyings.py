@@ -1,0 +1,139 @@
+"""What each option is on, how it is exercised, and which lines are no plain options at all."""
+
+import re
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from app.chains.contracts.reading import Reading, first_read
+from app.chains.layout.header import DIGIT
+from app.chains.notation.numbers import is_none, is_number
+from app.chains.notation.symbols import AMERICAN, parse_style
+from app.chains.notation.text import key, quoted
+from app.chains.query import pasted
+from app.chains.sources import ADJUSTED, Exclusion
+from app.chains.values.columns import Column, cancellable
+from app.chains.values.numbers import Mask, Parsed
+from app.pricing.contracts import Array
+from app.pricing.parity import Indices
+from app.schemas.constraints import Constraint
+
+_STYLE = Constraint(None, "the exercise style must be A, E, American or European")
+_LISTED = 10  # names in a message
+
+
+class Underlyings(NamedTuple):
+    """`families[i]` numbers the underlying that the column's text i stands for: SPXW for SPX."""
+
+    column: Column
+    families: Indices
+
+    def by_option(self) -> Indices:
+        return self.families[self.column.codes]
+
+    def commonest(self, options: Mask) -> int:
+        """Return the family that most of the options have, leaving out those without a name."""
+        return int(np.bincount(self.by_option()[options], minlength=2)[1:].argmax()) + 1
+
+
+class Exercise(NamedTuple):
+    american: Mask
+    stated: Mask  # by the query or the file
+
+
+def exclude(reading: Reading) -> None:
+    """Reject adjusted series, and the lines that the source marks as something else."""
+    for exclusion in reading.source.exclusions:
+        if column := reading.columns.named(exclusion.header):
+            _exclude(reading, column, exclusion)
+    market, roots = reading.columns.market, reading.columns.roots
+    if market and market.adjusted_root and roots:
+        roots = replace(roots, header="The root", texts=[text.upper() for text in roots.texts])
+        _exclude(reading, roots, Exclusion("", market.adjusted_root, ADJUSTED))
+
+
+def _exclude(reading: Reading, column: Column, exclusion: Exclusion) -> None:
+    pattern = re.compile(exclusion.cells, re.IGNORECASE)
+    excluded = column.each(lambda text: bool(pattern.fullmatch(text)), bool)
+    reading.reject(
+        excluded[column.codes],
+        column.codes,
+        lambda i: f"{column.header} is {quoted(column.texts[i])}: this is {exclusion.why}.",
+    )
+
+
+def underlyings(reading: Reading, strikes: Array | None) -> Underlyings | None:
+    """Name them from a column of their own, else by the symbols' roots, else from a title."""
+    columns = reading.columns
+    named = (
+        each for each in columns.incidental("underlying") if _has_names(reading, each, strikes)
+    )
+    column = next(named, None)
+    if column is None or column.origin == "title":
+        column = columns.roots or column
+    if column is None:
+        return None
+    aliases = columns.market.european if columns.market else {}
+    known = {"": 0}
+    bare = ("" if is_none(text) else text.lower().lstrip("^$_") for text in column.texts)
+    families = [known.setdefault(aliases.get(name, name), len(known)) for name in bare]
+    return Underlyings(column, np.array(families, np.intp))
+
+
+def _has_names(reading: Reading, column: Column, strikes: Array | None) -> bool:
+    """`Underlying` may hold prices, and `Symbol` a code for each contract."""
+    symbols, texts = reading.columns.symbols, [text for text in column.texts if not is_none(text)]
+    if not texts or (symbols and column.indices == symbols[0].indices):
+        return False
+    if not any(map(DIGIT.search, cancellable(texts))):
+        return True
+    if all(map(is_number, cancellable(texts))) and key(column.header) in ("underlying", "stock"):
+        return False
+    if strikes is None:
+        return False
+    contracts = np.unique(np.column_stack([column.codes, np.nan_to_num(strikes)]), axis=0)
+    return len(contracts) > len(column.texts)  # A name goes with several strikes.
+
+
+def choice_among(reading: Reading, found: Underlyings | None, options: Mask) -> str | None:
+    """If the options have several underlyings, list them, with a `where` for the commonest."""
+    if found is None:
+        return None
+    column, families = found
+    present = np.unique(column.codes[options & (found.by_option() > 0)])
+    distinct, first = np.unique(families[present], return_index=True)
+    if distinct.size < 2:
+        return None
+
+    def name(i: int) -> str:
+        return column.texts[i].upper() if column.origin == "symbol" else column.texts[i]
+
+    listed = listing([quoted(name(i)) for i in present[np.sort(first)][: _LISTED + 1]])
+    if not column.indices:
+        return f"{distinct.size:,} underlyings: {listed}. Send each as a file of its own"
+    header = reading.columns.table.header.reference(max(column.indices))
+    own = present[families[present] == found.commonest(options)][:_LISTED]
+    where = ",".join(f"{header}:{pasted(name(i)[:100])}" for i in own)
+    return f"{distinct.size:,} underlyings: {listed}. Choose one, as by where={where}"
+
+
+def listing(names: list[str]) -> str:
+    return ", ".join(names[:_LISTED]) + (" and more" if len(names) > _LISTED else "")
+
+
+def exercise(reading: Reading) -> Exercise:
+    columns, told = reading.columns, reading.query.exercise
+    if told:
+        reading.note("exercise", "query")
+        return Exercise(
+            np.full(columns.options, told == "american"), np.ones(columns.options, bool)
+        )
+    parsed = first_read(columns.of("exercise"), lambda each: Parsed(each, each.each(parse_style)))
+    if parsed is None and columns.told("exercise"):
+        column = next(columns.of("exercise"))
+        parsed = Parsed(column, column.each(parse_style))
+    if parsed is None:
+        return Exercise(*np.zeros((2, columns.options), bool))
+    styles = reading.take("exercise", parsed, _STYLE, optional=True)
+    return Exercise(styles == AMERICAN, np.isfinite(styles))

@@ -1,0 +1,62 @@
+"""The parameter `where`: which lines to keep."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
+
+from app.chains.layout.header import Header
+from app.chains.notation.dates import day_of, is_written_date, parse_date
+from app.chains.notation.numbers import roughly
+from app.chains.notation.symbols import parse_symbol, parse_type
+from app.chains.notation.text import plain, quoted
+from app.problems import Fault, ProblemError
+
+_SHOWN = 10  # cells of a column, when no line is kept
+
+
+class Selection:
+    """A line is kept if each column that is named has one of the values given for it."""
+
+    def __init__(self, header: Header, where: Sequence[tuple[str, str]], order: str | None) -> None:
+        wanted: dict[tuple[int, ...], list[str]] = defaultdict(list)
+        for name, value in where:
+            wanted[tuple(header.find(name, "where"))].append(value)
+        self._header = header
+        self._seen: dict[int, dict[str, None]] = defaultdict(dict)
+        self._tests: dict[tuple[int, ...], Callable[[str], bool]] = {
+            indices: lru_cache(4096)(partial(_is_among, values=values, order=order))
+            for indices, values in wanted.items()
+        }
+
+    def keeps(self, cells: list[str]) -> bool:
+        kept = True
+        for indices, test in self._tests.items():
+            own = [cells[i].strip() for i in indices if i < len(cells)]
+            kept = kept and any(map(test, own))
+            if len(seen := self._seen[indices[0]]) < _SHOWN:
+                seen.update(dict.fromkeys(own))
+        return kept
+
+    def refusal(self) -> ProblemError | None:
+        """Return the refusal for having kept none, if there were lines to choose from."""
+        has = [
+            f"{quoted(self._header.names[i])} has the likes of {', '.join(map(quoted, cells))}"
+            for i, cells in self._seen.items()
+        ]
+        message = f"No line has the cells that where asks for. {'; '.join(has)}."
+        return ProblemError(Fault("where", message)) if has else None
+
+
+def _is_among(cell: str, values: list[str], order: str | None) -> bool:
+    """A value matches as text, number or type, as the root of a symbol, or as the day of a time."""
+    symbol = parse_symbol(cell)
+    texts = {plain(cell), symbol.root if symbol else None}
+    moments = [parse_date(cell, each) for each in ([order] if order else ["dmy", "mdy"])]
+    days = {day_of(moment) for moment in moments if moment}
+    return any(
+        plain(value) in texts
+        or roughly(value) == roughly(cell)
+        or parse_type(value) == parse_type(cell)
+        or (is_written_date(value) and value[:4].isdigit() and parse_date(value) in days)
+        for value in values
+    )

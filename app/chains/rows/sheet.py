@@ -1,0 +1,31 @@
+"""What every kind of file is turned into: sheets of rows of text."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from app.chains.rows.upload import FIELD
+from app.problems import Fault, ProblemError
+
+START = 1024  # bytes that tell a file's kind, also after the headers of a form
+WIDEST = 500  # columns
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+class Sheet(NamedTuple):
+    """`rows` starts from the top at each call. It is given a separator, if text needs one."""
+
+    rows: Callable[[str], Iterator[Row]]
+    encoding: str
+    separators: tuple[str, ...] = ("",)
+    name: str = ""
+    hidden: bool = False
+    records: bool = False  # Whether the first row is known to be the header, and all others data.
+
+
+def unreadable(message: str) -> ProblemError:
+    """Return the refusal of a file that no parameter would help."""
+    return ProblemError(Fault(FIELD, message))

@@ -1,0 +1,79 @@
+import json
+
+import pytest
+
+from tests.chains.files import EXPECTED, HEADER, MARKET, RATES, ROWS, asked, essentials, read, send
+
+RECORDS = [dict(zip(HEADER, row, strict=True)) for row in ROWS]
+NUMERIC = [each | {"Strike": float(each["Strike"]), "IV": float(each["IV"])} for each in RECORDS]
+CALL, PUT = {"strike": 95, "iv": 0.2}, {"strike": 95, "iv": 0.3}
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        json.dumps(RECORDS),
+        json.dumps(NUMERIC, indent=2).encode("utf-16"),
+        json.dumps(NUMERIC).encode("utf-8-sig"),
+        "\n".join(map(json.dumps, NUMERIC)),
+        json.dumps({"links": [{"next": "a"}] * 9, "result": {"rows": NUMERIC}}),
+        json.dumps([dict(reversed(each.items())) for each in NUMERIC[:2]] + NUMERIC[2:]),
+        json.dumps([{"details": each, "trades": [{"size": 1}]} for each in NUMERIC]),
+        json.dumps({"data": NUMERIC, "filtered": {"data": NUMERIC[1:3]}}),
+    ],
+    ids=range(8),
+)
+def test_records_read_as_their_csv_does(client, file):
+    reply = read(client, file, **RATES)
+    assert (essentials(reply), reply["line"]) == (EXPECTED, [1, 2, 3, 4])
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        {"spot": 100, "expiry": "2027-03-19", "calls": [CALL], "puts": [PUT]},
+        {"quote": {"regularMarketPrice": 100}, "2027-03-19": {"calls": [CALL], "puts": [PUT]}},
+        {"last": 100, "chains": [{"expiration": "2027-03-19", "calls": [CALL], "puts": [PUT]}]},
+        [{"spot": 100, "expiry": "2027-03-19", "strike": 95, "CE": {"iv": 0.2}, "PE": {"iv": 0.3}}],
+    ],
+)
+def test_what_is_around_and_within_a_record_counts(client, document):
+    reply = read(client, json.dumps(document), as_of="2027-01-15", **RATES)
+    assert (reply["calput"], reply["sigma"]) == (["C", "P"], [0.2, 0.3])
+    assert (reply["s"], reply["t"]) == ([100] * 2, [63 / 365] * 2)
+
+
+def test_no_record_is_dropped_and_three_decimals_are_not_in_doubt(client):
+    file = '[{"type": "C", "strike": 1.125, "iv": NaN}, {"note": "Total"},'
+    file += '{"type": "P", "strike": 1, "iv": null}]'
+    reply = read(client, file, **MARKET)
+    assert (reply["x"], reply["status"]) == ([1.125, None, 1], ["no_quote", "invalid", "no_quote"])
+
+
+def test_escapes_that_text_cannot_hold(client):
+    file = '[{"type": "C", "strike": 95, "iv": "\\ud800", "a\\u0000": "b\\u0000c"}]'
+    assert read(client, file, **MARKET)["status"] == ["invalid"]
+    assert send(client, file, format="csv", **MARKET).text.endswith(",95,\ufffd,bc\r\n")
+
+
+def test_unknown_members_can_be_named(client):
+    file = json.dumps([{"art": "Call", "kurs": 95, "iv": 0.2}])
+    assert 'records are "art", "kurs"' in asked(client, file, **MARKET)["columns"]
+    assert read(client, file, columns="x:kurs", **MARKET)["x"] == [95]
+
+
+@pytest.mark.parametrize(
+    ("file", "cause"),
+    [
+        ('[{"strike": 95,}]', "line 1, column 16"),
+        ('{"x": [95]}', "no list of records"),
+        ("[" * 40 + "]" * 40, "more than 32 deep"),
+        ("[" * 1_000_000, "more than 32 deep"),
+        ('[{"strike": 95, "a": ' + '{"a": ' * 40 + "1" + "}" * 41 + "]", "more than 32 deep"),
+        ("[{}" + ",0" * 5_000_000 + "]", "5,000,000 values"),
+        (json.dumps([{"strike": 95, f"a{i}": 1} for i in range(600)]), "500 different members"),
+    ],
+    ids=lambda each: each[:20],
+)
+def test_json_that_is_no_table_is_told_why(client, file, cause):
+    assert cause in asked(client, file, **MARKET)["file"]
