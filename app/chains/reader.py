@@ -30,7 +30,7 @@ from app.chains.rows.file import open_file
 from app.chains.rows.upload import file_in
 from app.chains.values.columns import Columns
 from app.pricing.contracts import Contracts
-from app.problems import ProblemError
+from app.problems import Fault, ProblemError
 from app.schemas.json_body import Body
 from app.settings import Settings
 
@@ -65,6 +65,9 @@ def _chain(reading: Reading) -> Chain:
         or styles is None
     ):
         raise _refusal(reading, names)
+
+    if styles.american.any():
+        raise ProblemError(Fault("exercise", "American options can't be priced here yet."))
 
     contracts = Contracts(
         sign, inputs.in_currency(reading, x, s), s, times.years, quoted.sigma, r, q
