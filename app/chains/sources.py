@@ -117,7 +117,7 @@ SOURCES = {
     "NSE bhavcopy": Source(
         headers=("instrument optiontyp strikepr", "fininstrmtp optntp strkpric"),
         market=INDIA,
-        roles={"contracts": "volume", "ttltradgvol": "volume"},
+        roles={"ttltradgvol": "volume"},
         exclusions=(
             Exclusion("instrument", "FUT.*", _NO_OPTION),
             Exclusion("fininstrmtp", "IDF|STF", _NO_OPTION),

@@ -64,6 +64,21 @@ def test_premiums_in_coin(client):
     assert codes(mended) == []
 
 
+def test_premiums_in_coin_at_the_money(client):
+    reply = read(client, "type,strike,mid\nC,40000,0.12", s=40000, t=0.25, r=0, q=0)
+    assert advised(warning(reply, "looks_like_other_currency"), "premium_in") == "underlying"
+
+
+def test_symbols_show_strikes_to_be_in_thousandths(client):
+    assert read(client, "symbol,strike,iv\nXSP270319C00095500,95500,.2", t=1, **TRUE)["x"] == [95.5]
+
+
+def test_an_adjusted_root_in_a_market_that_is_not_known(client):
+    file = "root,type,strike,iv\nAB,C,95,.2\nAB1,C,95,.2"
+    assert read(client, file, t=1, **TRUE)["status"] == ["ok", "invalid"]
+    assert read(client, file.replace("AB,", "AB1,"), t=1, **TRUE)["status"] == ["ok", "ok"]
+
+
 @pytest.mark.parametrize("factor", [100, 1000, 10**8])
 def test_strikes_in_a_smaller_unit(client, factor):
     file = chain("bid", "ask", "iv", strike=factor)

@@ -22,6 +22,7 @@ DATED = MARKET | {"t": "2027-03-19", "as_of": "2027-01-15"}
         ("bid1Price", "bid"),
         ("details.strike_price", "x"),
         ("call_ask_eod", "ask"),
+        *((name, None) for name in ("Index", "stk", "Strike 1", "Contract Date", "Asset value")),
         *((name, None) for name in ("bid_size_eod", "IV Bid", "strike_date", "Theo stock price")),
         *((name, None) for name in ("Ex Div.Date", "Last Trade Date", "underlying_change", "iv30")),
     ],

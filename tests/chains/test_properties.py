@@ -1,20 +1,28 @@
 """Whatever is sent, the answer is a table or a refusal."""
 
+import json
+from datetime import date
+
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from app.chains.notation.symbols import parse_symbol
+from tests.chains import workbooks
 from tests.chains.files import HEADER, MARKET, RATES, ROWS, read, saved, send
 
 NAMES = [
     *HEADER,
     *("", "Calls", "Puts", "Call Bid", "Put Ask", "Call IV", "Last", "Price", "Vol", "Symbol"),
     *("Years", "DTE", "Rate", "Yield", "Forward", "timestamp", "Last Sale", "Expiration Date"),
+    *("Delta", "Settle", "Volume", "Root", "Ticker", "Style", "underlying_bid", "underlying_ask"),
 ]
 CELLS = [
     *{cell: None for row in ROWS for cell in row},
     *("", "-", "0", "-1", "3", "25%", "1,250", "1.250", "0,5", "1e308", "1e-320", "9" * 30, '"'),
     *("03/04/2027", "13/01/27", "01/13/27", "46465", "1805443200", "2027-03-14 02:30", "Total"),
     *("2027-01-15T10:00Z", "XYZ270319C00095000", "Spot: 5", "Puts", "=1+1", "a\nb", "²", "٣"),
+    *("30d", "50C", "American", "-99.99", "0.02", "XYZ1270319P00095000", "as of 1/2/2027"),
 ]
 OPTIONS = {
     "s": [100, 1e300],
@@ -28,6 +36,9 @@ OPTIONS = {
     "date_order": ["ymd", "mdy"],
     "decimal_mark": ["comma"],
     "vol_unit": ["percent"],
+    "where": ["Type:call", "#2:1300", "Quote Date:2027-01-15"],
+    "strike_divisor": [1000, 1e-308],
+    "premium_in": ["underlying"],
     "format": ["csv", "arrow"],
 }
 
@@ -78,3 +89,47 @@ def test_one_cell_neither_drops_its_row_nor_changes_another(client, column, cell
     query = RATES | {"vol_from": "mid", "decimal_mark": "point"}
     changed = read(client, saved(rows, lineterminator="\r\n"), **query)
     assert changed["sigma"][1:] == read(client, saved(), **query)["sigma"][1:]
+
+
+documents = st.recursive(
+    cells | st.floats() | st.none(),
+    lambda inner: (
+        st.lists(inner, max_size=4)
+        | st.dictionaries(st.sampled_from([*NAMES, "calls", "2027-03-19"]), inner, max_size=5)
+    ),
+    max_leaves=20,
+)
+
+
+@given(documents, documents)
+def test_any_json(client, around, within):
+    records = [dict(zip(HEADER, row, strict=True)) | {"Note": within} for row in ROWS]
+    for document in ([around], {"meta": around, "data": records}):
+        assert send(client, json.dumps(document), **MARKET).status_code in (200, 422)
+
+
+@pytest.mark.parametrize("write", [workbooks.xlsx, workbooks.xls, workbooks.ods])
+@settings(max_examples=10)
+@given(st.floats(0, 1), st.binary(min_size=1, max_size=8))
+def test_any_damage_to_a_workbook(client, write, share, noise):
+    file = bytearray(write(Chain=[HEADER, *ROWS]))
+    place = int(share * (len(file) - len(noise)))
+    file[place : place + len(noise)] = noise
+    assert send(client, bytes(file), **MARKET).status_code in (200, 422)
+
+
+@given(
+    st.sampled_from(["A", "SPXW", "AMD1"]),
+    st.dates(date(2000, 1, 1), date(2069, 12, 31)),
+    st.sampled_from("CP"),
+    st.integers(1, 99_999),
+)
+def test_a_symbol_reads_back_in_each_spelling(root, day, kind, eighths):
+    strike, letter = eighths / 8, chr(ord("A") + day.month - 1 + 12 * (kind == "P"))
+    for symbol in (
+        f"{root:6}{day:%y%m%d}{kind}{125 * eighths:08}",
+        f"{root} US {day:%m/%d/%y} {kind}{strike} Equity",
+        f"{root}-{day.day}{day:%b%y}-{strike}-{kind}",
+        f"{root}{day:%y%d}{letter}{strike}",
+    ):
+        assert parse_symbol(symbol)[:4] == (root.lower(), day, 1 if kind == "C" else -1, strike)

@@ -13,7 +13,7 @@ from app.chains.markets import Market
 from app.chains.notation.dates import ORDERS, day_of
 from app.chains.notation.text import quoted
 from app.chains.query import pasted
-from app.chains.values.columns import Column, cancellable
+from app.chains.values.columns import cancellable
 from app.chains.values.dates import Dates
 from app.chains.values.numbers import Mask
 from app.pricing.contracts import Contracts
@@ -26,7 +26,7 @@ def doubts(
     reading: Reading, live: Contracts, times: Expiries, names: Underlyings | None, styles: Exercise
 ) -> Iterator[Notice]:
     priced = np.isfinite(live.t)
-    if reading.inputs["s"]["origin"] != "column" and np.unique(live.s[priced]).size == 1:
+    if np.unique(live.s[priced]).size == 1:
         if choice := choice_among(reading, names, priced):
             yield Notice("mixed_underlyings", "where", f"One s serves {choice}.")
         # Both pieces of advice are to be followed, so the day must be one of the chosen name's.
@@ -39,7 +39,13 @@ def doubts(
     if market and times.starts and not reading.query.as_of:
         yield from _market_closed(market, times.starts, priced)
     if market and names and not reading.columns.on_futures:
-        yield from _exercise_assumed(market, names.column, priced & ~styles.stated)
+        assumed = priced & ~styles.stated
+        for column in filter(
+            None, (names.column, reading.columns.roots)
+        ):  # Either may show an index.
+            assumed &= column.each(market.is_american, bool)[column.codes]
+        if assumed.any():
+            yield _exercise_assumed(names.column.texts[names.column.codes[assumed.argmax()]])
 
 
 def _present(dates: Dates, options: Mask) -> dict[int, date]:
@@ -94,12 +100,10 @@ def _market_closed(market: Market, starts: Dates, priced: Mask) -> Iterator[Noti
             return
 
 
-def _exercise_assumed(market: Market, names: Column, assumed: Mask) -> Iterator[Notice]:
-    tickers = (names.texts[i] for i in cancellable(np.unique(names.codes[assumed])))
-    if american := next(filter(market.is_american, tickers), None):
-        message = (
-            f"Options on {quoted(american.upper())} were priced as European, but US stock and ETF "
-            "options are American. Add exercise=american, with dividends if any are due, or "
-            "exercise=european to keep them so."
-        )
-        yield Notice("exercise_assumed", "exercise", message)
+def _exercise_assumed(ticker: str) -> Notice:
+    message = (
+        f"Options on {quoted(ticker.upper())} were priced as European, but US stock and ETF "
+        "options are American. Add exercise=american, with dividends if any are due, or "
+        "exercise=european to keep them so."
+    )
+    return Notice("exercise_assumed", "exercise", message)

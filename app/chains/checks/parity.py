@@ -1,7 +1,5 @@
 """Holds calls against puts. At one strike they have one volatility, if the forward is right."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from app.chains.chain import Chain
@@ -16,11 +14,11 @@ _LOPSIDED = 0.1  # A pair is far from the money if one premium is less than this
 
 
 @np.errstate(all="ignore")
-def calls_against_puts(chain: Chain, solved: OptionSet) -> Iterator[Notice]:
+def calls_against_puts(chain: Chain, solved: OptionSet) -> list[Notice]:
     """Price one of each pair at the other's volatility, which works also if it has none itself."""
     middle, half_spread, kind, _ = chain.premiums
     if chain.vol_from == "iv" or kind is None:
-        return
+        return []
     calls, puts = near_the_money(solved.contracts, middle, chain.forwards)
     sigma = solved.contracts.sigma
     by_call = np.isfinite(sigma[calls]) & ((middle[calls] < middle[puts]) | np.isnan(sigma[puts]))
@@ -30,7 +28,7 @@ def calls_against_puts(chain: Chain, solved: OptionSet) -> Iterator[Notice]:
     kept = even & np.isfinite(sigma[known])
     kept &= np.unique(chain.forwards[calls], return_inverse=True)[1] % step == 0
     if not kept.any():
-        return
+        return []
     known, other, by_call = known[kept], other[kept], by_call[kept]
 
     price, vega = solved.take(other).having(sigma=sigma[known]).greeks(["p", "vega"])
@@ -45,4 +43,5 @@ def calls_against_puts(chain: Chain, solved: OptionSet) -> Iterator[Notice]:
             f"{off.sum():,} of the {off.size:,} expiries compared. So the spot, yield or time is "
             f"wrong. {advice(chain)}"
         )
-        yield Notice("calls_and_puts_disagree", "q", message)
+        return [Notice("calls_and_puts_disagree", "q", message)]
+    return []

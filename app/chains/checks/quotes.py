@@ -1,7 +1,5 @@
 """Holds the results against the file's own quotes and deltas."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from app.chains.chain import Chain
@@ -22,13 +20,13 @@ _MANY = 1 / 3
 
 
 @np.errstate(all="ignore")
-def against_the_file(chain: Chain, solved: OptionSet) -> Iterator[Notice]:
+def against_the_file(chain: Chain, solved: OptionSet) -> list[Notice]:
     """Warn if many options are at odds, of those that are so or else could have been."""
     quoted = np.isfinite(chain.premiums.middle) & (chain.vol_from == "iv")
     stated = (chain.deltas > 0) & (chain.deltas <= 1 + _DELTA_SLACK)
     rows = sample(np.isfinite(solved.contracts.sigma) & (quoted | stated))
     if not rows.size:
-        return
+        return []
     some = solved.take(rows)
     price, delta, vega = some.greeks(["p", "delta", "vega"])
     middle, half_spread, kind, _ = chain.premiums
@@ -54,9 +52,10 @@ def against_the_file(chain: Chain, solved: OptionSet) -> Iterator[Notice]:
         for what, (compared, off) in comparisons.items()
         if (share := _share(off[compared], telling[compared])) > _MANY
     ]
-    if found:
-        message = f"Among the options that can tell, {', and '.join(found)}. {advice(chain)}"
-        yield Notice("file_disagrees", "s", message)
+    if not found:
+        return []
+    message = f"Among the options that can tell, {', and '.join(found)}. {advice(chain)}"
+    return [Notice("file_disagrees", "s", message)]
 
 
 def _share(off: Mask, telling: Mask) -> float:
@@ -82,11 +81,12 @@ def advice(chain: Chain) -> str:
     return f"The cause may be in {' or '.join(causes)}. {remedy}." if causes else f"{remedy}."
 
 
-def unused(chain: Chain, live: OptionSet) -> Iterator[Notice]:
+@np.errstate(all="ignore")
+def unused(chain: Chain, live: OptionSet) -> list[Notice]:
     """Warn of options left without a volatility, unless no bid of theirs has any time value."""
     middle, half_spread, kind, _ = chain.premiums
     if chain.vol_from != "iv" or kind != "quotes":
-        return
+        return []
     bids = middle - half_spread
     left = np.isfinite(live.contracts.t) & np.isnan(live.contracts.sigma) & (bids > 0)
     rows = sample(left)
@@ -95,4 +95,5 @@ def unused(chain: Chain, live: OptionSet) -> Iterator[Notice]:
             f"The file has a bid and an ask but no volatility for {left.sum():,} of its options. "
             "Add vol_from=mid to imply every volatility from those."
         )
-        yield Notice("quotes_unused", "vol_from", message)
+        return [Notice("quotes_unused", "vol_from", message)]
+    return []

@@ -15,6 +15,7 @@ from app.schemas.constraints import suspicions
 from app.schemas.dates import DAYS_PER_YEAR
 
 _CURRENCY = "looks_like_other_currency"
+_LEAST_VOLATILITY = 0.002  # Below even a pegged currency's.
 _FAR = 10  # times the spot, or a tenth of it
 _USUAL_VOLATILITY = 0.25  # Days and years differ 19-fold in volatility, so they part at 6% or 110%.
 
@@ -56,10 +57,12 @@ def _strikes(live: Contracts) -> Iterator[Notice]:
 
 def _premiums(contracts: Contracts, prices: Array, *, in_coin: bool) -> Iterator[Notice]:
     def implausible(prices: Array) -> bool:
-        # Out of the money a premium may be as small as it likes, so only the others can tell.
-        return most(prices > upper) or most((prices < 0.2 * lower)[lower > 0.01 * upper])
+        sigma, _, lower, upper = implied_volatility(contracts, prices)
+        # Out of the money a premium may be as small as it likes, so the others must tell.
+        deep, near = lower > 0.01 * upper, abs(np.log(contracts.x / contracts.s)) < 0.01
+        too_small = np.where(deep, prices < 0.2 * lower, ~(sigma > _LEAST_VOLATILITY))
+        return most(prices > upper) or most(too_small[deep | near])
 
-    _, _, lower, upper = implied_volatility(contracts, prices)
     if not implausible(prices):
         return
     advice = "Check s, or use the file's own volatilities if it has any, by vol_from=iv"
@@ -68,8 +71,8 @@ def _premiums(contracts: Contracts, prices: Array, *, in_coin: bool) -> Iterator
     elif not implausible(prices * contracts.s):
         advice = "If they are in coin, add premium_in=underlying"
     message = (
-        "Most premiums are far outside their no-arbitrage bounds, as if in another currency than "
-        f"the strikes. Nothing implied from them holds. {advice}."
+        "Most premiums are far too large or small for their options, as if in another currency "
+        f"than the strikes. Nothing implied from them holds. {advice}."
     )
     yield Notice(_CURRENCY, "p", message)
 

@@ -38,10 +38,12 @@ def without_fillers(
     known = np.zeros(sigma.size, bool)
     for filler in reading.source.fillers:
         known |= abs(sigma - filler) < 1e-6 * filler
+    quoted_by_market = premiums.kind in ("quotes", "last")  # A lone price may be a model's.
+    known |= (sigma <= _NEXT_TO_NOTHING) & quoted_by_market
     low = np.where(sigma <= _FLOOR, sigma, np.nan)
     repeated = np.bincount(column.codes)[column.codes] >= _REPEATED
-    artificial = (low == low.round(2)) | (low <= _NEXT_TO_NOTHING) | (np.isfinite(low) & repeated)
-    suspect = known | (artificial & (premiums.kind == "quotes"))
+    artificial = (low == low.round(2)) | (np.isfinite(low) & repeated)
+    suspect = known | (artificial & quoted_by_market)
     if not suspect.any():
         return sigma
     others = ~suspect & ~reading.invalid & np.isfinite(sigma)

@@ -63,11 +63,15 @@ def strikes(reading: Reading) -> Array:
         return reading.numbers.amounts(replace(column, texts=bare))
 
     parsed = _or_in_symbols(reading, "x", "strike", first_read(reading.columns.of("x"), read))
+    symbols = _in_symbols(reading, "strike")
+    if symbols and not (parsed.column.told or reading.query.strike_divisor):
+        in_thousandths = np.isclose(parsed.by_option() / 1000, symbols.by_option(), atol=0)
+        parsed = symbols if in_thousandths.all() else parsed  # as an OCC symbol's digits are
     values = reading.take("x", parsed, CONSTRAINTS["x"])
     if not parsed.column.told:  # A symbol may have the strike in either unit.
         with np.errstate(all="ignore"):
             divided = values / (reading.query.strike_divisor or reading.source.strike_divisor)
-        _check_against(reading, "x", _in_symbols(reading, "strike"), values, divided)
+        _check_against(reading, "x", symbols, values, divided)
     return values
 
 

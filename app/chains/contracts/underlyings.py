@@ -1,6 +1,7 @@
 """What each option is on, how it is exercised, and which lines are no plain options at all."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from app.chains.notation.numbers import is_none, is_number
 from app.chains.notation.symbols import AMERICAN, parse_style
 from app.chains.notation.text import key, quoted
 from app.chains.query import pasted
-from app.chains.sources import ADJUSTED, Exclusion
+from app.chains.sources import ADJUSTED
 from app.chains.values.columns import Column, cancellable
 from app.chains.values.numbers import Mask, Parsed
 from app.pricing.contracts import Array
@@ -44,22 +45,28 @@ class Exercise(NamedTuple):
 
 def exclude(reading: Reading) -> None:
     """Reject adjusted series, and the lines that the source marks as something else."""
-    for exclusion in reading.source.exclusions:
-        if column := reading.columns.named(exclusion.header):
-            _exclude(reading, column, exclusion)
+    for header, cells, why in reading.source.exclusions:
+        if column := reading.columns.named(header):
+            _exclude(reading, column, re.compile(cells, re.IGNORECASE).fullmatch, why)
     market, roots = reading.columns.market, reading.columns.roots
-    if market and market.adjusted_root and roots:
-        roots = replace(roots, header="The root", texts=[text.upper() for text in roots.texts])
-        _exclude(reading, roots, Exclusion("", market.adjusted_root, ADJUSTED))
+    if roots is None:
+        return
+    # In a market that isn't known, it takes the plain root beside it to tell an adjusted one.
+    plain, pattern = set(roots.texts), market.adjusted_root if market else None
+
+    def is_adjusted(root: str) -> bool:
+        if pattern:
+            return bool(re.fullmatch(pattern, root))
+        return len(root) > 1 and root[-1].isdigit() and root[:-1] in plain
+
+    _exclude(reading, replace(roots, header="The root"), is_adjusted, ADJUSTED)
 
 
-def _exclude(reading: Reading, column: Column, exclusion: Exclusion) -> None:
-    pattern = re.compile(exclusion.cells, re.IGNORECASE)
-    excluded = column.each(lambda text: bool(pattern.fullmatch(text)), bool)
+def _exclude(reading: Reading, column: Column, test: Callable[[str], object], why: str) -> None:
     reading.reject(
-        excluded[column.codes],
+        column.each(lambda text: bool(test(text)), bool)[column.codes],
         column.codes,
-        lambda i: f"{column.header} is {quoted(column.texts[i])}: this is {exclusion.why}.",
+        lambda i: f"{column.header} is {quoted(column.texts[i].upper())}: this is {why}.",
     )
 
 

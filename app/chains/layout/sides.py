@@ -40,8 +40,7 @@ def find_sides(table: Table) -> list[Side]:
     """Return one side, or the calls' and then the puts'."""
     columns: Places = defaultdict(list)
     for i, found in enumerate(table.header.meanings):
-        named = any(each.role not in AUXILIARY for each in found)
-        for meaning in (*found, *(() if named else _by_content(table, i))):
+        for meaning in (*found, *_by_content(table, i)):
             columns[meaning].append(i)
     if _has_two_blocks(table, columns):
         first, second = _blocks(columns, table.header.contract_columns[0])
@@ -55,8 +54,12 @@ def find_sides(table: Table) -> list[Side]:
 
 
 def _by_content(table: Table, column: int) -> Iterator[Meaning]:
-    """Types and symbols are unmistakable under any header, though a column of Cs is not."""
+    """Styles, symbols and types are unmistakable under any header, though a column of Cs is not."""
     texts = {cell.strip() for row in table.sample if not is_none(cell := row[column])}
+    if texts and {text.lower() for text in texts} <= {"american", "european"}:
+        yield Meaning("exercise", _BY_CONTENT)
+    if any(each.role not in AUXILIARY for each in table.header.meanings[column]):
+        return
     if texts and all(map(parse_symbol, texts)):
         yield Meaning("symbol", _BY_CONTENT)
     elif len("".join(texts)) > 1 and _are_types(texts):

@@ -11,7 +11,7 @@ from app.chains.layout.header import DIGIT
 from app.chains.layout.notes import LABELLED, TOTAL, repeats
 from app.chains.layout.table import Table
 from app.chains.notation.dates import date_within, has_date, is_written_date, parse_date
-from app.chains.notation.headers import INFERRED, label_meanings, meanings
+from app.chains.notation.headers import AUXILIARY, INFERRED, label_meanings, meanings
 from app.chains.notation.numbers import is_number
 from app.chains.notation.text import words
 from app.chains.rows.sheet import Row
@@ -71,7 +71,7 @@ def _stacked(table: Table) -> list[tuple[Row, Row]]:
     return [
         (upper, lower)
         for upper, lower in pairwise(above)
-        if sum(map(bool, upper.cells)) > 1
+        if min(sum(map(bool, row.cells)) for row in (upper, lower)) > 1
         and not any(":" in cell or is_number(cell) or is_written_date(cell) for cell in upper.cells)
         and any(map(DIGIT.search, lower.cells))
         and not any(map(_is_label, lower.cells))
@@ -88,7 +88,7 @@ def _in_runs(table: Table) -> Iterator[Fact]:
     in_force: set[str] = set()
     stated: set[str] = set()
     headed: set[str] = set()  # given by a heading without a label
-    stacked = {note.line for pair in _stacked(table) for note in pair}
+    stacked = {values.line for _, values in _stacked(table)}
     notes = (note for note in table.notes if note.line not in stacked)
     for above, run in groupby(notes, lambda note: bisect(table.lines, note.line)):
         said: set[str] = set()
@@ -170,7 +170,7 @@ def _mentioned(text: str) -> set[str]:
     """Return the inputs of which a note may be giving a value."""
     parts = words(text).split()
     names = [name for name in (*parts, *map("".join, pairwise(parts))) if len(name) > 2]
-    roles = {each.role for name in names for each in meanings(name)}
+    roles = {each.role for name in names for each in meanings(name)} - AUXILIARY
     if roles & {"mid", "last"}:  # In a title, a price is the underlying's.
         roles |= {"s", "forward"}
     if not any(map(str.isdigit, text)):

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import permutations
 from typing import NamedTuple
 
 from app.chains.notation.text import key, plain, words
@@ -19,7 +18,7 @@ _NAMES = {
     "s": "s spot spotprice underlyingprice underlyinglast underlyinglastprice underlyingspot "
     "underlyingvalue underlyingmid underlyingclose underlyingpx activeunderlyingprice undprice "
     "undlprice undrlygpric stockprice shareprice s0 price~ indexprice underlying stock",
-    "forward": "f forward forwardprice future futures futureprice futuresprice",
+    "forward": "f forward forwardprice future futures futureprice futuresprice | fwd fwdprice",
     "t": "expirationtimestamp expirytimestamp expirationdatetime expirydatetime expireunix expiry "
     "expirydate expiration expirationdate expdate expiredate expirdate expirydt xprydt "
     "maturity maturitydate expires exp lasttradedateorcontractmonth expirationtime expirytime "
@@ -30,17 +29,17 @@ _NAMES = {
     "as_of": "asof asofdate valuationdate valuationtime quotedatetime quotetimestamp quoteunixtime "
     "quotetime quotedate pricingdate snapshottime snapshotdate datadate timestamp datetime date "
     "tradedate traddt | reportdate pricedate businessdate effectivedate observationdate "
-    "tradingdate downloaddate pulleddate snapshot",
+    "tradingdate downloaddate pulleddate snapshot datum fecha",
     "r": "r rate riskfreerate riskfree interestrate rf rfr",
     "q": "q dividendyield divyield yield dividendrate",
     "sigma": "sigma σ iv impliedvolatility impliedvol implvol implvolatility impvol impvolatility "
-    "ivol markiv midiv ivmid volatility vola vol | ivm ivolmid impliedvolatilitymid",
-    "bid": "bid bidprice bestbid bestbidprice bidpx",
-    "ask": "ask askprice bestask bestaskprice askpx offer offerprice bestoffer",
+    "ivol markiv midiv ivmid volatility vola vol | ivm markvol ivolmid impliedvolatilitymid",
+    "bid": "bid bidprice bestbid bestbidprice bidpx | bid1 bid1price",
+    "ask": "ask askprice bestask bestaskprice askpx offer offerprice bestoffer | ask1 ask1price",
     "mid": "mid midprice midpoint mark markprice optionprice premium quote price p",
     "last": "last lastprice lastsale ltp lasttradeprice lasttradedprice lasttrade latest close "
     "closeprice closingprice clspric settle settlement settlementprice dailysettlementprice "
-    "dailysettlemprice optionprice premium price",
+    "dailysettlemprice optionprice premium price | settleprice settlepr",
     "symbol": "contractsymbol optionsymbol occsymbol osisymbol occ osi contractname instrumentname "
     "localsymbol contractid contract instrument option optionroot symbol ticker",
     "exercise": "exercisestyle exercisetype optionstyle exercise style",
@@ -52,7 +51,8 @@ _NAMES = {
     "s_ask": "underlyingask",
     "settlement": "settle settlement settlementprice settleprice settlepr sttlmpric "
     "dailysettlementprice dailysettlemprice",
-    "volume": "volume tradevolume totalvolume tradedvolume volm",
+    "volume": "volume tradevolume totalvolume tradedvolume totaltradedvolume volm vol contracts "
+    "noofcontracts",
     "open": "open openprice opnpric",
     "delta": "delta",
 }
@@ -90,9 +90,9 @@ _SIDES = (
 )
 _BRACKETED = re.compile(r"([^(\[]+)[(\[]([^)\]]+)[)\]]\s*")
 _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z\d])|(?<=[A-Z\d])(?=[A-Z][a-z])")  # in bid1Price
-# Words that leave a name's meaning as it is: whose it is, the level of the book, the snapshot.
+# Words that leave a name's meaning as it is: whose it is, and of which snapshot.
 _QUALIFIER = re.compile(
-    r"of|the|opt|option|contract|best|top|nbbo|1|px|current|regular|market|mkt|official|eod|"
+    r"of|the|opt|option|contract|best|top|nbbo|current|regular|market|mkt|official|eod|"
     r"([01]\d|2[0-3])[0-5]\d"
 )
 _UNDERLYING = re.compile(r"underl(ying|ier)|undl?|ul|stock|stk|spot|index|share|asset")
@@ -100,7 +100,7 @@ _UNDERLYING = re.compile(r"underl(ying|ier)|undl?|ul|stock|stk|spot|index|share|
 _OF_UNDERLYING = {
     **dict.fromkeys(("symbol", "ticker", "name"), "underlying"),
     **{"bid": "s_bid", "ask": "s_ask", "offer": "s_ask"},
-    **dict.fromkeys(("mid", "mark", "last", "close", "closing", "price", "value", "level"), "s"),
+    **dict.fromkeys(("mid", "mark", "last", "close", "closing", "price", "level"), "s"),
 }
 _MOST_WORDS = 4  # in a usual name
 
@@ -176,19 +176,20 @@ def _by_name(header: str) -> list[Meaning]:
 
 
 def _by_words(parts: list[str]) -> Iterator[Meaning]:
-    """Match a usual name's words in any order, with qualifiers. Any other word rules it out."""
-    qualifier = " ".join(filter(_QUALIFIER.fullmatch, parts))
-    parts = [word for word in parts if not _QUALIFIER.fullmatch(word)]
-    own = [word for word in parts if not _UNDERLYING.fullmatch(word)]
-    if len(own) < len(parts) and set(own) <= _OF_UNDERLYING.keys():
-        ranked = (each for each in enumerate(_OF_UNDERLYING) if each[1] in (own or ["price"]))
-        rank, word = next(ranked)
-        yield Meaning(_OF_UNDERLYING[word], 2 * INFERRED + rank, 0.0, f"{qualifier} {parts}")
-    elif len(parts) <= _MOST_WORDS and len("".join(parts)) > 1 and parts != ["ex", "date"]:
-        for order in permutations(parts):
-            if found := list(_look_up(" ".join(order))):
-                yield from (_inferred(each, f"{qualifier} {parts}") for each in found)
-                return
+    """Match a usual name, also turned round or with qualifiers. Any other word rules it out."""
+    qualifiers = set(filter(_QUALIFIER.fullmatch, parts))
+    label = " ".join((*sorted(qualifiers), *parts))
+    parts = ["price" if word == "px" else word for word in parts if word not in qualifiers]
+    own = {word for word in parts if not _UNDERLYING.fullmatch(word)}
+    if own and len(own) < len(parts) and own <= _OF_UNDERLYING.keys():
+        rank, word = next(each for each in enumerate(_OF_UNDERLYING) if each[1] in own)
+        yield Meaning(_OF_UNDERLYING[word], 2 * INFERRED + rank, 0.0, label)
+        return
+    # A contract's date is as likely its expiry, and an ex date is a dividend's.
+    unclear = parts == ["ex", "date"] or (parts == ["date"] and qualifiers & {"option", "contract"})
+    if len(parts) <= _MOST_WORDS and len("".join(parts)) > 1 and not unclear:
+        turned = (list(_look_up(" ".join(parts[i:] + parts[:i]))) for i in range(len(parts)))
+        yield from (_inferred(each, label) for each in next(filter(None, turned), []))
 
 
 def _inferred(meaning: Meaning, qualifier: str) -> Meaning:

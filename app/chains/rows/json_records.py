@@ -126,10 +126,12 @@ def _has_objects(node: Any, depth: int) -> bool:
         return False
     if depth >= DEEPEST:
         raise _too_deep()
-    if isinstance(node, list):
-        return any(isinstance(each, dict) or _has_objects(each, depth + 1) for each in node)
-    inner = (each for each in node.values() if not isinstance(each, str))
-    return any(_has_objects(each, depth + 1) for each in inner)
+    checkpoint()
+    items = node if isinstance(node, list) else node.values()
+    kinds = set(map(type, items))
+    if isinstance(node, list) and dict in kinds:
+        return True
+    return bool(kinds & {list, dict}) and any(_has_objects(each, depth + 1) for each in items)
 
 
 def _names_contracts(records: list[Record]) -> bool:

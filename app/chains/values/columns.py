@@ -81,6 +81,7 @@ class Columns:
         self.sides = find_sides(table)
         self.options = len(table.records) * len(self.sides)
         self._facts = facts(table)
+        self._extracted: dict[tuple[int, ...], Column] = {}
 
     def by_option(self, by_line: Any) -> NDArray[Any]:
         return np.repeat(by_line, len(self.sides))
@@ -167,6 +168,12 @@ class Columns:
             raise ProblemError(Fault("columns", message))
 
     def at(self, indices: tuple[int, ...]) -> Column:
+        """Return the column that has each side's cells at these places."""
+        if indices not in self._extracted:
+            self._extracted[indices] = self._extract(indices)
+        return self._extracted[indices]
+
+    def _extract(self, indices: tuple[int, ...]) -> Column:
         table, known = self.table, dict[str, int]()
         codes = {}
         for i in dict.fromkeys(indices):
