@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from app.chains.chain import Chain, priceable
-from app.chains.checks import context, units
+from app.chains.checks.listing import exercise_assumed, market_closed
+from app.chains.checks.mixtures import mixtures
+from app.chains.checks.units import unit_slips
 from app.chains.contracts import inputs
 from app.chains.contracts.expiries import Expiries, expiries
 from app.chains.contracts.fillers import without_fillers
@@ -56,22 +58,14 @@ def _chain(reading: Reading) -> Chain:
     q = r if columns.on_futures or query.q == IMPLIED else attempt(inputs.yields)
     quoted, styles = attempt(partial(quotes, spots=s)), attempt(exercise)
     names = underlyings(reading, x)
-    if (
-        reading.faults
-        or x is None
-        or s is None
-        or times is None
-        or quoted is None
-        or styles is None
-    ):
+    if reading.faults or x is None or s is None or not (times and quoted and styles):
         raise _refusal(reading, names)
 
     if styles.american.any():
         raise ProblemError(Fault("exercise", "American options can't be priced here yet."))
 
-    contracts = Contracts(
-        sign, inputs.in_currency(reading, x, s), s, times.years, quoted.sigma, r, q
-    )
+    x = inputs.in_currency(reading, x, s)
+    contracts = Contracts(sign, x, s, times.years, quoted.sigma, r, q)
     by_name = names.by_option() if names else np.zeros(columns.options, np.intp)
     groups = forwards(times.series, by_name, contracts.s)
     if quoted.volatilities:
@@ -79,13 +73,17 @@ def _chain(reading: Reading) -> Chain:
         contracts = contracts._replace(sigma=sigma)
 
     live = priceable(contracts, reading.invalid)
-    reading.messages[np.isnan(live.t) & ~reading.invalid] = None  # Expired is reason enough.
-    reading.warnings += units.slips(live, quoted.premiums, times.may_be_days, query.day_count)
-    reading.warnings += context.doubts(reading, live, times, names, styles)
+    priced = np.isfinite(live.t)
+    reading.messages[~priced & ~reading.invalid] = None  # Having expired is reason enough.
+    reading.warnings += [
+        *unit_slips(live, quoted.premiums, times.may_be_days, query.day_count),
+        *mixtures(reading, live, names),
+        *market_closed(reading, times, priced),
+        *exercise_assumed(reading, names, priced & ~styles.stated),
+    ]
     if query.q == IMPLIED:
-        contracts = contracts._replace(
-            q=parity_yields(reading, live, quoted.premiums.middle, groups)
-        )
+        q = parity_yields(reading, live, quoted.premiums.middle, groups)
+        contracts = contracts._replace(q=q)
 
     table = columns.table
     return Chain(

@@ -84,6 +84,12 @@ def test_an_inferred_quote_date_gives_way_to_a_column_of_days(client):
     assert read(client, file, s=100, r=0, q=0)["t"] == [60 / 365]
 
 
+def test_two_downloads_in_one_file_have_no_one_day(client):
+    part = "C,95,.2\nDownloaded on 2027-01-{}\n"
+    file = "type,strike,iv\n" + part.format(14) + part.format(15)
+    assert asked(client, file, **MARKET | {"t": "2027-03-19"}).keys() == {"as_of"}
+
+
 def test_each_tenor_has_its_own_period(client):
     file = "type,strike,iv,tenor\n" + "".join(
         f"C,95,.2,{t}\n" for t in ("2W", "18 months", "1y", "9x")

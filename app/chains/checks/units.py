@@ -21,7 +21,7 @@ _USUAL_VOLATILITY = 0.25  # Days and years differ 19-fold in volatility, so they
 
 
 @np.errstate(all="ignore")
-def slips(
+def unit_slips(
     live: Contracts, premiums: Premiums, may_be_days: Column | None, day_count: str
 ) -> list[Notice]:
     """Check the contracts that can be priced; the others are NaN."""

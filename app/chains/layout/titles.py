@@ -50,12 +50,16 @@ def facts(table: Table) -> list[Fact]:
 
 def _saved_on(table: Table) -> Iterator[Fact]:
     """Take the day from `Downloaded as of 01-15-2027`, which holds for the lines above it too."""
-    for line, cells in table.notes:
-        if not table.lines[0] < line < table.lines[-1]:
-            text = ", ".join(filter(None, cells))[:_LONGEST]
-            if (phrase := _SAVED.search(text)) and (day := date_within(text[phrase.end() :])):
-                yield Fact("as_of", -1, text, day, inferred=True)
-                return
+    days = {}
+    for note in table.notes:
+        checkpoint()
+        text = ", ".join(filter(None, note.cells))[:_LONGEST]
+        if (phrase := _SAVED.search(text)) and (day := date_within(text[phrase.end() :])):
+            days[day] = text
+    for day, text in (
+        days.items() if len(days) == 1 else ()
+    ):  # Of several, none is known to be whose.
+        yield Fact("as_of", -1, text, day, inferred=True)
 
 
 def _small_tables(table: Table) -> Iterator[Fact]:

@@ -19,6 +19,7 @@ from app.chains.notation.dates import (
 from app.chains.notation.numbers import is_none
 from app.chains.notation.text import quoted, words
 from app.chains.values.columns import Column, Columns, cancellable
+from app.chains.values.numbers import Mask
 from app.problems import ProblemError
 
 _BEYOND_STEM = re.compile(r" ?(date|time).*")
@@ -31,6 +32,11 @@ class Dates(NamedTuple):
     moments: list[date | None]
     form: str | None = None
     doubt: ProblemError | None = None  # to be settled before they are used
+
+    def among(self, options: Mask) -> list[date]:
+        """Return the distinct moments that some of the options have."""
+        codes = np.unique(self.column.codes[options]).tolist()
+        return [moment for i in cancellable(codes) if (moment := self.moments[i])]
 
 
 def read_dates(

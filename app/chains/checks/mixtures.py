@@ -1,0 +1,58 @@
+"""Warns where one price of the underlying serves several underlyings, or several days."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import UTC, date, datetime, time, timedelta
+
+import numpy as np
+
+from app.chains.contracts.expiries import quote_dates_in_file
+from app.chains.contracts.reading import Reading
+from app.chains.contracts.underlyings import Underlyings, choice_among, listing
+from app.chains.notation.dates import ORDERS, day_of
+from app.chains.values.numbers import Mask
+from app.pricing.contracts import Contracts
+from app.problems import Notice, ProblemError
+
+_ONE_SNAPSHOT = timedelta(hours=12)  # Times this close are one day's, though midnight parts them.
+
+
+def mixtures(reading: Reading, live: Contracts, names: Underlyings | None) -> Iterator[Notice]:
+    chosen = priced = np.isfinite(live.t)
+    if np.unique(live.s[priced]).size != 1:
+        return
+    if names and (choice := choice_among(reading, names, priced)):
+        yield Notice("mixed_underlyings", "where", f"One s serves {choice}.")
+        # So that both pieces of advice can be followed, the day must be one that this name has.
+        chosen = priced & (names.by_option() == names.commonest(priced))
+    with suppress(ProblemError):  # Dates that the answer didn't need are worth no question.
+        yield from _mixed_dates(reading, live, priced, chosen)
+
+
+def _mixed_dates(reading: Reading, live: Contracts, priced: Mask, chosen: Mask) -> Iterator[Notice]:
+    dates = quote_dates_in_file(reading)
+    if dates is None or not (present := dates.among(priced)):
+        return
+    days = sorted(set(map(day_of, present)))
+    instants = list(map(_instant, present))
+    if len(days) < 2 or max(instants) - min(instants) < _ONE_SNAPSHOT:
+        return
+    # Whoever gives as_of may know these for the days of the last trades, unless contracts repeat.
+    contracts = np.column_stack([live.sign, live.x, live.t])[priced]
+    if reading.query.as_of and len(np.unique(contracts, axis=0)) == len(contracts):
+        return
+    advice = "Send each as a file of its own"
+    if indices := dates.column.indices:
+        header = reading.columns.table.header.reference(max(indices))
+        latest = max(map(day_of, dates.among(chosen)), default=days[-1])
+        advice = f"Choose one, as by where={header}:{latest}"
+        if order := next((o for o, name in ORDERS.items() if name in (dates.form or "")), None):
+            advice += f"&date_order={order}"
+    message = f"One s serves the quotes of {len(days):,} days: {listing(list(map(str, days)))}."
+    yield Notice("mixed_dates", "where", f"{message} {advice}.")
+
+
+def _instant(moment: date) -> datetime:
+    if not isinstance(moment, datetime):
+        return datetime.combine(moment, time(), UTC)
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
