@@ -102,7 +102,7 @@ SOURCES = {
         exclusions=(Exclusion("ssflag", "1", ADJUSTED),),
     ),
     "Deribit": Source(
-        headers=("instrumentname markiv", "instrumentname underlyingindex", "instrument ivbid"),
+        headers=("instrumentname markiv", "instrumentname underlyingindex"),
         market=CRYPTO,
         vol_unit="percent",
         coin_roots="[a-z]+",  # BTC and ETH, but not XRP_USDC

@@ -70,6 +70,7 @@ def test_unknown_members_can_be_named(client):
         ("[" * 40 + "]" * 40, "more than 32 deep"),
         ("[" * 1_000_000, "more than 32 deep"),
         ('[{"strike": 95, "a": ' + '{"a": ' * 40 + "1" + "}" * 41 + "]", "more than 32 deep"),
+        ("[" + "[{}]," * 50_000 + "[{}]]", "50,000 lists"),
         ("[{}" + ",0" * 5_000_000 + "]", "5,000,000 values"),
         (json.dumps([{"strike": 95, f"a{i}": 1} for i in range(600)]), "500 different members"),
     ],

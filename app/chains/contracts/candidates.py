@@ -43,7 +43,7 @@ _HINTS = {
         **dict.fromkeys(("mid", "last"), r"\b(price|px|prem|premium|settle|mkt|theo)\b"),
     }.items()
 }
-_NO_HINTS = re.compile(r"\b(change|chg|size|volume|id|fx|distance|oi)\b")
+_NO_HINTS = re.compile(r"\b(change|chg|size|volume|(con|sec)?id|fx|distance|oi)\b")
 _NUMBER_IN_PROSE = re.compile(r"(?<![\w.,:/-])\d[\d,]*(?:\.\d+)?(?![\w:/%-])")
 _NEAR = 1.5  # An underlying's prices lie within this factor of each other, and of the strikes.
 _MOST = 3  # candidates

@@ -23,6 +23,7 @@ DEEPEST = 32  # lists and objects within each other. Vendors use up to seven.
 MOST_VALUES = 5_000_000  # about what 64 MiB of records hold
 PER_VALUE = 120  # bytes, once parsed
 _MOST_CHARACTERS = 2**27  # in all rows, which repeat what is around their records
+_MOST_LISTS = 50_000  # Some vendors have one for each option.
 _MOST_OUTER = 100  # members
 _TELLING = 20  # Records enough to tell what a list holds.
 _SPACE = re.compile(r"\s*")
@@ -39,7 +40,7 @@ class _List(NamedTuple):
 def sheet(data: Body, encoding: str) -> Sheet:
     if count_values(data) > MOST_VALUES:
         raise unreadable(f"The JSON has over {MOST_VALUES:,} values. Split it, or save it as CSV.")
-    found = list(_lists(_parse(data.decode(encoding, "replace").lstrip("\ufeff")), {}, "", 0))
+    found = _all(_lists(_parse(data.decode(encoding, "replace").lstrip("\ufeff")), {}, "", 0))
     if not found:
         raise unreadable(
             'The JSON has no list of records, like [{"type": "call", "strike": 95, "iv": 0.2}]. '
@@ -108,16 +109,21 @@ def _lists(node: Any, outer: dict[str, str], path: str, depth: int) -> Iterator[
             said = outer | {OUTER + role: name} if role else outer
             yield from _lists(member, said, path + step, depth + 1)
         return
-    records, nested = [], []
+    records = []
     for item in node:
-        if isinstance(item, list | dict) and _has_objects(item, depth + 1):
-            within = list(_lists(item, outer, path, depth + 1))
-            if isinstance(item, list) or any(_names_contracts(each.records) for each in within):
-                nested += within
-                continue
-        if isinstance(item, dict):
+        found = _all(_lists(item, outer, path, depth + 1)) if _has_objects(item, depth + 1) else []
+        if isinstance(item, list) or any(_names_contracts(each.records) for each in found):
+            yield from found
+        elif isinstance(item, dict):
             records.append(item)
-    yield from nested + ([_List(records, outer)] if records else [])
+    if records:
+        yield _List(records, outer)
+
+
+def _all(lists: Iterator[_List]) -> list[_List]:
+    if len(found := list(islice(lists, _MOST_LISTS + 1))) > _MOST_LISTS:
+        raise unreadable(f"The JSON has over {_MOST_LISTS:,} lists of records. Save it as CSV.")
+    return found
 
 
 def _has_objects(node: Any, depth: int) -> bool:
