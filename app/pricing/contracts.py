@@ -1,4 +1,4 @@
-"""The inputs of the Black-Scholes-Merton formula."""
+"""What the engines are given."""
 
 from typing import NamedTuple, TypeAlias
 
@@ -14,7 +14,7 @@ CALL, PUT = 1.0, -1.0
 
 
 class Contracts(NamedTuple):
-    """European options. The fields broadcast against each other, in two dimensions at most."""
+    """Options. The fields broadcast against each other, in two dimensions at most."""
 
     sign: Real  # CALL or PUT
     x: Real  # strike
@@ -23,3 +23,16 @@ class Contracts(NamedTuple):
     sigma: Real  # volatility per √year
     r: Real  # risk-free rate, continuously compounded
     q: Real  # continuous yield
+
+
+class Features(NamedTuple):
+    """What takes options beyond the closed form: early exercise, and cash dividends."""
+
+    american: Real = False  # It broadcasts against the contracts.
+    ex_dates: Array = np.empty(0)  # in years, in any order
+    amounts: Array = np.empty(0)
+    # Years from the moment that `ex_dates` count from to an option's own today. It broadcasts.
+    elapsed: Real = 0.0
+
+
+PLAIN = Features()

@@ -4,33 +4,69 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-from app.pricing import european
-from app.pricing.contracts import Array, Contracts
-from app.pricing.outputs import OUTPUTS, Outputs
+from app.pricing.contracts import PLAIN, Array, Contracts, Features
+from app.pricing.engines import choice, closed_form
+from app.pricing.engines.table import AMERICAN, Indices, Table
+from app.pricing.outputs import OUTPUTS, PREMIUM, Outputs
 
 
 def greeks(
     contracts: Contracts,
     names: Sequence[str] = Outputs._fields,
     *,
+    features: Features = PLAIN,
     model: str = "bsm",
     market_units: bool = False,
     threads: int = 1,
 ) -> Array:
     """Return the named outputs, stacked, each in the contracts' broadcast shape.
 
-    A result too large for a double is infinite. A NaN input gives NaN results.
+    A result too large for a double is infinite. A NaN input gives NaN results. Options with
+    features must be within `engines.limits`, and the features must not widen the shape.
     """
-    if (names := tuple(names)) == ("p",):
-        return european.price(contracts, threads=threads)
+    names, on_futures = tuple(names), model == "black76"
     rows, divisors = _selection(names, market_units)
-    return european.outputs((*contracts, model == "black76"), rows, divisors, threads=threads)
+    if features is PLAIN and PREMIUM not in names:
+        return _closed_form(contracts, rows, divisors, on_futures, threads)
+
+    out = _closed_form(contracts, rows, np.ones(len(rows)), on_futures, threads)
+    if names:
+        table, flat = Table.of(contracts, features), out.reshape(len(rows), -1)
+        choice.revise(table, flat, rows, on_futures, threads)
+        flat /= divisors[:, np.newaxis]
+        if PREMIUM in names:  # Its row has held the price so far.
+            p, american = flat[names.index(PREMIUM)], table.american
+            european = choice.prices(table.take(american).with_column(AMERICAN, 0), threads)
+            p[american] = np.maximum(p[american] - european, 0)
+            p[~american & ~np.isnan(p)] = 0
+    return out
+
+
+def greeks_seconds(
+    contracts: Contracts, names: Sequence[str], features: Features, most: float = np.inf
+) -> float:
+    """Estimate what `greeks` takes beyond the closed form. Past `most` it may be too low."""
+    if not names:
+        return 0.0
+    table = Table.of(contracts, features)
+    total = choice.seconds(table, not {"p", PREMIUM}.issuperset(names), most)
+    if PREMIUM in names:
+        total += choice.seconds(table.take(table.american).with_column(AMERICAN, 0), False, most)
+    return total
+
+
+def _closed_form(
+    contracts: Contracts, rows: Indices, divisors: Array, on_futures: bool, threads: int
+) -> Array:
+    if len(rows) == 1 and not rows[0]:
+        return closed_form.price(contracts, threads=threads)
+    return closed_form.outputs((*contracts, on_futures), rows, divisors, threads=threads)
 
 
 @lru_cache(maxsize=256)
-def _selection(names: tuple[str, ...], market_units: bool) -> tuple[NDArray[np.intp], Array]:
+def _selection(names: tuple[str, ...], market_units: bool) -> tuple[Indices, Array]:
     """Return each output's place among the 13, and what it is divided by."""
-    divisors = [OUTPUTS[name].market_divisor if market_units else 1 for name in names]
-    return np.array([*map(Outputs._fields.index, names)], np.intp), np.array(divisors, np.float64)
+    sources = ["p" if name == PREMIUM else name for name in names]
+    divisors = [OUTPUTS[name].market_divisor if market_units else 1 for name in sources]
+    return np.array([*map(Outputs._fields.index, sources)], np.intp), np.array(divisors, float)

@@ -1,134 +1,98 @@
 """The volatility that a quote implies, or the reason why it has none.
 
-A quote's place between its no-arbitrage bounds, c in (0, 1), depends only on k = |ln(F/X)| and
-the deviation v = σ√T, for calls and puts alike. With h = k/v, u = v/2 and d = u - h,
-
-    c = Φ(d) - e^k·Φ(d - v)        ∂c/∂v = φ(d)
-
-The solver starts near a lower bound on v and takes a fixed number of Householder steps on the
-logarithm of c, or of 1 - c when that is the smaller, so that both ends keep their digits.
+The closed form has an inverse. For the other engines there is a search, on a yardstick that is
+nearly linear in σ: the volatility at which a plain option of the same moneyness would lie just as
+far between its bounds. On that, the secant method needs four or five prices.
 """
 
-from enum import IntEnum
-from typing import Any, NamedTuple
-
 import numpy as np
-from numpy.typing import NDArray
 
-from app.pricing.compiler.elementary import exp, expm1, log_ratio, maximum, minimum, where
-from app.pricing.compiler.fusion import Fused
-from app.pricing.compiler.jit import formula
-from app.pricing.contracts import Array, Contracts, Real
-from app.pricing.kernel import forward, is_extreme
-from app.pricing.normal import SQRT_2PI, central_ratio, mills_ratios, rough_quantile
+from app.pricing.contracts import CALL, PLAIN, Array, Contracts, Features, Real
+from app.pricing.engines import choice, limits
+from app.pricing.engines.inverse import Implied, Status, invert, place_of
+from app.pricing.engines.table import SIGMA, Table
+from app.pricing.engines.zero_volatility import certain_value
 
-# Rounding S and X to doubles, and discounting them, moves the intrinsic value by about this
-# share of the larger of the two. A time value below it says nothing about volatility.
-_ROUNDING = 2 * float(np.finfo(np.float64).eps)
-_TINY_QUOTE = 1e-200  # Below this, c or its reciprocal might leave the range of a double.
+__all__ = ["Implied", "Status", "implied_seconds", "implied_volatility", "typical_sigma"]
 
-
-class Status(IntEnum):
-    """Whether a quote has a volatility. The names, in lower case, are those of the API."""
-
-    OK = 0
-    BELOW_INTRINSIC = 1
-    AT_INTRINSIC = 2
-    ABOVE_MAXIMUM = 3
-    NO_QUOTE = 4
+_CLOSE = 1e-7  # of σ, for the secant's last step. The error left is far smaller.
+_FREE_STEPS = 8  # After so many, every other step halves the bracket.
+_MOST_STEPS = 80  # which then has shrunk from 10⁵ to a rounding
+_USUAL_PRICES = 7  # for one quote, with the lanes that stand idle as quotes drop out
 
 
-# A loop's results are all floats.
-_OK, _BELOW_INTRINSIC, _AT_INTRINSIC, _ABOVE_MAXIMUM, _NO_QUOTE = map(float, Status)
-
-
-class Implied(NamedTuple):
-    """One entry per quote. `sigma` is NaN wherever the status is not OK."""
-
-    sigma: Array
-    status: NDArray[np.uint8]
-    lower_bound: Array
-    upper_bound: Array
-
-
-def implied_volatility(contracts: Contracts, quotes: Real, *, threads: int = 1) -> Implied:
+def implied_volatility(
+    contracts: Contracts, quotes: Real, *, features: Features = PLAIN, threads: int = 1
+) -> Implied:
     """Solve for each quote's volatility. NaN is no quote, and `contracts.sigma` is not read."""
-    inputs = (quotes, *contracts._replace(sigma=np.nan))
-    sigma, status, lower, upper = _solve(inputs, threads=threads)
-    return Implied(sigma, status.astype(np.uint8), lower, upper)
+    found = invert(contracts, quotes, threads)
+    if features is PLAIN:
+        return found
+    quotes = np.broadcast_to(quotes, found.sigma.shape)
+    table = Table.of(contracts._replace(sigma=quotes), features)  # That sets the shape.
+    rows = choice.needs(table).any
+    searched = _search(table.take(rows), quotes.ravel()[rows], threads)
+    found = Implied(*map(np.array, found))
+    for whole, part in zip(found, searched, strict=True):
+        whole.reshape(-1)[rows] = part
+    return found
 
 
-@formula
-def _invert(cell: Any) -> tuple[tuple[Real, Real, Real, Real], Real]:
-    """Return the fields of `Implied`, and whether they need long double."""
-    quote, contracts = cell[0], Contracts(*cell[1:])
-    log_moneyness, _, asset_value, strike_value, intrinsic = forward(contracts)
-    upper = where(contracts.sign > 0, asset_value, strike_value)
-    lower = minimum(intrinsic, upper)
-    span = upper - lower
-    deviation = _deviation(abs(log_moneyness), (quote - lower) / span, (upper - quote) / span)
-    sigma = np.float64(deviation / np.sqrt(contracts.t))
-
-    status = place_of(quote, lower, upper)
-    # With so little time value that its volatility rounds to zero, a quote is at its bound.
-    status = where((status == _OK) & ~(sigma > 0), _AT_INTRINSIC, status)
-    extreme = is_extreme(contracts) | ((quote > 0) & (quote < _TINY_QUOTE))
-    return (where(status == _OK, sigma, np.nan), status, lower, upper), extreme
+def typical_sigma(quotes: Real) -> Array:
+    """Return volatilities to estimate costs by. They differ, as those found will."""
+    return np.asarray(0.3 + 1e-9 * np.arange(np.size(quotes)).reshape(np.shape(quotes)) + 0 * quotes)
 
 
-@formula
-def place_of(quote: Real, lower: Real, upper: Real) -> Real:
-    """Return the status that a quote has by its place between its bounds."""
-    time_value, noise = quote - lower, where(lower > 0, _ROUNDING * upper, 0.0)
-    status = where(quote < upper, _OK, _ABOVE_MAXIMUM)
-    status = where(time_value > 0, status, _BELOW_INTRINSIC)
-    status = where((abs(time_value) <= noise) & (lower < np.inf), _AT_INTRINSIC, status)
-    return where(quote != quote, _NO_QUOTE, status)
+def implied_seconds(
+    contracts: Contracts, quotes: Real, features: Features, most: float = np.inf
+) -> float:
+    """Estimate what the search takes. Past `most` the estimate may be too low."""
+    table = Table.of(contracts._replace(sigma=typical_sigma(quotes)), features)
+    return _USUAL_PRICES * choice.seconds(table, False, most / _USUAL_PRICES)
 
 
-@formula
-def _deviation(k: Real, c: Real, complement: Real) -> Real:
-    """Solve for v, given c and 1 - c. Each step about quadruples the digits that are right."""
-    high, target = c > complement, SQRT_2PI * minimum(c, complement)
-    v = _lower_bound(k, c, complement)
-    return _step(_step(_step(v, k, high, target), k, high, target), k, high, target)
+@np.errstate(all="ignore")
+def _search(table: Table, quotes: Array, threads: int) -> Implied:
+    sign, x, s, t, _, r, q = table.contracts
+    lower, asset = certain_value(table)
+    # With endless volatility a call is worth its stock, and a put its strike, whenever is best.
+    discount = np.exp(-np.where(sign > 0, q, r) * t)
+    upper = np.where(sign > 0, s, x) * np.where(table.american, np.maximum(discount, 1), discount)
+    status = place_of(quotes, lower, upper).astype(np.uint8)
+    away = np.exp(abs(np.log(np.maximum(asset, 1e-3 * s) / x) + (r - q) * t))
 
+    def yardstick(prices: Array, rows: Real) -> Array:
+        share = (prices - lower[rows]) / (upper - lower)[rows]
+        return invert(Contracts(CALL, away[rows], 1.0, t[rows], 0, 0, 0), share, threads).sigma
 
-@formula
-def _step(v: Real, k: Real, high: Real, target: Real) -> Real:
-    h, u = k / v, 0.5 * v
-    d = u - h
-    near, far, difference = mills_ratios(abs(d), 2 * minimum(h, u))
-    # c/φ(d), or (c - 1)/φ(d). Either is the reciprocal of the objective's slope in v.
-    # While c is the smaller, d is below 0.68 and so within the central series' reach.
-    ratio = where(high, -(near + far), difference + central_ratio(maximum(d, 0.0)))
-    miss = log_ratio(abs(ratio), target) - 0.5 * d * d
-    # The objective's first derivative, and the next two over it, all made free of v's scale.
-    slope = v / ratio
-    hh, uu = h * h, u * u
-    second = hh - uu - slope
-    third = second * (second - slope) - 3 * hh - uu
-    newton = -miss / slope
-    step = newton * (1 + 0.5 * newton * second) / (1 + newton * (second + newton * third * (1 / 6)))
-    # Only a k so vast that the bound is already exact gives a wild step: d is then noise.
-    return where(abs(step) < 1, v + v * step, v)
+    sigma, rows = np.full(len(quotes), np.nan), np.flatnonzero(status == Status.OK)
+    least, target = limits.least_sigma(table)[rows], yardstick(quotes[rows], rows)
+    trial = np.clip(np.nan_to_num(target), least, limits.MOST_SIGMA)
+    # The bracket starts open, and the line through the origin.
+    low, high, before, reading_before = np.outer([0, np.inf, 0, 0], np.ones(len(rows)))
+    for step in range(_MOST_STEPS):
+        if not rows.size:
+            break
+        prices = choice.prices(table.take(rows).with_column(SIGMA, trial), threads)
+        reading, over = yardstick(prices, rows), prices > quotes[rows]
+        low, high = np.where(over, low, trial), np.where(over, trial, high)
+        secant = trial + (target - reading) * (trial - before) / (reading - reading_before)
+        inside = (low <= secant) & (secant <= high)
+        found = np.where(inside & (abs(secant - trial) <= _CLOSE * trial), secant, np.nan)
+        found = np.where((prices == quotes[rows]) | (high - low <= 1e-10 * trial), trial, found)
+        sigma[rows] = found
+        # Outside the engines' range there is no telling a quote from its bound.
+        status[rows[np.isnan(found) & (high <= least)]] = Status.AT_INTRINSIC
+        status[rows[np.isnan(found) & (low >= limits.MOST_SIGMA)]] = Status.ABOVE_MAXIMUM
 
-
-@formula
-def _lower_bound(k: Real, c: Real, complement: Real) -> Real:
-    """Return, nearly, the bound L3 of Choi, Huh and Su (arXiv 2302.08758), exact for k = 0.
-
-    It is the v at which Φ(d) = c·(c + e^k) / (2c + e^k - 1).
-    """
-    ce, rest = c * exp(-k), -expm1(-k)
-    total = 2 * ce + rest
-    below, above = c * ((ce + 1) / total), complement * ((ce + rest) / total)  # Φ(d) and Φ(-d)
-    off_centre = c * (ce / total) + (c - 0.5) * (rest / total)  # Φ(d) - ½
-    from_tails = rough_quantile(log_ratio(0.25, below * above))
-    size = where(abs(off_centre) < 1e-3, SQRT_2PI * abs(off_centre), from_tails)  # |d|
-    # v = d + √(d² + 2k), turned over where d is negative and the sum would cancel.
-    total = size + where(k > 0, np.sqrt(size * size + 2 * k), size)
-    return where(off_centre < 0, 2 * k / total, total)
-
-
-_solve = Fused(_invert, 1 + len(Contracts._fields), len(Implied._fields))
+        halved = np.where(low > 0, np.minimum(np.sqrt(low * high), 2 * low), high / 4)
+        following = np.where(inside & (step < _FREE_STEPS or step % 2 == 1), secant, halved)
+        read = np.isfinite(reading)  # On the exercise value, a price says nothing of σ.
+        before, reading_before = np.where(read, [trial, reading], [before, reading_before])
+        trial = np.clip(following, least, limits.MOST_SIGMA)
+        going = np.isnan(found) & (status[rows] == Status.OK)
+        rows = rows[going]
+        state = np.array([least, target, trial, low, high, before, reading_before])
+        least, target, trial, low, high, before, reading_before = state[:, going]
+    sigma[rows] = trial
+    return Implied(sigma, status, lower, upper)

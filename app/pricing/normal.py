@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from app.pricing.compiler.elementary import Real, minimum, multiply_add, polynomial, where
+from app.pricing.compiler.elementary import Real, exp, minimum, multiply_add, polynomial, where
 from app.pricing.compiler.jit import formula
 
 SQRT_2PI = math.sqrt(2 * math.pi)
@@ -91,3 +91,16 @@ def rough_quantile(y: Real) -> Real:
     b = 4 / math.pi - _WINITZKI * y
     root = np.sqrt(b * b + 4 * _WINITZKI * y)
     return np.sqrt(where(b > 0, 4 * y / (root + b), (root - b) / _WINITZKI))
+
+
+@formula
+def density(z: Real) -> Real:
+    """Return φ(z)."""
+    return exp(-0.5 * z * z) * (1 / SQRT_2PI)
+
+
+@formula
+def mass_below(z: Real, density_at_z: Real, whole: Real) -> Real:
+    """Return c·Φ(z), given c·φ(z) and c."""
+    tail = density_at_z * mills_ratios(abs(z), 0.0)[0]
+    return where(z > 0, whole - tail, tail)

@@ -49,7 +49,11 @@ OUTPUTS = {
     "vomma": _output("Change in vega with volatility", "∂²P/∂σ²", "currency", "vol", "vol"),
 }
 
-# What an engine returns: a value under each of those names.
+# Beside the 13, and sent only when it is named.
+PREMIUM = "early_exercise_premium"
+EVERY_OUTPUT = OUTPUTS | {PREMIUM: _output("Worth of early exercise", "P − European P", "currency")}
+
+# What an engine returns: a value for each of the 13.
 if TYPE_CHECKING:
     Outputs = Any
 else:

@@ -5,38 +5,107 @@ A call and a put of one strike and expiry differ by a forward, C - P = S·e^(-qT
     q = -ln((C - P + X·e^(-rT)) / S) / T
 
 Quotes are tightest near the money, and a median there shrugs off a stale one.
+
+Early exercise and cash dividends break parity. What holds then is that a call and a put have one
+volatility. So each quote is turned into the plain option's price at its own implied volatility,
+and q is moved until parity on those gives q back.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from app.pricing.contracts import CALL, PUT, Array, Contracts
+from app.pricing.contracts import CALL, PLAIN, PUT, Array, Contracts, Features
+from app.pricing.engines.limits import breaches
+from app.pricing.engines.table import Indices, Table
+from app.pricing.engines.zero_volatility import certain_value
+from app.pricing.greeks import greeks
+from app.pricing.implied import implied_seconds, implied_volatility
 
 _NEAREST = 5  # pairs
+_CLOSE = 1e-7  # in q·T, which is a share of the spot
+_MOST_STEPS, _USUAL_STEPS = 12, 5
 
-Indices = NDArray[np.intp]
+__all__ = ["Indices", "implied_yield", "implied_yield_seconds"]
 
 
 @np.errstate(all="ignore")
-def implied_yield(contracts: Contracts, quotes: Array, expiries: Indices) -> Array:
+def implied_yield(
+    contracts: Contracts,
+    quotes: Array,
+    expiries: Indices,
+    *,
+    features: Features = PLAIN,
+    threads: int = 1,
+) -> Array:
     """Return each option's yield: that of its expiry, or NaN if no pair is quoted there.
 
     All arrays have one value per option, and `expiries` numbers the expiries from 0. NaN is no
     quote, and `contracts.sigma` and `contracts.q` are not read.
     """
-    calls, puts = _pairs(contracts, quotes, expiries)
-    _, x, s, t, _, r, _ = contracts
-    spot, years = s[calls], t[calls]
-    strike_value = x[calls] * np.exp(-r[calls] * years)
-    yields = -np.log((quotes[calls] - quotes[puts] + strike_value) / spot) / years
-    distance = abs(np.log(strike_value / spot))
+    pairs = _nearest_pairs(contracts, quotes, expiries)
+    if features is PLAIN:
+        yields = _by_parity(_take(contracts, pairs), quotes[pairs])
+    else:
+        yields = _by_search(_take(contracts, pairs), quotes[pairs], _of(features, pairs), threads)
+    sound = np.isfinite(yields)
+    return _medians(yields[sound], expiries[pairs[0]][sound], int(expiries.max()) + 1)[expiries]
 
-    sound = np.isfinite(yields) & (years > 0)
-    expiry, yields, distance = expiries[calls][sound], yields[sound], distance[sound]
+
+@np.errstate(all="ignore")
+def implied_yield_seconds(
+    contracts: Contracts, quotes: Array, expiries: Indices, features: Features
+) -> float:
+    """Estimate what `implied_yield` takes beyond plain parity."""
+    pairs = _nearest_pairs(contracts, quotes, expiries)
+    some_yield = _take(contracts, pairs)._replace(q=0.01)
+    return _USUAL_STEPS * implied_seconds(some_yield, quotes[pairs], _of(features, pairs))
+
+
+def _take(contracts: Contracts, pairs: Indices) -> Contracts:
+    return Contracts(*(each[pairs] if np.ndim(each) else each for each in contracts))
+
+
+def _of(features: Features, pairs: Indices) -> Features:
+    american, elapsed = (e[pairs] if np.ndim(e) else e for e in (features.american, features.elapsed))
+    return features._replace(american=american, elapsed=elapsed)
+
+
+def _by_parity(pairs: Contracts, prices: Array) -> Array:
+    """The first row of each array is the calls', and the second the puts'."""
+    _, x, s, t, _, r, _ = pairs
+    return np.asarray(-np.log((prices[0] - prices[1] + x * np.exp(-r * t)) / s)[0] / t[0])
+
+
+def _by_search(pairs: Contracts, quotes: Array, features: Features, threads: int) -> Array:
+    """The secant method, from parity on the spot less its dividends. A failure is NaN."""
+    _, asset = certain_value(Table.of(pairs._replace(sigma=0, q=0), features))
+    q = _by_parity(pairs._replace(s=asset.reshape(quotes.shape)), quotes)
+    found, (before, miss_before) = np.full(q.size, np.nan), np.full((2, q.size), np.nan)
+    for _ in range(_MOST_STEPS):
+        outside = np.zeros(quotes.size, bool)
+        for breach in breaches(Table.of(pairs._replace(sigma=np.nan, q=q), features)):
+            outside |= breach.options
+        trial = pairs._replace(q=np.where(outside.reshape(quotes.shape), np.nan, q))
+        sigma = implied_volatility(trial, quotes, features=features, threads=threads).sigma
+        miss = _by_parity(pairs, greeks(trial._replace(sigma=sigma), ["p"])[0]) - q
+        step = np.where(np.isnan(before), miss, miss * (q - before) / (miss_before - miss))
+        done = np.minimum(abs(step), abs(miss)) * pairs.t[0] <= _CLOSE
+        found[done] = q[done]
+        before, miss_before, q = q, miss, np.where(done, np.nan, q + step)
+        if np.isnan(q).all():
+            break
+    return found
+
+
+def _nearest_pairs(contracts: Contracts, quotes: Array, expiries: Indices) -> Indices:
+    """Return each expiry's few pairs nearest the money: a row of calls, and a row of puts."""
+    pairs = np.array(_pairs(contracts, quotes, expiries))
+    both = _take(contracts, pairs)
+    sound = np.isfinite(_by_parity(both, quotes[pairs])) & (both.t[0] > 0)
+    distance = abs(np.log(both.x * np.exp(-both.r * both.t) / both.s))[0, sound]
+    expiry = expiries[pairs[0, sound]]
     order = np.lexsort((distance, expiry))
     place = np.arange(order.size) - np.searchsorted(expiry[order], expiry[order])
-    nearest = order[place < _NEAREST]
-    return _medians(yields[nearest], expiry[nearest], int(expiries.max()) + 1)[expiries]
+    return np.asarray(pairs[:, sound][:, order[place < _NEAREST]])
 
 
 def _pairs(contracts: Contracts, quotes: Array, expiries: Indices) -> tuple[Indices, Indices]:

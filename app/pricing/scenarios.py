@@ -1,16 +1,19 @@
 """A portfolio's profit and loss under shocks to spot, volatility and time, by full revaluation."""
 
+import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from app.pricing.cancellation import checkpoint
-from app.pricing.contracts import Array, Contracts
-from app.pricing.greeks import greeks
+from app.pricing.contracts import PLAIN, Array, Contracts, Features
+from app.pricing.greeks import greeks, greeks_seconds
 from app.pricing.threads import for_each, spans
 
 BLOCK = 32_768  # revaluations, whose few arrays stay in the cache
 _FEW = 64  # positions
+_SAMPLE = 12  # blocks, from which the cost of all is estimated
 
 
 class Shocks(NamedTuple):
@@ -21,28 +24,63 @@ class Shocks(NamedTuple):
     years: Array  # time that has passed
 
 
-def scenario_pnl(book: Contracts, weights: Array, shocks: Shocks, *, threads: int = 1) -> Array:
+class _Cube:
+    """Positions × scenarios, in blocks. Spots run fastest, since they can share a boundary."""
+
+    def __init__(self, book: Contracts, features: Features, size: int, shocks: Shocks) -> None:
+        self.features, self.shocks = features, shocks
+        self.shape = tuple(map(len, reversed(shocks)))
+        self.fields = [np.broadcast_to(each, size) for each in (*book, features.american)]
+        across = max(BLOCK // size, 1 if features is PLAIN else min(len(shocks.spot), _FEW))
+        self.scenarios = spans(math.prod(self.shape), across)
+        self.positions = spans(size, BLOCK // across)
+        # Rows are copied a run at a time, so a short book goes down and its scenarios across.
+        self.book_axis = 0 if size < _FEW else 1
+
+    def along_book(self, values: Array, part: slice) -> Array:
+        return np.expand_dims(values[part], 1 - self.book_axis)
+
+    def blocks(self, scenarios: slice) -> Iterator[tuple[slice, Contracts, Features]]:
+        """Yield each part of the book as it stands in some scenarios."""
+        at = np.unravel_index(np.arange(scenarios.start, scenarios.stop), self.shape)
+        axes = zip(self.shocks, reversed(at), strict=True)
+        spot, vol, years = (np.expand_dims(axis[i], self.book_axis) for axis, i in axes)
+        for part in self.positions:
+            checkpoint()
+            sign, x, s, t, sigma, r, q, american = (self.along_book(f, part) for f in self.fields)
+            shocked = Contracts(sign, x, s + s * spot, np.maximum(t - years, 0), sigma + vol, r, q)
+            later = self.features._replace(american=american, elapsed=years)
+            yield part, shocked, PLAIN if self.features is PLAIN else later
+
+
+def scenario_pnl(
+    book: Contracts, weights: Array, shocks: Shocks, *, features: Features = PLAIN, threads: int = 1
+) -> Array:
     """Return pnl[spot][vol][years] for a flat list of contracts, one block at a time."""
-    shape = tuple(map(len, shocks))
-    pnl = np.zeros(shape).ravel()
-    today = greeks(book, ["p"], threads=threads)[0]
-    fields = np.broadcast_arrays(*book, today, weights)
-    # Rows are copied a run at a time, so a short book goes down and its scenarios across.
-    book_axis = 0 if len(weights) < _FEW else 1
+    cube = _Cube(book, features, len(weights), shocks)
+    today = greeks(book, ["p"], features=features, threads=threads)[0]
+    today, pnl = np.broadcast_to(today, weights.shape), np.zeros(math.prod(cube.shape))
+    # A block of the closed form is one thread's work. Any other is enough for them all.
+    outer, inner = (threads, 1) if features is PLAIN else (1, threads)
 
     @np.errstate(all="ignore")
     def revalue(scenarios: slice) -> None:
-        at = np.unravel_index(np.arange(scenarios.start, scenarios.stop), shape)
-        spot, vol, years = (
-            np.expand_dims(axis[i], book_axis) for axis, i in zip(shocks, at, strict=True)
-        )
-        for part in spans(len(weights), BLOCK):
-            checkpoint()
-            sign, x, s, t, sigma, r, q, value, weight = (
-                np.expand_dims(field[part], 1 - book_axis) for field in fields
-            )
-            shocked = Contracts(sign, x, s + s * spot, np.maximum(t - years, 0), sigma + vol, r, q)
-            pnl[scenarios] += ((greeks(shocked, ["p"])[0] - value) * weight).sum(axis=book_axis)
+        for part, shocked, later in cube.blocks(scenarios):
+            (prices,) = greeks(shocked, ["p"], features=later, threads=inner)
+            gains = (prices - cube.along_book(today, part)) * cube.along_book(weights, part)
+            pnl[scenarios] += gains.sum(axis=cube.book_axis)
 
-    for_each(revalue, spans(pnl.size, BLOCK // len(weights)), threads)
-    return pnl.reshape(shape)
+    for_each(revalue, cube.scenarios, outer)
+    return np.ascontiguousarray(pnl.reshape(cube.shape).T)
+
+
+@np.errstate(all="ignore")
+def scenario_seconds(book: Contracts, size: int, shocks: Shocks, features: Features) -> float:
+    """Estimate what `scenario_pnl` takes beyond the closed form, from blocks all over the cube."""
+    cube = _Cube(book, features, size, shocks)
+    whole = len(cube.scenarios) * len(cube.positions)
+    cube.positions = cube.positions[:: -(-len(cube.positions) // 3)]
+    sample = cube.scenarios[:: -(-len(cube.scenarios) * len(cube.positions) // _SAMPLE)]
+    blocks = (block for scenarios in sample for block in cube.blocks(scenarios))
+    costs = [greeks_seconds(shocked, ["p"], later) for _, shocked, later in blocks]
+    return greeks_seconds(book, ["p"], features) + whole * sum(costs) / len(costs)

@@ -1,0 +1,121 @@
+"""Sends each option to the engine that it needs.
+
+A numerical engine is a function from a `Table` to `Task`s. To add one, give it a case in `engines`.
+"""
+
+from collections.abc import Callable, Iterator
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from app.pricing.contracts import Array
+from app.pricing.engines import closed_form, integral, pde
+from app.pricing.engines.table import Indices, Mask, Table, Task
+from app.pricing.engines.zero_volatility import certain_value
+from app.pricing.outputs import Outputs
+from app.pricing.threads import for_each
+
+Engine = Callable[[Table, bool], Iterator[Task]]
+
+_NEGLIGIBLE = 1e-18  # of the strike: what exercise could earn, at most
+LEAST_DEVIATION = 1e-8  # With less σ√T than this, which only a scenario asks for, all is certain.
+_P, _DELTA, _GAMMA = map(Outputs._fields.index, ("p", "delta", "gamma"))
+
+
+class Needs(NamedTuple):
+    """Which options are beyond the closed form, and why."""
+
+    dividends: Mask
+    one_boundary: Mask
+    two_boundaries: Mask
+
+    @property
+    def any(self) -> Mask:
+        return self.dividends | self.one_boundary | self.two_boundaries
+
+
+@np.errstate(all="ignore")
+def needs(table: Table) -> Needs:
+    """An option with a NaN in its terms needs nothing. Its volatility is not read.
+
+    Exercising a put earns r·X - q·S a year, so it pays somewhere in the money only if r > 0 or
+    r > q. With q < r < 0 it pays only while S is above X·r/q, and the region has two ends.
+    """
+    sign, x, s, t, *_ = table.contracts
+    r, q = table.put_rates
+    known = ~np.isnan(sign + x + s + t + r + q)
+    first, last = table.dividend_span()
+    pays = table.american & known & (np.maximum(r, r - q) * t > _NEGLIGIBLE)
+    return Needs(known & (first < last), pays & (r >= 0), pays & (r < 0))
+
+
+@np.errstate(all="ignore")
+def engines(table: Table) -> Iterator[tuple[Engine, Indices]]:
+    """Yield each engine that has work, with its rows. The closed form serves the rest."""
+    _, _, _, t, sigma, *_ = table.contracts
+    need, deviation = needs(table), sigma * np.sqrt(t)
+    uncertain = deviation >= LEAST_DEVIATION * (1 - 1e-9)
+    cases: list[tuple[Engine, Mask]] = [
+        (integral.tasks, uncertain & need.one_boundary & ~need.dividends),
+        (pde.tasks, uncertain & (need.dividends | need.two_boundaries)),
+        (_certain, need.any & ~uncertain & ~np.isnan(deviation)),
+    ]
+    return ((engine, np.flatnonzero(rows)) for engine, rows in cases if rows.any())
+
+
+def _certain(table: Table, greeks: bool) -> Iterator[Task]:
+    assert not greeks, "The range of a request leaves no such option."
+    rows = np.arange(len(table.options))
+    seconds = 1e-7 * len(rows) * (1 + len(table.amounts))
+    yield Task(rows, seconds, lambda _: (certain_value(table)[0][np.newaxis], rows < 0))
+
+
+def _tasks(table: Table, greeks: bool) -> Iterator[Task]:
+    def of(engine: Engine, rows: Indices) -> Iterator[Task]:
+        return (task._replace(rows=rows[task.rows]) for task in engine(table.take(rows), greeks))
+
+    return chain.from_iterable(of(*each) for each in engines(table))
+
+
+def seconds(table: Table, greeks: bool, most: float = np.inf) -> float:
+    """Estimate the numerical work, on one core. Past `most` the estimate may be too low."""
+    on_grids = sum(len(rows) for engine, rows in engines(table) if engine is pde.tasks)
+    if (total := on_grids * pde.LEAST_SECONDS * (pde.LANES if greeks else 1)) > most:
+        return total
+    return sum(task.seconds for task in _tasks(table, greeks))
+
+
+def revise(table: Table, out: Array, chosen: Indices, on_futures: bool, threads: int) -> None:
+    """Put the engines' values in place of the closed form's. `out` has the `chosen` outputs."""
+
+    @np.errstate(all="ignore")
+    def run(task: Task) -> None:
+        values, exercised = task.run(on_futures)
+        out[:, task.rows] = _within_bounds(table.take(task.rows), values, exercised)[chosen]
+
+    for_each(run, _tasks(table, bool(np.any(chosen != _P))), threads)
+
+
+def prices(table: Table, threads: int) -> Array:
+    out = closed_form.price(table.contracts, threads=threads)
+    revise(table, out, np.array([_P]), False, threads)
+    return np.asarray(out[0])
+
+
+def _within_bounds(table: Table, values: Array, exercised: Mask) -> Array:
+    """Keep an engine's small errors from breaking what must hold exactly."""
+    sign, x, s, t, _, _, q = contracts = table.contracts
+    payoff = sign * (s - x)
+    first, last = table.dividend_span()
+    european = np.where(first < last, 0, closed_form.price(contracts)[0])
+    values[_P] = np.maximum(values[_P], np.maximum(european, table.american * payoff))
+    values[:, exercised] = 0
+    values[_P, exercised] = payoff[exercised]
+    if len(values) > 1:
+        steepest = np.maximum(np.exp(-q * t), 1)
+        values[_DELTA] = sign * np.where(exercised, 1, np.clip(sign * values[_DELTA], 0, steepest))
+        # Only a put on a stock that a dividend may wipe out is concave anywhere.
+        convex = (sign > 0) | (first == last)
+        values[_GAMMA, convex] = np.maximum(values[_GAMMA, convex], 0)
+    return values

@@ -1,0 +1,63 @@
+"""The range in which the numerical engines keep their accuracy. The closed form has none."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from app.pricing.contracts import Array
+from app.pricing.engines.choice import needs
+from app.pricing.engines.table import Mask, Table
+
+_LEAST_SIGMA, MOST_SIGMA = 1e-4, 10.0
+_LEAST_TIME, _MOST_TIME = 1e-8, 50.0  # years. With the least σ, that is LEAST_DEVIATION.
+_MOST_DRIFT = 2000  # deviations that the forward may lie from the spot
+_MOST_CARRY = 15  # (|r| + |q|)·T
+_MOST_NEGATIVE = 3  # -r·T or -q·T
+_MOST_PRICE, _MOST_RATIO = 1e20, 1e6
+
+
+class Breach(NamedTuple):
+    """The options that are outside one limit."""
+
+    field: str
+    rule: str
+    options: Mask
+
+
+def least_sigma(table: Table) -> Array:
+    _, _, _, t, _, r, q = table.contracts
+    return np.asarray(np.maximum(abs(r - q) * np.sqrt(t) / _MOST_DRIFT, _LEAST_SIGMA))
+
+
+def breaches(table: Table) -> Iterator[Breach]:
+    """Yield the limits that are passed, each with the options for which it is the first."""
+    _, x, s, t, sigma, r, q = table.contracts
+    carry = f"(|r| + |q|)·t must be at most {_MOST_CARRY}"
+    negative = f"a negative rate times t must be at least -{_MOST_NEGATIVE}"
+    with np.errstate(all="ignore"):
+        vast = (abs(r) + abs(q)) * t > _MOST_CARRY
+        limits = [
+            _between("t", "the years to expiry", t, _LEAST_TIME, _MOST_TIME),
+            _between("s", "the price of the underlying", s, 1 / _MOST_PRICE, _MOST_PRICE),
+            _between("x", "the strike over s", x / s, 1 / _MOST_RATIO, _MOST_RATIO),
+            Breach("r", carry, vast & (abs(r) >= abs(q))),
+            Breach("q", carry, vast),
+            Breach("r", negative, r * t < -_MOST_NEGATIVE),
+            Breach("q", negative, q * t < -_MOST_NEGATIVE),
+            _between("sigma", "a volatility", sigma, _LEAST_SIGMA, MOST_SIGMA),
+            Breach(
+                "sigma",
+                f"a volatility must be at least |r - q|·√t / {_MOST_DRIFT}",
+                sigma < least_sigma(table),
+            ),
+        ]
+    left = needs(table).any
+    for field, rule, outside in limits:
+        if (options := left & outside).any():
+            yield Breach(field, rule, options)
+            left = left & ~options
+
+
+def _between(field: str, what: str, values: Array, low: float, high: float) -> Breach:
+    return Breach(field, f"{what} must lie between {low:g} and {high:g}", (values < low) | (values > high))

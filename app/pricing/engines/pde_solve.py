@@ -1,0 +1,148 @@
+"""One solve of the PDE, from expiry back to the jets at today's spot.
+
+A solve has LANES lanes. They hold either that many options, or one option with its bumps and a
+copy of it a moment later. These share the option's grids, whose errors so drop out of differences.
+"""
+
+import math
+
+import numpy as np
+from numba import types
+
+from app.pricing.compiler.elementary import exp
+from app.pricing.compiler.jit import Loop, array_type, routine
+from app.pricing.compiler.lanes import LANES
+from app.pricing.contracts import Array
+from app.pricing.engines import pde_grid as grid
+from app.pricing.engines import table
+from app.pricing.engines.bumps import BUMPS, JET, move_jet
+from app.pricing.engines.pde_dates import before_end
+from app.pricing.engines.pde_steps import (
+    AMERICAN,
+    END,
+    LANE_ROWS,
+    RATE,
+    SIGMA,
+    SIGN,
+    SPACING,
+    START,
+    STRIKE,
+    YIELD,
+    march,
+)
+
+LATER = len(BUMPS)  # the lane in which time has passed
+
+# A jet comes from a polynomial fitted to so many nodes on either side, which evens out the ripple
+# that the boundary leaves. The nodes keep a few clear of any that is exercised.
+_HALF, _DEGREE, _CLEAR = 42, 6, 6
+_FIT = np.linalg.pinv(np.vander(np.linspace(-1, 1, 2 * _HALF + 1), _DEGREE + 1, increasing=True))
+_FIT *= np.array([[math.factorial(n) / _HALF**n] for n in range(_DEGREE + 1)])
+
+
+def _solve(
+    options: Array,
+    steps: Array,
+    sizes: Array,
+    ex_dates: Array,
+    amounts: Array,
+    banded: bool,
+    jets: Array,
+    exercised: Array,
+) -> int:
+    """Fill in the jets of options that share their sizes. `steps` are in σ, r, q and time.
+
+    Return the number of nodes by which a bump took the exercise region past the spot.
+    """
+    bumps, count, nodes = jets.shape[1], sizes[grid.STAGES], sizes[grid.NODES]
+    lanes, plans = np.zeros((LANE_ROWS, LANES)), np.empty((LANES, count, 4))
+    for lane in range(LANES):
+        option, plan, bump = options[lane // bumps % len(options)], plans[lane], lane % bumps
+        grid.lay_out(option, ex_dates, amounts, sizes[grid.FIRST], sizes[grid.LAST], plan)
+        lanes[SIGN, lane], lanes[AMERICAN, lane] = option[table.SIGN], option[table.AMERICAN]
+        lanes[STRIKE, lane] = option[table.STRIKE] / option[table.SPOT]
+        for k in range(3):
+            moved = BUMPS[bump, k] * steps[k] if bump < LATER else 0.0
+            lanes[SIGMA + k, lane] = option[table.SIGMA + k] + moved
+
+    values, spots = np.empty((nodes, LANES)), np.empty((nodes, LANES))
+    at_end, before, after = np.empty(nodes), np.empty(nodes), np.empty(nodes)
+    for k in range(count - 1, -1, -1):
+        start, end = plans[0, k - 1, grid.END] if k else 0.0, plans[0, k, grid.END]
+        for lane in range(LANES):
+            # The time that passes comes out of the stage after the zooms.
+            passed = steps[3] if lane % bumps == LATER else 0.0
+            lanes[START, lane] = start - (passed if k > sizes[grid.ZOOMS] else 0.0)
+            lanes[END, lane] = end - (passed if k >= sizes[grid.ZOOMS] else 0.0)
+            plan, carry = plans[lane], lanes[RATE, lane] - lanes[YIELD, lane]
+            centre, spacing = plan[k, grid.CENTRE], -lanes[SIGN, lane] * plan[k, grid.SPACING]
+            lanes[SPACING, lane] = spacing
+            growth = exp(carry * (lanes[END, lane] - lanes[START, lane]))
+            for i in range(nodes):
+                at_end[i] = exp(centre + (i - nodes // 2) * spacing)
+            for i in range(nodes):
+                spots[i, lane], after[i], at_end[i] = at_end[i], values[i, lane], at_end[i] * growth
+            before_end(lanes, lane, plan, k, at_end, after, before)
+            for i in range(nodes):
+                values[i, lane] = before[i]
+        share = (end - start) / options[0, table.TIME]
+        march(lanes, spots, values, grid.steps_for(share, sizes[grid.RUNG]), banded)
+
+    shift = 0
+    for i in range(len(options)):
+        first = i * bumps
+        exercised[i] = _is_exercised(lanes, first, spots, values, nodes // 2)
+        shift = _shift_clear(lanes, first, first + bumps, spots, values)
+        _fit(lanes, first, values, shift, options[i, table.SPOT], jets[i])
+    return abs(shift) - _HALF - _CLEAR
+
+
+@routine
+def _is_exercised(lanes: Array, lane: int, spots: Array, values: Array, node: int) -> bool:
+    payoff = lanes[SIGN, lane] * (spots[node, lane] - lanes[STRIKE, lane])
+    return bool((lanes[AMERICAN, lane] != 0) & (payoff > 0) & (values[node, lane] <= payoff))
+
+
+@routine
+def _shift_clear(lanes: Array, first: int, last: int, spots: Array, values: Array) -> int:
+    """Return how far from the spot the fit must be centred to keep clear of exercise."""
+    middle, lowest, highest = len(values) // 2, len(values), 0
+    for lane in range(first, last):
+        for node in range(middle - 3 * _HALF, middle + 3 * _HALF + 1):
+            if _is_exercised(lanes, lane, spots, values, node):
+                lowest, highest = min(lowest, node), max(highest, node)
+    if lowest + highest <= 2 * middle:
+        return max(highest + _CLEAR + _HALF - middle, 0)
+    return min(lowest - _CLEAR - _HALF - middle, 0)
+
+
+@routine
+def _fit(lanes: Array, first: int, values: Array, shift: int, s: float, jets: Array) -> None:
+    """Fit each lane's jet. The price itself is the spot's node, whatever the bumps did."""
+    middle, derivatives, offset = len(values) // 2, np.empty(_DEGREE + 1), 0.0
+    for bump in range(len(jets)):
+        lane, centre = first + bump, middle + shift
+        for order in range(_DEGREE + 1):
+            derivatives[order] = 0.0 if order else values[centre, lane]
+            for j in range(2 * _HALF + 1):
+                rise = values[centre - _HALF + j, lane] - values[centre, lane]
+                derivatives[order] += _FIT[order, j] * rise
+        move_jet(derivatives, float(-shift))
+        offset = offset if bump else derivatives[0]
+        derivatives[0] = values[middle, first] + (derivatives[0] - offset)
+        for order in range(JET):
+            jets[bump, order] = s * derivatives[order] / lanes[SPACING, lane] ** order
+
+
+_VECTOR = array_type(1, readonly=True)
+solve = Loop(
+    _solve,
+    array_type(2, readonly=True),
+    _VECTOR,
+    array_type(1, types.intp, readonly=True),
+    _VECTOR,
+    _VECTOR,
+    types.boolean,
+    array_type(3),
+    array_type(1, types.boolean),
+)

@@ -1,0 +1,74 @@
+"""The form in which the numerical engines take options, and hand back their work."""
+
+from collections.abc import Callable
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.pricing.contracts import Array, Contracts, Features
+
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+# The columns: those of `Contracts`, and then the features that vary by option.
+SIGN, STRIKE, SPOT, TIME, SIGMA, RATE, YIELD, AMERICAN, ELAPSED = range(9)
+_SAME_MOMENT = 1 + 1e-13  # Two ways of counting to one date may differ by a few roundings.
+
+
+class Table(NamedTuple):
+    """A row for each option, and the dividends: in order, each date once, none of them zero."""
+
+    options: Array
+    ex_dates: Array
+    amounts: Array
+
+    @classmethod
+    def of(cls, contracts: Contracts, features: Features) -> Self:
+        columns = np.broadcast_arrays(*contracts, features.american, features.elapsed)
+        options = np.stack(columns, axis=-1, dtype=np.float64).reshape(-1, len(columns))
+        paid = features.amounts > 0
+        ex_dates, date = np.unique(features.ex_dates[paid], return_inverse=True)
+        amounts = np.bincount(date, features.amounts[paid]).astype(np.float64)
+        return cls(options, ex_dates.astype(np.float64), amounts)
+
+    def take(self, rows: Indices | Mask | slice) -> Self:
+        return self._replace(options=self.options[rows])
+
+    def with_column(self, column: int, values: Array | float) -> Self:
+        options = self.options.copy()
+        options[:, column] = values
+        return self._replace(options=options)
+
+    @property
+    def contracts(self) -> Contracts:
+        return Contracts(*self.options.T[:AMERICAN])
+
+    @property
+    def american(self) -> Mask:
+        return np.asarray(self.options[:, AMERICAN] != 0)
+
+    @property
+    def put_rates(self) -> tuple[Array, Array]:
+        """r and q for a put, and q and r for a call: what exercise earns, and what it forgoes."""
+        sign, *_, r, q = self.contracts
+        return np.where(sign > 0, q, r), np.where(sign > 0, r, q)
+
+    def dividend_span(self) -> tuple[Indices, Indices]:
+        """Return the range of each option's dividends: after its today, and not after expiry."""
+        today = self.options[:, ELAPSED]
+        ends = today * _SAME_MOMENT, (today + self.options[:, TIME]) * _SAME_MOMENT
+        first, last = (np.searchsorted(self.ex_dates, end, "right") for end in ends)
+        return first, last
+
+
+class Task(NamedTuple):
+    """A few milliseconds' work on some rows of a table.
+
+    `run` is told whether the options are on futures. It returns all 13 outputs, or the price alone
+    if that is what the task was made for, and which options are exercised at once.
+    """
+
+    rows: Indices
+    seconds: float  # as estimated, on one core
+    run: Callable[[bool], tuple[Array, Mask]]

@@ -1,0 +1,33 @@
+"""What an option is worth when the stock's path is certain."""
+
+import numpy as np
+
+from app.pricing.contracts import Array
+from app.pricing.engines.table import ELAPSED, Table
+
+
+@np.errstate(all="ignore")
+def certain_value(table: Table) -> tuple[Array, Array]:
+    """Return the value at zero volatility, and the spot less what the dividends take from it.
+
+    Between ex-dates, exercise at u is worth w·(A·e^(-qu) - X·e^(-ru)) today, for some A. That is
+    greatest at one end of the stretch, or where its slope is zero.
+    """
+    w, x, asset, t, _, r, q = table.contracts
+    first, last = table.dividend_span()
+
+    def worth(time: Array) -> Array:
+        return np.asarray(w * (asset * np.exp(-q * time) - x * np.exp(-r * time)))
+
+    def best_between(start: Array, end: Array) -> Array:
+        level = np.nan_to_num(np.log(r * x / (q * asset)) / (r - q))
+        return np.maximum(np.maximum(worth(start), worth(end)), worth(np.clip(level, start, end)))
+
+    best = start = np.zeros_like(t)
+    for k in range(first.min(initial=len(table.amounts)), last.max(initial=0)):
+        end = np.clip(table.ex_dates[k] - table.options[:, ELAPSED], 0, t)
+        best = np.maximum(best, best_between(start, end))
+        drop = np.where((first <= k) & (k < last), table.amounts[k] * np.exp((q - r) * end), 0)
+        asset, start = np.maximum(asset - drop, 0), end
+    held = np.where(table.american, np.maximum(best, best_between(start, t)), worth(t))
+    return np.maximum(held, 0), asset
