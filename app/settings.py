@@ -55,6 +55,7 @@ class Settings(BaseSettings):
     max_body_bytes: Bytes = ByteSize(64 * MIB)
     max_options: PositiveInt = 1_000_000
     max_revaluations: PositiveInt = 20_000_000
+    max_work_seconds: PositiveInt = 60
     max_in_flight_bytes: Bytes = ByteSize(512 * MIB)
     client_timeout: float = Field(30, gt=0, le=86_400)
     shutdown_timeout: PositiveInt = 30

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from app.formats.result import Column
-from app.pricing.contracts import Array, Contracts, Real
+from app.pricing.contracts import PLAIN, Array, Contracts, Features, Real
 from app.pricing.greeks import greeks
 from app.problems import Notice
 from app.schemas.options import Options
@@ -23,12 +23,13 @@ def input_columns(contracts: Contracts) -> dict[str, Any]:
 
 
 def output_columns(
-    contracts: Contracts, options: Options, threads: int
+    contracts: Contracts, options: Options, threads: int, features: Features = PLAIN
 ) -> tuple[dict[str, Column], list[Notice]]:
     """Compute the chosen outputs, with a warning for each that overflows."""
     values = greeks(
         contracts,
         options.outputs,
+        features=features,
         model=options.model,
         market_units=options.units == "market",
         threads=threads,

@@ -32,15 +32,17 @@ def implied_volatility(
     table = Table.of(contracts._replace(sigma=quotes), features)  # That sets the shape.
     rows = choice.needs(table).any
     searched = _search(table.take(rows), quotes.ravel()[rows], threads)
-    found = Implied(*map(np.array, found))
-    for whole, part in zip(found, searched, strict=True):
+    fields: list[Real] = [np.array(field) for field in found]
+    for whole, part in zip(fields, searched, strict=True):
         whole.reshape(-1)[rows] = part
-    return found
+    return Implied(*fields)
 
 
 def typical_sigma(quotes: Real) -> Array:
     """Return volatilities to estimate costs by. They differ, as those found will."""
-    return np.asarray(0.3 + 1e-9 * np.arange(np.size(quotes)).reshape(np.shape(quotes)) + 0 * quotes)
+    return np.asarray(
+        0.3 + 1e-9 * np.arange(np.size(quotes)).reshape(np.shape(quotes)) + 0 * quotes
+    )
 
 
 def implied_seconds(
@@ -56,8 +58,10 @@ def _search(table: Table, quotes: Array, threads: int) -> Implied:
     sign, x, s, t, _, r, q = table.contracts
     lower, asset = certain_value(table)
     # With endless volatility a call is worth its stock, and a put its strike, whenever is best.
-    discount = np.exp(-np.where(sign > 0, q, r) * t)
-    upper = np.where(sign > 0, s, x) * np.where(table.american, np.maximum(discount, 1), discount)
+    discount = np.exp(-table.put_rates[0] * t)
+    upper: Real = np.where(sign > 0, s, x) * np.where(
+        table.american, np.maximum(discount, 1), discount
+    )
     status = place_of(quotes, lower, upper).astype(np.uint8)
     away = np.exp(abs(np.log(np.maximum(asset, 1e-3 * s) / x) + (r - q) * t))
 

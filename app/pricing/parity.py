@@ -65,7 +65,9 @@ def _take(contracts: Contracts, pairs: Indices) -> Contracts:
 
 
 def _of(features: Features, pairs: Indices) -> Features:
-    american, elapsed = (e[pairs] if np.ndim(e) else e for e in (features.american, features.elapsed))
+    american, elapsed = (
+        e[pairs] if np.ndim(e) else e for e in (features.american, features.elapsed)
+    )
     return features._replace(american=american, elapsed=elapsed)
 
 

@@ -13,8 +13,8 @@ def price_batch(request: BatchRequest, threads: int) -> Result:
     Each input is one value for all contracts, or a list with one per contract. Each output is a
     flat list in the same order.
     """
-    contracts = request.contracts(request.sigma)
-    outputs, overflows = output_columns(contracts, request, threads)
+    contracts = request.contracts()
+    outputs, overflows = output_columns(contracts, request, threads, request.features)
     warnings = request.warnings + overflows
     return Result(request.units, warnings, {"t": contracts.t}, input_columns(contracts), outputs)
 

@@ -15,7 +15,7 @@ def price_grid(request: GridRequest, threads: int) -> Result:
     """
     contracts = request.contracts()
     inputs = input_columns(contracts)
-    outputs, overflows = output_columns(contracts, request, threads)
+    outputs, overflows = output_columns(contracts, request, threads, request.features)
     axes = {"calput": inputs["calput"], "x": contracts.x.ravel(), "t": contracts.t}
     return Result(request.units, request.warnings + overflows, axes, inputs, outputs)
 

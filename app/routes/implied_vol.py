@@ -16,9 +16,10 @@ def imply_volatility(request: ImpliedVolRequest, threads: int) -> Result:
     A quote without a volatility is no error: its row has nulls, and `status` says why.
     `lower_bound` and `upper_bound` are each row's no-arbitrage limits.
     """
-    contracts = request.contracts(sigma=np.nan)
-    sigma, status, lower, upper = implied_volatility(contracts, request.p, threads=threads)
-    outputs, warnings = output_columns(contracts._replace(sigma=sigma), request, threads)
+    contracts, features = request.contracts(), request.features
+    found = implied_volatility(contracts, request.quotes(), features=features, threads=threads)
+    sigma, status, lower, upper = found
+    outputs, warnings = output_columns(contracts._replace(sigma=sigma), request, threads, features)
     bounds = {"lower_bound": lower, "upper_bound": upper}
 
     inputs = input_columns(contracts) | {"quote": request.p}  # `p` is the price at `sigma`.

@@ -6,7 +6,7 @@ from app.formats.columns import output_columns, overflows
 from app.formats.result import Result
 from app.pricing.scenarios import scenario_pnl
 from app.problems import Notice
-from app.schemas.lists import PortfolioRequest
+from app.schemas.portfolio import PortfolioRequest
 from app.schemas.replies import PortfolioReply
 from app.serving.endpoint import Endpoint, json_reader
 
@@ -25,8 +25,8 @@ def value_portfolio(request: PortfolioRequest, threads: int) -> Result:
     `scenarios`, `pnl[spot][vol][days]` comes from full revaluation. A contract that has expired
     by then is worth its payoff.
     """
-    book, weights = request.contracts(request.sigma), request.weights()
-    positions, _ = output_columns(book, request, threads)
+    book, weights = request.contracts(), request.weights()
+    positions, _ = output_columns(book, request, threads, request.features)
     for values in positions.values():
         values *= weights
     totals = {name: values.sum() for name, values in positions.items()}
@@ -34,7 +34,8 @@ def value_portfolio(request: PortfolioRequest, threads: int) -> Result:
     warnings = request.warnings + overflows(totals)  # A position that overflows spoils its total.
 
     if shocks := request.shocks():
-        members["pnl"] = pnl = scenario_pnl(book, weights, shocks, threads=threads)
+        pnl = scenario_pnl(book, weights, shocks, features=request.features, threads=threads)
+        members["pnl"] = pnl
         warnings += overflows({"pnl": pnl})
         if np.min(book.sigma) + shocks.vol.min() <= 0:
             warnings.append(_FLOORED)

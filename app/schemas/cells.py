@@ -1,16 +1,16 @@
-"""The kinds of value that an input holds: numbers, option types, quotes and expiries."""
+"""The kinds of value that an input holds: numbers, words, quotes and dates."""
 
 import math
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from app.pricing.contracts import Array, Real
-from app.schemas.constraints import ABOVE_ZERO, LARGEST, SIGNS, Constraint
-from app.schemas.dates import ISO_MOMENT, Clock, parse_moment
+from app.schemas.constraints import ABOVE_ZERO, LARGEST, SIGNS, STYLES, Constraint
+from app.schemas.dates import ISO_MOMENT, Clock, Moment, parse_moment
 
 _NUMBER_TYPES = frozenset({float, int})  # Exact types, so that a bool is not one.
 _DECIMAL = re.compile(r"\s*[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?\s*", re.ASCII)
@@ -65,24 +65,38 @@ class Cells:
         return schema | ({"maximum": high} if high < LARGEST else {})
 
 
-class Signs(Cells):
-    """Option types, read as CALL or PUT."""
+class Words(Cells):
+    """Words in any letter case, each of which stands for a number."""
 
     number_types = frozenset()
+    meanings: ClassVar[Mapping[str, float]]
+    spellings: ClassVar[list[str]]  # as the schema lists them
 
     def one(self, value: Any) -> float:
-        if isinstance(value, str) and (sign := SIGNS.get(value.strip().lower())):
-            return sign
+        if isinstance(value, str) and (word := value.strip().lower()) in self.meanings:
+            return self.meanings[word]
         raise ValueError(self.constraint.rule)
 
     def many(self, values: list[Any]) -> Array | None:
         with suppress(TypeError, ValueError):
-            signs = {value: self.one(value) for value in set(values)}
-            return np.fromiter(map(signs.__getitem__, values), np.float64, len(values))
+            numbers = {value: self.one(value) for value in set(values)}
+            return np.fromiter(map(numbers.__getitem__, values), np.float64, len(values))
         return None
 
     def json_schema(self) -> dict[str, Any]:
-        return {"type": "string", "enum": ["C", "P", "call", "put"]}
+        return {"type": "string", "enum": self.spellings}
+
+
+class Signs(Words):
+    """Option types, read as CALL or PUT."""
+
+    meanings, spellings = SIGNS, ["C", "P", "call", "put"]
+
+
+class Styles(Words):
+    """Styles of exercise, read as 1 for American and 0 for European."""
+
+    meanings, spellings = STYLES, list(STYLES)
 
 
 class Quotes(Cells):
@@ -122,7 +136,9 @@ class Expiries(Cells):
             return 1.0  # One of these options is at fault, and the request fails on that account.
         if self.options["as_of"] is None:
             raise ValueError("expected years. To give dates, add as_of, the date to count from")
-        clock = Clock(*(self.options[name] for name in Clock._fields))
+        return self.count(Clock(*(self.options[name] for name in Clock._fields)), expiry)
+
+    def count(self, clock: Clock, expiry: Moment) -> float:
         if (years := clock.years_to(expiry)) <= 0:
             raise ValueError(f"the option has expired as of {clock.as_of.isoformat()}")
         return years
@@ -134,3 +150,10 @@ class Expiries(Cells):
 
     def json_schema(self) -> dict[str, Any]:
         return {"anyOf": [super().json_schema(), {"type": "string"}]}
+
+
+class ExDates(Expiries):
+    """The same for dividends, which may be in the past."""
+
+    def count(self, clock: Clock, expiry: Moment) -> float:
+        return clock.years_to_ex_date(expiry)

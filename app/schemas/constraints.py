@@ -13,6 +13,7 @@ from app.problems import Fault, Notice
 SAFE = sys.float_info.min  # NAG's z, the smallest normal double
 LARGEST = sys.float_info.max
 ABOVE_ZERO = math.ulp(0.0)
+MOST_DIVIDENDS = 200
 _LONGEST_ECHO = 60
 
 
@@ -68,6 +69,8 @@ CONSTRAINTS = {
     "q": Constraint(9, f"the yield {_NOT_NEGATIVE}", 0),
     "p": Constraint(10, "a quote must be 0 or more, or null for none", 0),
     "ldp": Constraint(11, "the leading dimension must be at least m, the number of strikes", 1),
+    "exercise": Constraint(None, "exercise must be european or american", 0, 1),
+    "dividends": Constraint(None, "an amount must be 0 or more", 0),
     "quantity": Constraint(None, "a quantity must be a number, negative for a short position"),
     "multiplier": Constraint(None, "a multiplier must be above 0", ABOVE_ZERO),
     "scenarios.spot": Constraint(
@@ -79,6 +82,7 @@ CONSTRAINTS = {
 NO_YIELD_ON_FUTURES = Constraint(None, "leave q out with black76, since a future has no yield")
 RATES = ("r", "q")
 SIGNS = {"c": CALL, "call": CALL, "p": PUT, "put": PUT}
+STYLES = {"european": 0.0, "american": 1.0}
 
 
 def constraint_on(field: str, *, allow_negative_rates: bool) -> Constraint:
@@ -89,11 +93,14 @@ def constraint_on(field: str, *, allow_negative_rates: bool) -> Constraint:
     return constraint
 
 
+_IN_YEARS = ("looks_like_days", 20, "Time is in years: 30 days is 30/365.")
 # Legal, but more often a slip in units: the warning's code, the size above which, and the advice.
 _SUSPICIOUS = {
     "sigma": ("looks_like_percent", 5, "Volatility is a decimal: 15% is 0.15."),
-    "t": ("looks_like_days", 20, "Time is in years: 30 days is 30/365."),
-} | dict.fromkeys(RATES, ("looks_like_percent", 0.5, "Rates are decimals: 4% is 0.04."))
+    **dict.fromkeys(RATES, ("looks_like_percent", 0.5, "Rates are decimals: 4% is 0.04.")),
+    "t": _IN_YEARS,
+    "dividends": _IN_YEARS,
+}
 
 
 def usual_range(field: str) -> tuple[float, float]:

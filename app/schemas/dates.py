@@ -60,13 +60,19 @@ class Clock(NamedTuple):
         year = timedelta(days=DAYS_PER_YEAR[self.day_count])
         if not isinstance(self.as_of, datetime):
             if isinstance(expiry, datetime):
-                why = "as_of is a date, but an expiry has a time. Give as_of a time and an offset."
+                why = "as_of is a date, but another date has a time. Give as_of a time and offset."
                 raise ProblemError(Fault("as_of", why, value=self.as_of.isoformat()))
             return (expiry - self.as_of) / year
         end = expiry if isinstance(expiry, datetime) else self._at_expiry_time(expiry)
         # Within one zone Python subtracts wall-clock times. The offsets make it elapsed time.
         wall = end.replace(tzinfo=None) - self.as_of.replace(tzinfo=None)
         return (wall - _offset(end) + _offset(self.as_of)) / year
+
+    def years_to_ex_date(self, ex_date: Moment) -> float:
+        """From a time, a bare date begins at midnight: in `expiry_time`'s zone, else `as_of`'s."""
+        if isinstance(self.as_of, datetime) and not isinstance(ex_date, datetime):
+            ex_date = datetime.combine(ex_date, time(), (self.expiry_time or self.as_of).tzinfo)
+        return self.years_to(ex_date)
 
     def _at_expiry_time(self, day: date) -> datetime:
         if self.expiry_time is None:

@@ -9,7 +9,7 @@ from pydantic import ConfigDict, PlainValidator, ValidationInfo
 
 from app.pricing.contracts import Contracts, Real
 from app.problems import Fault
-from app.schemas.cells import Signs, read_number
+from app.schemas.cells import Signs, Styles, read_number
 from app.schemas.constraints import CONSTRAINTS, RATES
 from app.schemas.inputs import (
     PricingRequest,
@@ -18,6 +18,7 @@ from app.schemas.inputs import (
     Times,
     Yields,
     documented,
+    documented_exercise,
     documented_yield,
 )
 from app.schemas.numbers import Form, Numbers, Reading
@@ -71,6 +72,7 @@ class GridRequest(PricingRequest):
     )
     r: Rates = documented("r", _PER_EXPIRY)
     q: Yields = documented_yield(_PER_EXPIRY)
+    exercise: Annotated[float, Numbers("exercise", Form.ONE, Styles)] = documented_exercise()
     m: Count = _optional("m")
     n: Count = _optional("n")
     ldp: Count = _optional("ldp")

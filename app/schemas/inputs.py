@@ -3,12 +3,16 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
+import numpy as np
 from pydantic import Field, ValidationInfo, field_validator
 
-from app.pricing.contracts import Real
+from app.pricing.contracts import PLAIN, Contracts, Features, Real
+from app.pricing.greeks import greeks_seconds
 from app.problems import Fault, Notice, ProblemError, too_large
 from app.schemas.cells import Expiries, Quotes, Signs
 from app.schemas.constraints import CONSTRAINTS, NO_YIELD_ON_FUTURES
+from app.schemas.dividends import NO_DIVIDENDS, Dividends
+from app.schemas.engine_limits import check_range, check_seconds
 from app.schemas.numbers import Numbers, Reading
 from app.schemas.options import Options
 from app.schemas.validation import validate
@@ -27,6 +31,12 @@ INPUTS: dict[str, tuple[str, Any]] = {
     "m": ("Number of strikes. Optional; it must equal the length of `x`.", 1),
     "n": ("Number of expiries. Optional; it must equal the length of `t`.", 1),
     "ldp": ("Leading dimension, a count, for ported callers. It changes nothing in the reply.", 1),
+    "exercise": ("When the option may be exercised: at expiry alone, or at any time.", "american"),
+    "dividends": (
+        "Cash dividends, on top of `q`. Those after now and not after expiry count, in any order. "
+        "Not with `black76`.",
+        [{"t": 0.2, "amount": 0.5}],
+    ),
     "quantity": ("Number of contracts held; negative for a short position.", [10]),
     "multiplier": ("Units of the underlying per contract.", 100),
     "scenarios.spot": (
@@ -40,6 +50,8 @@ INPUTS: dict[str, tuple[str, Any]] = {
     "scenarios.days": ("Calendar days that pass, turned into years by `day_count`.", [0, 7]),
 }
 LEFT_OUT: Any = object()
+# With early exercise or dividends: an option's work, and the doubles that it holds on the way.
+_INTEGRAL_WORK, _GRID_WORK, _ENGINE_ARRAYS = 500, 10_000, 36
 
 
 def documented(name: str, forms: str = "", **details: Any) -> Any:
@@ -53,6 +65,10 @@ def documented(name: str, forms: str = "", **details: Any) -> Any:
 def documented_yield(forms: str) -> Any:
     """Declare `q`, which is required by one model and refused by the other."""
     return documented("q", forms, default_factory=lambda: LEFT_OUT, validate_default=True)
+
+
+def documented_exercise(forms: str = "") -> Any:
+    return documented("exercise", forms, default=0.0, json_schema_extra={"default": "european"})
 
 
 # One value, or a list.
@@ -75,6 +91,10 @@ class PricingRequest(Options):
     if TYPE_CHECKING:  # Set by `read`. Pydantic's private attributes cost microseconds to touch.
         options: int  # The number of options to price.
         warnings: list[Notice]
+        features: Features
+        exercise: Real  # A subclass declares its forms.
+
+    dividends: Dividends = documented("dividends", default_factory=lambda: NO_DIVIDENDS)
 
     @classmethod
     def read(cls, document: Any, settings: Settings) -> Self:
@@ -89,7 +109,13 @@ class PricingRequest(Options):
             faults = problem.faults
         if faults := [*faults, *cls.shape_faults(reading.shapes)]:
             raise ProblemError(*faults)
-        vars(request).update(options=cls.count(reading.shapes), warnings=reading.warnings)
+        american, schedule = request.exercise, request.dividends
+        plain = not (schedule.amounts.size or np.count_nonzero(american))
+        vars(request).update(
+            options=cls.count(reading.shapes),
+            warnings=reading.warnings,
+            features=PLAIN if plain else Features(american, *schedule),
+        )
         request.check_size(settings)
         return request
 
@@ -103,15 +129,40 @@ class PricingRequest(Options):
         """Return the number of options that inputs of these shapes make."""
         raise NotImplementedError
 
+    def contracts(self) -> Contracts:
+        raise NotImplementedError
+
+    @property
+    def numerical(self) -> bool:
+        """Whether any option may need more than the closed form."""
+        return self.features is not PLAIN
+
+    @property
+    def evaluations(self) -> int:
+        """The number of times that an option is valued."""
+        return self.options
+
     @property
     def work(self) -> int:
-        """The number of times that an option is evaluated."""
-        return self.options
+        """What the answer takes, at a glance, counted in evaluations of the closed form."""
+        if not self.numerical:
+            return self.evaluations
+        may_need_grid = self.features.amounts.size or self.allow_negative_rates
+        return self.evaluations * (_GRID_WORK if may_need_grid else _INTEGRAL_WORK)
 
     @property
     def memory(self) -> int:
         """The bytes of inputs and results that are held until the reply has gone."""
-        return 8 * self.options * (self.arrays_held + len(self.outputs))
+        arrays = self.arrays_held + _ENGINE_ARRAYS * self.numerical
+        return 8 * self.options * (arrays + len(self.outputs))
+
+    def appraise(self, settings: Settings) -> float:
+        """Refuse what the numerical engines can't do, or else return the seconds that it takes."""
+        check_range(self.contracts(), self.features, {"sigma": np.nan, **vars(self)})
+        return check_seconds(self.seconds(settings.max_work_seconds), settings)
+
+    def seconds(self, most: float) -> float:
+        return greeks_seconds(self.contracts(), self.outputs, self.features, most)
 
     def check_size(self, settings: Settings) -> None:
         if self.options > settings.max_options:

@@ -2,18 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
+from pydantic import ConfigDict, Field
 
-from app.pricing.contracts import Array, Contracts, Real
-from app.pricing.scenarios import Shocks
-from app.problems import Fault, ProblemError, too_large
-from app.schemas.constraints import Constraint
-from app.schemas.dates import DAYS_PER_YEAR
+from app.pricing.contracts import Contracts, Real
+from app.pricing.greeks import greeks_seconds
+from app.pricing.implied import implied_seconds, typical_sigma
+from app.problems import Fault
+from app.schemas.cells import Styles
 from app.schemas.inputs import (
-    INPUTS,
     Prices,
     PricingRequest,
     Rates,
@@ -22,12 +21,13 @@ from app.schemas.inputs import (
     Types,
     Yields,
     documented,
+    documented_exercise,
     documented_yield,
 )
 from app.schemas.numbers import Numbers
-from app.settings import Settings
 
-_EACH = "One value for all contracts, or a list with one per contract."
+_SEARCH_WORK = 4  # A search, with the outputs at its result, is so many times those alone.
+EACH = "One value for all contracts, or a list with one per contract."
 _CONTRACTS: Any = {
     "calput": ["C", "P"],
     "x": [105, 95],
@@ -38,7 +38,7 @@ _CONTRACTS: Any = {
 }
 
 
-def _example(**fields: Any) -> ConfigDict:
+def list_example(**fields: Any) -> ConfigDict:
     return ConfigDict(json_schema_extra={"examples": [_CONTRACTS | fields]})
 
 
@@ -47,12 +47,13 @@ class ListRequest(PricingRequest):
 
     arrays_held = 14
 
-    calput: Types = documented("calput", _EACH)
-    x: Strikes = documented("x", _EACH)
-    s: Annotated[Real, Numbers("s")] = documented("s", _EACH)
-    t: Times = documented("t", _EACH)
-    r: Rates = documented("r", _EACH)
-    q: Yields = documented_yield(_EACH)
+    calput: Types = documented("calput", EACH)
+    x: Strikes = documented("x", EACH)
+    s: Annotated[Real, Numbers("s")] = documented("s", EACH)
+    t: Times = documented("t", EACH)
+    r: Rates = documented("r", EACH)
+    q: Yields = documented_yield(EACH)
+    exercise: Annotated[Real, Numbers("exercise", kind=Styles)] = documented_exercise(EACH)
 
     @classmethod
     def shape_faults(cls, shapes: dict[str, tuple[int, ...]]) -> Iterator[Fault]:
@@ -72,94 +73,46 @@ class ListRequest(PricingRequest):
     def count(cls, shapes: dict[str, tuple[int, ...]]) -> int:
         return max(math.prod(shapes.get(name, ())) for name in cls.model_fields)
 
-    def contracts(self, sigma: Real) -> Contracts:
+    def contracts(self) -> Contracts:
         """`t` has a value for each contract, so that every result does."""
         t = self.t if np.ndim(self.t) else np.full(self.options, self.t)
+        sigma = vars(self).get("sigma", np.nan)
         return Contracts(self.calput, self.x, self.s, t, sigma, self.r, self.q)
 
 
 class BatchRequest(ListRequest):
     """Any list of options."""
 
-    model_config = _example(sigma=[0.2, 0.24])
+    model_config = list_example(sigma=[0.2, 0.24])
 
-    sigma: Annotated[Real, Numbers("sigma")] = documented("sigma", _EACH)
+    sigma: Annotated[Real, Numbers("sigma")] = documented("sigma", EACH)
 
 
 class ImpliedVolRequest(ListRequest):
     """A list of options, with quotes in place of volatilities."""
 
-    model_config = _example(p=[4.1, 2.35])
+    model_config = list_example(p=[4.1, 2.35])
     outputs_optional = True
 
-    p: Prices = documented("p", _EACH)
-
-
-def _axis(name: str) -> Any:
-    return documented(f"scenarios.{name}", "[0] if left out.", default_factory=lambda: 0.0)
-
-
-class Scenarios(BaseModel):
-    """The axes of the profit and loss cube."""
-
-    model_config = ConfigDict(extra="forbid")
-
-    spot: Annotated[Real, Numbers("scenarios.spot")] = _axis("spot")
-    vol: Annotated[Real, Numbers("scenarios.vol")] = _axis("vol")
-    days: Annotated[Real, Numbers("scenarios.days")] = _axis("days")
-
-
-_SCENARIOS: Any = {axis: INPUTS[f"scenarios.{axis}"][1] for axis in Scenarios.model_fields}
-
-
-class PortfolioRequest(BatchRequest):
-    """Positions in options on one underlying."""
-
-    model_config = _example(
-        sigma=[0.2, 0.24], quantity=[10, -5], multiplier=100, scenarios=_SCENARIOS
-    )
-    outputs_optional = True
-
-    quantity: Annotated[Real, Numbers("quantity")] = documented("quantity", _EACH)
-    multiplier: Annotated[Real, Numbers("multiplier")] = documented("multiplier", _EACH, default=1)
-    scenarios: Scenarios | None = Field(
-        None, description="Asks for `pnl`, by full revaluation.", examples=[_SCENARIOS]
+    p: Prices = documented("p", EACH)
+    premium_in: Literal["currency", "underlying"] = Field(
+        "currency",
+        description="With `underlying`, `p` is in units of the underlying, as for options quoted "
+        "in coin, and is multiplied by `s`. Outputs stay in the strike's currency.",
+        examples=["currency"],
     )
 
-    @field_validator("s")
-    @classmethod
-    def _one_underlying(cls, s: Real, info: ValidationInfo) -> Real:
-        """Futures have a price for each month, but deltas on different assets don't add up."""
-        others = np.flatnonzero(s != np.ravel(s)[0])
-        if others.size and info.data.get("model") == "bsm":
-            i = int(others[0])
-            why = f"a portfolio is on one underlying, so expected {s[0]} as for the first contract"
-            raise ProblemError(Constraint(None, why).fault("s", float(s[i]), (i,)))
-        return s
+    @np.errstate(all="ignore")
+    def quotes(self) -> Real:
+        """Return the quotes in currency."""
+        return np.multiply(self.p, self.s) if self.premium_in == "underlying" else self.p
 
     @property
-    def cube_size(self) -> int:
-        return math.prod(np.size(axis) for _, axis in self.scenarios) if self.scenarios else 0
+    def evaluations(self) -> int:
+        return self.options * (_SEARCH_WORK if self.numerical else 1)
 
-    @property
-    def work(self) -> int:
-        return self.options * (1 + self.cube_size)
-
-    @property
-    def memory(self) -> int:
-        return super().memory + 9 * self.cube_size  # A double, and a flag for whether it is finite.
-
-    def check_size(self, settings: Settings) -> None:
-        super().check_size(settings)
-        if (count := self.options * self.cube_size) > settings.max_revaluations:
-            what = f"Positions × scenarios make {count:,} revaluations"
-            raise too_large(what, settings.max_revaluations, "max_revaluations", "scenarios")
-
-    def weights(self) -> Array:
-        return np.broadcast_to(self.quantity * self.multiplier, self.options)
-
-    def shocks(self) -> Shocks | None:
-        if self.scenarios is None:
-            return None
-        spot, vol, days = (np.atleast_1d(axis) for _, axis in self.scenarios)
-        return Shocks(spot, vol, days / DAYS_PER_YEAR[self.day_count])
+    def seconds(self, most: float) -> float:
+        contracts, quotes = self.contracts(), np.broadcast_to(self.p, self.options)
+        found = contracts._replace(sigma=typical_sigma(quotes))
+        search = implied_seconds(contracts, quotes, self.features, most)
+        return search + greeks_seconds(found, self.outputs, self.features, most)

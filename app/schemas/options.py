@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, WithJsonSchema
 
-from app.pricing.outputs import OUTPUTS
+from app.pricing.outputs import EVERY_OUTPUT, OUTPUTS
 from app.problems import ProblemError
 from app.schemas.constraints import Constraint
 from app.schemas.dates import Moment, parse_moment, parse_time_of_day
@@ -26,11 +26,11 @@ def _read_outputs(value: Any) -> tuple[str, ...]:
         raise ValueError('expected a list of names, like ["p", "delta"]')
     chosen = set()
     for i, name in enumerate(chain.from_iterable(pieces(value))):
-        if not (isinstance(name, str) and name in OUTPUTS):
-            why = "there is no such output. " + suggestion(str(name), OUTPUTS)
+        if not (isinstance(name, str) and name in EVERY_OUTPUT):
+            why = "there is no such output. " + suggestion(str(name), EVERY_OUTPUT)
             raise ProblemError(Constraint(None, why).fault("outputs", name, (i,)))
         chosen.add(name)
-    return tuple(name for name in OUTPUTS if name in chosen)
+    return tuple(name for name in EVERY_OUTPUT if name in chosen)
 
 
 def from_text(parse: Callable[[str], Any]) -> PlainValidator:
@@ -48,10 +48,11 @@ class Options(BaseModel):
     outputs: Annotated[
         tuple[str, ...],
         PlainValidator(_read_outputs),
-        WithJsonSchema({"type": "array", "items": {"type": "string", "enum": list(OUTPUTS)}}),
+        WithJsonSchema({"type": "array", "items": {"type": "string", "enum": [*EVERY_OUTPUT]}}),
     ] = Field(
         default_factory=lambda: ALL_OUTPUTS,
-        description="The outputs to compute and send. All 13 by default.",
+        description="The outputs to compute and send. By default the 13, without "
+        "`early_exercise_premium`.",
         examples=[["p", "delta", "gamma"]],
     )
     units: Units = Field(

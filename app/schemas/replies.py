@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, create_model
 from app.pricing.contracts import PUT, Contracts
 from app.pricing.implied import Status
 from app.pricing.kernel import black_scholes
-from app.pricing.outputs import OUTPUTS
+from app.pricing.outputs import EVERY_OUTPUT, OUTPUTS
 from app.schemas.options import Units
 
 STATUSES = tuple(status.name.lower() for status in Status)
@@ -24,15 +24,16 @@ def about(description: str, example: Any, **details: Any) -> Any:
 def output_fields(depth: int) -> dict[str, Any]:
     """Declare every output, nested in so many lists. Each is absent unless it was asked for."""
     fields = {}
-    for (name, output), value in zip(OUTPUTS.items(), _NAG_PUT, strict=True):
+    for name, output in EVERY_OUTPUT.items():
         kind: Any = Number
-        example: Any = round(float(value), 4)
+        example: Any = round(float(getattr(_NAG_PUT, name, 0)), 4)
         for _ in range(depth):
             kind, example = list[kind], [example]
         description = f"{output.meaning}, {output.formula}. Unit: {output.unit}."
         if output.market_divisor != 1:
             description += f" In market units: {output.market_unit}."
-        extra = {"x-output": output._asdict()} if depth == 2 else None  # for front ends, once
+        # Front ends find the table of the 13 here, once.
+        extra = {"x-output": output._asdict()} if depth == 2 and name in OUTPUTS else None
         field = about(description, example, default_factory=list, json_schema_extra=extra)
         fields[name] = (kind, field)
     return fields

@@ -1,6 +1,8 @@
-"""Admits work by the memory that it will hold, so that overload is a 503 and never a kill."""
+"""Admits work by the memory and the time that it needs, so that overload is a 503, not a kill."""
 
-from app.problems import refusal
+import math
+
+from app.problems import ProblemError, refusal
 from app.settings import MIB
 
 _SMALL = 2 * MIB  # Any request that is answered on the event loop holds less.
@@ -9,10 +11,11 @@ _RETRY_AFTER = "1"
 
 
 class Budget:
-    """The bytes in flight in one worker. Only the event loop touches it, so it needs no lock."""
+    """What is in flight in one worker. Only the event loop touches it, so it needs no lock."""
 
-    def __init__(self, capacity: int) -> None:
-        self.capacity = capacity
+    def __init__(self, capacity: int, most_seconds: float = math.inf) -> None:
+        self.capacity, self.most_seconds = capacity, most_seconds
+        self.seconds = 0.0
         self.small = 0
         self.large = 0
 
@@ -27,6 +30,7 @@ class Share:
     def __init__(self, budget: Budget) -> None:
         self._budget = budget
         self._small = self._large = 0
+        self._seconds = 0.0
 
     @property
     def alone(self) -> bool:
@@ -43,8 +47,14 @@ class Share:
             room = budget.capacity * (1 - _KEPT_FOR_SMALL)
             others = budget.large - self._large
         if others and others + size > room:
-            message = "The service has all the work that it can hold. Try again shortly."
-            raise refusal(503, message, {"Retry-After": _RETRY_AFTER})
+            raise _full()
+
+    def book(self, seconds: float) -> None:
+        """Join the queue of long jobs, or refuse if the wait would be too long. 0 leaves it."""
+        others = self._budget.seconds - self._seconds
+        if seconds and others + seconds > self._budget.most_seconds:
+            raise _full()
+        self._budget.seconds, self._seconds = others + seconds, seconds
 
     def resize(self, size: int) -> None:
         """Hold this many bytes, or refuse. Shrinking always succeeds."""
@@ -54,3 +64,8 @@ class Share:
         self._budget.small += small - self._small
         self._budget.large += large - self._large
         self._small, self._large = small, large
+
+
+def _full() -> ProblemError:
+    message = "The service has all the work that it can hold. Try again shortly."
+    return refusal(503, message, {"Retry-After": _RETRY_AFTER})

@@ -45,14 +45,18 @@ class Service:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.keys = Keys(settings.api_keys)
-        self.budget = Budget(settings.max_in_flight_bytes)
+        self.budget = Budget(settings.max_in_flight_bytes, 2 * settings.max_work_seconds)
         self._background = ThreadPoolExecutor(_BACKGROUND_THREADS, thread_name_prefix="request")
+        self._long_jobs = ThreadPoolExecutor(2, thread_name_prefix="long")
 
-    async def in_background(self, client: Client, task: Callable[..., T], *arguments: Any) -> T:
+    async def in_background(
+        self, client: Client, task: Callable[..., T], *arguments: Any, long: bool = False
+    ) -> T:
         """Run a task off the event loop, for as long as the client stays."""
         try:
             with client.watched():
-                job = self._background.submit(copy_context().run, task, *arguments)
+                pool = self._long_jobs if long else self._background
+                job = pool.submit(copy_context().run, task, *arguments)
                 return await asyncio.wrap_future(job)
         except Exception:
             # An exception and its frames hold each other, and the request's body with them. The
@@ -87,6 +91,7 @@ class Exchange(Generic[OrderT]):
             headers = {"content-type": PROBLEM_TYPE, **problem.headers}
         finally:
             share.resize(0)
+            share.book(0)
         # Out here the exception is gone, and with it the frames that held the request's body.
         await client.refuse(status, [(k.encode(), v.encode()) for k, v in headers.items()], body)
 
@@ -119,13 +124,21 @@ class Exchange(Generic[OrderT]):
 
     async def _result(self, client: Client, share: Share, order: OrderT) -> Result:
         answer = self.endpoint.answer
+        appraise = getattr(order, "numerical", False) and getattr(order, "appraise", None)
         if order.work <= _INLINE_WORK:
             share.resize(order.memory + order.work * _SCRATCH_PER_OPTION)
+            if appraise:
+                appraise(self.settings)
             return answer(order, 1)
         share.resize(order.memory + _SCRATCH)
+        seconds = 0.0
+        if appraise:
+            seconds = await self.service.in_background(client, appraise, self.settings)
+        if long := seconds > 0.25:
+            share.book(seconds)
         # Several large requests keep the cores busy as it is, and more threads only queue.
         threads = self.settings.threads if share.alone else 1
-        return await self.service.in_background(client, answer, order, threads)
+        return await self.service.in_background(client, answer, order, threads, long=long)
 
 
 def _query(scope: Scope) -> dict[str, str]:

@@ -1,4 +1,5 @@
 import json
+import re
 import socket
 import tracemalloc
 from contextlib import suppress
@@ -101,6 +102,18 @@ def test_work_is_dropped_when_its_client_has_gone():
                 answer(client, "/greeks", NAG_REQUEST)
         wait_for(lambda: "POST /portfolio 499" in server.log.read_text())
         assert len(answer(client, "/greeks", grid_of(500, 100))["p"]) == 500
+
+
+def test_long_jobs_queue_up_to_a_limit_hold_up_no_other_and_stop_with_their_clients():
+    dividends = [{"t": 0.01, "amount": 1}]
+    job = json.dumps(grid_of(300, 100) | {"exercise": "american", "dividends": dividends}).encode()
+    with serve() as server, connect(server.url) as client:
+        jobs = [begin(server, job) for _ in range(5)]  # Each is 40 s or so, and 120 s may wait.
+        wait_for(lambda: "POST /greeks 503" in server.log.read_text())
+        assert len(answer(client, "/greeks", MEDIUM)["p"]) == 100
+        for each in jobs:
+            each.close()
+        wait_for(lambda: len(re.findall("POST /greeks (499|503)", server.log.read_text())) == 5, 10)
 
 
 @pytest.mark.parametrize("workers", ["1", "2"])

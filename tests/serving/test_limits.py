@@ -47,3 +47,25 @@ def test_a_chunked_body_is_cut_off(strict):
 
 def test_by_default_a_vast_grid_is_refused(client):
     assert "400,000,000" in too_large(client.post("/greeks", json=grid_of(20_000, 20_000)))
+
+
+@pytest.mark.parametrize(
+    ("path", "changes"),
+    [
+        ("/greeks", grid_of(1000, 1000)),
+        ("/implied-vol", {"sigma": None, "p": 7, "x": [60] * 200_000, "t": 0.7}),
+        ("/portfolio", {"quantity": 1, "scenarios": {"spot": [0] * 1000, "vol": [0] * 5000}}),
+    ],
+)
+def test_minutes_of_work_with_dividends_are_refused(client, path, changes):
+    request = NAG_REQUEST | {"dividends": [{"t": 0.01, "amount": 1}]} | changes
+    request = {name: value for name, value in request.items() if value is not None}
+    assert "GREEKS_MAX_WORK_SECONDS" in too_large(client.post(path, json=request))
+
+
+def test_american_work_is_counted_by_its_boundaries():
+    shared = grid_of(4000, 10) | {"exercise": "american"}
+    apart = shared | {"sigma": [[0.2 + i / 1e5] for i in range(4000)]}
+    with serve(max_work_seconds=1) as server, connect(server.url) as client:
+        assert len(answer(client, "/greeks", shared)["vomma"]) == 4000
+        assert "GREEKS_MAX_WORK_SECONDS" in too_large(client.post("/greeks", json=apart))

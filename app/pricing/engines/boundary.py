@@ -134,7 +134,7 @@ def guess(put: Put, clock: Clock, depths: Array) -> None:
 @routine
 def solve(put: Put, clock: Clock, depths: Array) -> bool:
     """Improve the depths at the nodes until they fit the equation. Tell whether they do."""
-    sigma, r, q = put
+    sigma, _, q = put
     carry, start = drift_of(put) + sigma * sigma, start_of(put)
     times, cells = np.empty(_CELLS), np.empty((_ROWS, _CELLS))
     for node in range(NODES):

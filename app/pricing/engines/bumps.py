@@ -30,7 +30,7 @@ def move_jet(derivatives: Array, distance: float) -> None:
 
 
 def slopes(jets: Array, steps: Array) -> Array:
-    """Return the derivatives of `jets[option, bump]` in σ, r and q, as [parameter, order, option]."""
+    """Return the slopes of `jets[option, bump]` in σ, r and q, as [parameter, order, option]."""
     rises = jets[:, 1 : len(BUMPS) : 2] - jets[:, 2 : len(BUMPS) : 2]
     return np.asarray((rises / (2 * steps[:, :3, np.newaxis])).transpose(1, 2, 0))
 

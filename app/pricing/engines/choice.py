@@ -81,7 +81,7 @@ def _tasks(table: Table, greeks: bool) -> Iterator[Task]:
 def seconds(table: Table, greeks: bool, most: float = np.inf) -> float:
     """Estimate the numerical work, on one core. Past `most` the estimate may be too low."""
     on_grids = sum(len(rows) for engine, rows in engines(table) if engine is pde.tasks)
-    if (total := on_grids * pde.LEAST_SECONDS * (pde.LANES if greeks else 1)) > most:
+    if (total := pde.least_seconds(on_grids, greeks)) > most:
         return total
     return sum(task.seconds for task in _tasks(table, greeks))
 

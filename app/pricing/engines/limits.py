@@ -60,4 +60,6 @@ def breaches(table: Table) -> Iterator[Breach]:
 
 
 def _between(field: str, what: str, values: Array, low: float, high: float) -> Breach:
-    return Breach(field, f"{what} must lie between {low:g} and {high:g}", (values < low) | (values > high))
+    return Breach(
+        field, f"{what} must lie between {low:g} and {high:g}", (values < low) | (values > high)
+    )

@@ -14,12 +14,17 @@ from app.pricing.engines.table import ELAPSED, TIME, Indices, Mask, Table, Task
 
 # Seconds, as `make bench` finds them: for a node in a step and in a stage, and for a task.
 _STEP, _STAGE, _TASK = 9e-9, 1.5e-7, 1e-4
-LEAST_SECONDS = 7e-4 / LANES  # for an option, when it shares the smallest of solves
+_SMALLEST_SOLVE = 7e-4
 
 # Of the scale on which a parameter acts. A bump must move the boundary across several nodes.
 _BUMP = 0.02
 _MOST_OVERSHOOT = 12  # nodes, by which a bump may take the boundary past the spot
 _SHRINKINGS = 3
+
+
+def least_seconds(options: int, greeks: bool) -> float:
+    """Return a floor under the cost, which is known without laying out a grid."""
+    return _SMALLEST_SOLVE * options / (1 if greeks else LANES)
 
 
 def tasks(table: Table, greeks: bool) -> Iterator[Task]:
@@ -86,10 +91,12 @@ def _steps(table: Table, sizes: Indices) -> Array:
     rate = min(max(gain, 1e-3 * by_drift), by_drift)
     soonest = _soonest(table, sizes)
     time = (soonest * min(soonest, grid.drift_time(option))) ** 0.5 / 20
-    return _BUMP * np.array([sigma, rate, rate, time])
+    return np.multiply(_BUMP, [sigma, rate, rate, time])
 
 
 def _soonest(table: Table, sizes: Indices) -> float:
     """Return the years to one option's first ex-date, or else to its expiry."""
     (option,), first = table.options, sizes[grid.FIRST]
-    return float(table.ex_dates[first] - option[ELAPSED] if first < sizes[grid.LAST] else option[TIME])
+    return float(
+        table.ex_dates[first] - option[ELAPSED] if first < sizes[grid.LAST] else option[TIME]
+    )

@@ -30,7 +30,14 @@ def before_end(
         if w < 0 and drop > 0:  # The stock can't fall below zero.
             _add_kink(values, spots, later, w, drop, -discount, False)
         return
-    _interpolate(later, plan[k + 1, grid.CENTRE], -w * plan[k + 1, grid.SPACING], spots, dividend, values)
+    _interpolate(
+        later, plan[k + 1, grid.CENTRE], -w * plan[k + 1, grid.SPACING], spots, dividend, values
+    )
+    for i in range(len(spots) - 1):  # The stock can't fall below zero, and that is a kink too.
+        if (spots[i] > dividend) != (spots[i + 1] > dividend):
+            place = (dividend - spots[i]) / (spots[i + 1] - spots[i])
+            alive = maximum(place if w > 0 else 1 - place, 1e-9)  # the share of the cell
+            _mend_kink(values, i, place, -w * (values[i + 1] - values[i]) / alive)
     if american and w > 0 and dividend > 0:
         _add_kink(values, spots, later, w, strike, discount, True)
 
@@ -39,22 +46,27 @@ def before_end(
 def _add_kink(
     values: Array, spots: Array, gains: Array, w: float, strike: float, weight: float, instead: bool
 ) -> None:
-    """Add weight·max(w·(S - strike), 0) to the values, or else raise them to that if it is more.
-
-    Sampled at the nodes, a kink loses mass of order h², by where it falls between two of them.
-    The Euler-Maclaurin formula says how much, and those two nodes get it back.
-    """
+    """Add weight·max(w·(S - strike), 0) to the values, or else raise them to that if it is more."""
     for i in range(len(spots)):
         gains[i] = w * (spots[i] - strike) - (values[i] / weight if instead else 0.0)
         values[i] += weight * maximum(gains[i], 0.0)
     for i in range(len(spots) - 1):
         if (gains[i] > 0) != (gains[i + 1] > 0):
             rise = abs(gains[i + 1] - gains[i])
-            place = abs(gains[i]) / rise
-            mass = weight * rise * 0.5 * (place * (place - 1) + 1 / 6)
-            moment = weight * rise * place * (place - 0.5) * (place - 1) / 3
-            values[i] += mass * (1 - place) + moment
-            values[i + 1] += mass * place - moment
+            _mend_kink(values, i, abs(gains[i]) / rise, weight * rise)
+
+
+@formula
+def _mend_kink(values: Array, i: int, place: float, bend: float) -> None:
+    """Allow for a kink at a place between node i and the next, where the slope per node jumps.
+
+    Sampled at the nodes, a kink loses mass of order h², by where it falls between the two.
+    The Euler-Maclaurin formula says how much, and with what moment, and they get that back.
+    """
+    mass = bend * 0.5 * (place * (place - 1) + 1 / 6)
+    moment = bend * place * (place - 0.5) * (place - 1) / 3
+    values[i] += mass * (1 - place) + moment
+    values[i + 1] += mass * place - moment
 
 
 @routine
@@ -79,7 +91,9 @@ def _interpolate(
             j = int(places[i])
             past = places[i] - j
             ahead = _half_spline(past, controls[j + 1], controls[j + 2], controls[j + 3])
-            values[i] = ahead + _half_spline(1 - past, controls[j], controls[j - 1], controls[j - 2])
+            values[i] = ahead + _half_spline(
+                1 - past, controls[j], controls[j - 1], controls[j - 2]
+            )
         else:
             j = _MARGIN - 1 if places[i] < _MARGIN else nodes - 1 - _MARGIN
             edge = exp(centre + (j - nodes // 2) * spacing)

@@ -124,7 +124,10 @@ def _measure(options: Array, ex_dates: Array, amounts: Array, sizes: Array) -> N
         count, zooms, nodes = lay_out(option, ex_dates, amounts, first, last, stages)
         sizes[i, STAGES], sizes[i, ZOOMS], sizes[i, PACE] = count, zooms, _pace(option)
         sizes[i, NODES] = int(least * _RUNG ** _rung_above(nodes / least)) // 2 * 2 + 1
-        sizes[i, RUNG], sizes[i, STEPS], start = _rung_above(_fineness(option)), 0, 0.0
+        # The error in time grows with the variance too, until the option is all but its bound.
+        variance = minimum(option[SIGMA] ** 2 * option[TIME], 25.0)
+        sizes[i, RUNG] = _rung_above(np.sqrt(_fineness(option) ** 2 + variance / 6))
+        sizes[i, STEPS], start = 0, 0.0
         for k in range(count):
             sizes[i, STEPS] += steps_for((stages[k, END] - start) / option[TIME], sizes[i, RUNG])
             start = stages[k, END]

@@ -8,9 +8,9 @@ leaves v_t + σ²/2·(v_xx - v_x) = 0, in which cash and stock both stand still.
 is exact for both, and D / (h²·(1 + h²/24)·(1 + D/12)) is v_xx - v_x to the fourth order.
 
 Time steps are TR-BDF2, which damps the kinks that Crank-Nicolson would ring on. A step's two
-parts share one matrix, whose constant rows factor into two first-order recurrences. Each grid has its
-exercise region at the start, so the second recurrence can take the greater of its result and the
-payoff as it goes (Brennan and Schwartz). A region with two ends needs a sweep from each.
+parts share one matrix, whose constant rows factor into two first-order recurrences. Each grid has
+its exercise region at the start, so the second recurrence can take the greater of its result and
+the payoff as it goes (Brennan and Schwartz). A region with two ends needs a sweep from each.
 """
 
 import math
@@ -92,7 +92,7 @@ def _set_payoff(lanes: Array, done: float, terms: Array) -> None:
 def _sweep(
     values: Array, out: Array, work: Array, spots: Array, terms: Array, part: int, way: int
 ) -> None:
-    """Solve one part of a step, exercising on the way from one end of the grid. `out` may be `values`.
+    """Solve one part of a step, exercising on the way from one end. `out` may be `values`.
 
     The first part leaves the mixture that the second starts from. At the ends, the value is taken
     to be linear in the spot, and so to stand still.

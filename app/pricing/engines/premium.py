@@ -91,7 +91,10 @@ def _boundaries(put: Put, t: float, puts: Array, curves: Array, steps: Array) ->
             break
     # A rate acts through the drift, and through the gain from exercise, which may be far smaller.
     depth = base[NODES - 1]
-    gain, by_drift = boundary.gain_at(put, depth), minimum(put.sigma / np.sqrt(clock.horizon), 1 / t)
+    gain, by_drift = (
+        boundary.gain_at(put, depth),
+        minimum(put.sigma / np.sqrt(clock.horizon), 1 / t),
+    )
     steps[0] = _BUMP * put.sigma
     steps[1] = _BUMP * minimum(gain * exp(boundary.start_of(put) - depth), by_drift)
     steps[2] = _BUMP * minimum(minimum(gain, maximum(put.r, abs(put.q))), by_drift)

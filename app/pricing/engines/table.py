@@ -51,8 +51,8 @@ class Table(NamedTuple):
     @property
     def put_rates(self) -> tuple[Array, Array]:
         """r and q for a put, and q and r for a call: what exercise earns, and what it forgoes."""
-        sign, *_, r, q = self.contracts
-        return np.where(sign > 0, q, r), np.where(sign > 0, r, q)
+        call, r, q = self.options[:, SIGN] > 0, self.options[:, RATE], self.options[:, YIELD]
+        return np.where(call, q, r), np.where(call, r, q)
 
     def dividend_span(self) -> tuple[Indices, Indices]:
         """Return the range of each option's dividends: after its today, and not after expiry."""

@@ -1,0 +1,188 @@
+"""What must hold for any option in the engines' range."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+from app.pricing.contracts import Contracts
+from app.pricing.engines.limits import breaches
+from app.pricing.engines.table import Table
+from app.pricing.implied import Status, implied_volatility
+from app.pricing.parity import implied_yield
+from app.pricing.scenarios import Shocks, scenario_pnl
+from tests.american_reference import by_fixed_point, by_quadrature, features, our_price, ours
+from tests.reference import DAY, SECOND, Option
+
+
+def spread(low, high):
+    return st.sampled_from([low, high]) | st.floats(math.log(low), math.log(high)).map(math.exp)
+
+
+@st.composite
+def options(draw):
+    sigma, t = draw(spread(0.001, 5)), draw(spread(SECOND, 30) | st.floats(0.1, 3))
+    r = draw(st.just(0.0) | st.floats(-0.05, 0.15))
+    q = draw(st.sampled_from([0.0, r]) | st.floats(-0.05, 0.15))
+    away = draw(st.floats(-2, 2)) * min(sigma * math.sqrt(t), 1)
+    return Option(draw(st.sampled_from([1, -1])), 100 * math.exp(away), 100, t, sigma, r, q)
+
+
+@st.composite
+def cases(draw, largest=150):
+    """An option, with no dividend, or one tomorrow, on the expiry date, or above the spot."""
+    option = draw(options())
+    times = st.sampled_from([DAY, option.t]) | st.floats(0.01, 1).map(
+        lambda share: share * option.t
+    )
+    amounts = st.floats(0.01, 5) | st.just(largest)
+    dividends = draw(st.just([]) | st.lists(st.tuples(times, amounts), min_size=1, max_size=3))
+    assume(not list(breaches(Table.of(Contracts(*option), features(dividends)))))
+    return option, dividends
+
+
+def slack(option, dividends):
+    """Return the stated accuracy of the engine that the option needs."""
+    on_a_grid = dividends or max(option.r, option.q) < 0
+    return (1e-5 if on_a_grid else 2e-7) * max(option.s, option.x)
+
+
+@settings(max_examples=200)
+@given(cases())
+def test_an_american_is_worth_its_payoff_and_the_european_at_least(case):
+    option, dividends = case
+    found = ours(option, dividends)
+    assert np.isfinite(list(found.values())).all()
+    assert found["p"] >= max(option.sign * (option.s - option.x), 0)
+    assert found["p"] >= our_price(option, dividends, american=False) - 1e-6 * bool(dividends)
+
+
+# A put on a stock that a dividend may wipe out is neither convex nor rising in volatility.
+def no_wipe_out(option, dividends):
+    return option.sign > 0 or not dividends or option.sigma**2 * option.t < 0.1
+
+
+@given(cases(largest=5), st.booleans())
+def test_the_price_rises_with_volatility_and_is_convex_in_the_spot(case, american):
+    option, dividends = case
+    assume(no_wipe_out(option, dividends) and option.q * option.t < 1)
+    noise = slack(option, dividends) / 10
+    sigmas = option.sigma * np.linspace(1, 1.5, 8)
+    assert np.diff(our_price(option._replace(sigma=sigmas), dividends, american)).min() >= -noise
+    spots = option.s * (1 + np.linspace(-0.3, 0.3, 16) * min(option.sigma * option.t**0.5, 1))
+    assert np.diff(our_price(option._replace(s=spots), dividends, american), 2).min() >= -noise
+
+
+@given(options())
+def test_put_call_symmetry(option):
+    sign, x, s, t, sigma, r, q = option
+    mirrored = our_price(Option(-sign, s, x, t, sigma, q, r))
+    assert our_price(option) == pytest.approx(mirrored, abs=slack(option, []))
+
+
+@settings(max_examples=200)
+@given(options(), st.floats(0.001, 1), st.booleans())
+def test_a_dividend_of_next_to_nothing_changes_the_engine_but_not_the_price(option, when, american):
+    dividends = [(when * option.t, 1e-9)]
+    expected = our_price(option, [], american)
+    size = max(1, math.exp(-min(option.r, option.q) * option.t))
+    assert our_price(option, dividends, american) == pytest.approx(
+        expected, abs=size * slack(option, dividends)
+    )
+
+
+@given(options())
+def test_the_black_scholes_equation_holds_until_exercise(option):
+    _, _, s, t, sigma, r, q = option
+    found = ours(option)
+    assume(found["gamma"] > 0 and max(r, q) >= 0)
+    terms = [found["theta"], (sigma * s) ** 2 / 2 * found["gamma"], (r - q) * s * found["delta"]]
+    assert sum(terms) == pytest.approx(
+        r * found["p"], abs=1e-4 * sum(map(abs, terms)) + 1e-6 * s * sigma / math.sqrt(t)
+    )
+
+
+@settings(max_examples=150)
+@given(cases(), st.booleans())
+def test_implied_volatility_round_trips(case, american):
+    option, dividends = case
+    found = ours(option, dividends, american)
+    sigma, status, lower, upper = implied_volatility(
+        Contracts(*option), found["p"], features=features(dividends, american)
+    )
+    noise = slack(option, dividends)
+    if status == Status.OK:
+        repriced = our_price(option._replace(sigma=sigma), dividends, american)
+        assert repriced == pytest.approx(found["p"], abs=noise / 10)
+        if found["vega"] * option.sigma > 0.1 and no_wipe_out(option, dividends):
+            assert sigma == pytest.approx(option.sigma, rel=1e-5)
+    else:
+        assert math.isnan(sigma)
+        assert not lower + noise < found["p"] < upper - noise
+
+
+def test_a_large_dividend_gives_its_volatility_back():
+    option, dividends = Option(1, 100, 100, 1, 0.2, 0, 0), [(0.5, 20)]
+    p = our_price(option, dividends, american=False)
+    assert p == pytest.approx(by_quadrature(option, 0.5, 20), abs=5e-5)
+    found = implied_volatility(Contracts(*option), p, features=features(dividends, False))
+    assert found.sigma == pytest.approx(0.2, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("quote", "status"),
+    [
+        (19.99, Status.BELOW_INTRINSIC),
+        (20, Status.AT_INTRINSIC),
+        (20.000001, Status.OK),
+        (97, Status.OK),  # above the most that a European could be worth
+        (99.999, Status.ABOVE_MAXIMUM),  # It would take a volatility above 1,000%.
+        (100, Status.ABOVE_MAXIMUM),
+        (math.nan, Status.NO_QUOTE),
+    ],
+)
+def test_statuses_go_by_the_american_bounds(quote, status):
+    option = Option(-1, 100, 80, 1, math.nan, 0.06, 0)
+    sigma, *rest = implied_volatility(Contracts(*option), quote, features=features())
+    assert rest == [status, 20, 100]
+    if status == Status.OK:
+        assert by_fixed_point(option._replace(sigma=float(sigma))) == pytest.approx(quote, abs=2e-5)
+
+
+def test_the_lower_bound_waits_for_a_dividend_or_goes_before_it():
+    both = Contracts(np.array([-1, 1]), np.array([110, 90]), 100, 1, 0, 0.04, 0)
+    found = implied_volatility(both, 50.0, features=features([(0.25, 5)]))
+    discount = math.exp(-0.01)
+    assert found.lower_bound == pytest.approx([115 * discount - 100, 100 - 90 * discount])
+
+
+@pytest.mark.parametrize("t", [0.1, 2])
+def test_the_implied_yield_is_the_one_at_which_calls_and_puts_agree(t):
+    chain = [Option(w, x, 100, t, 0.2 + x / 1e3, 0.06, 0.025) for x in (95, 105) for w in (1, -1)]
+    quotes, contracts = np.array([*map(by_fixed_point, chain)]), Contracts(*np.array(chain).T)
+    expiries = np.zeros(4, np.intp)
+    found = implied_yield(contracts, quotes, expiries, features=features())
+    assert found == pytest.approx(0.025, abs=2e-6)
+    assert abs(implied_yield(contracts, quotes, expiries)[0] - 0.025) > 2e-3
+
+
+def test_scenarios_drop_a_dividend_that_has_passed_and_floor_the_volatility():
+    call = Option(1, 100, 100, 1, 0.25, 0.05, 0)
+    shocks = Shocks(np.array([0, 0.1]), np.array([0, -0.3]), np.array([0, 0.25, 0.5, 2]))
+    pnl = scenario_pnl(Contracts(*call), np.ones(1), shocks, features=features([(0.5, 4)]))
+    assert pnl[0, 0, 0] == 0
+    values = pnl[1] + by_quadrature(call, 0.5, 4, american=True)
+    moved = call._replace(s=110)
+    assert values[0, 1:] == pytest.approx(
+        [
+            by_quadrature(moved._replace(t=0.75), 0.25, 4, american=True),
+            by_fixed_point(moved._replace(t=0.5)),
+            10,
+        ],
+        abs=2e-4,
+    )
+    # With no volatility it is exercised just before the ex-date, or else held to expiry.
+    certain = [110 - 100 * math.exp(-0.05 * u) for u in (0.5, 0.25, 0.5, 0)]
+    assert values[1] == pytest.approx(certain, abs=2e-4)
