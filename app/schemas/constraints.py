@@ -73,6 +73,9 @@ CONSTRAINTS = {
     "dividends": Constraint(None, "an amount must be 0 or more", 0),
     "quantity": Constraint(None, "a quantity must be a number, negative for a short position"),
     "multiplier": Constraint(None, "a multiplier must be above 0", ABOVE_ZERO),
+    "shares": Constraint(None, "shares must be a number, negative for a short position"),
+    "cost": Constraint(None, "a cost must be 0 or more; a sale has a negative quantity", 0),
+    "share_cost": Constraint(None, "a cost must be 0 or more; a sale has negative shares", 0),
     "scenarios.spot": Constraint(
         None, "a spot shock must be above -1; a fall of 10% is -0.1", math.nextafter(-1, 0)
     ),

@@ -39,6 +39,9 @@ INPUTS: dict[str, tuple[str, Any]] = {
     ),
     "quantity": ("Number of contracts held; negative for a short position.", [10]),
     "multiplier": ("Units of the underlying per contract.", 100),
+    "shares": ("Units of the underlying held beside the options. They count in `totals`.", 100),
+    "cost": ("Price paid or received for one unit, in currency, before the multiplier.", [3.5]),
+    "share_cost": ("Price paid or received for one of the `shares`, in currency.", 98.5),
     "scenarios.spot": (
         "Relative shocks to `s`, as decimals: -0.1 is a fall of 10%.",
         [-0.1, 0, 0.1],

@@ -1,6 +1,7 @@
-"""The request for a portfolio: positions, and the scenarios to revalue them in."""
+"""The request for a portfolio: positions, what they cost, and the scenarios to revalue them in."""
 
 import math
+from functools import cached_property
 from typing import Annotated, Any
 
 import numpy as np
@@ -9,15 +10,28 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validat
 from app.pricing.contracts import Array, Real
 from app.pricing.engines.limits import breaches
 from app.pricing.engines.table import Table
+from app.pricing.greeks import greeks_seconds
+from app.pricing.payoff.summary import payoff_revaluations, payoff_seconds
+from app.pricing.payoff.trade import Trade
 from app.pricing.scenarios import Shocks, scenario_seconds
 from app.problems import ProblemError, too_large
+from app.schemas.cells import Quotes
 from app.schemas.constraints import Constraint
 from app.schemas.dates import DAYS_PER_YEAR
 from app.schemas.engine_limits import range_rule
 from app.schemas.inputs import INPUTS, documented
 from app.schemas.lists import EACH, BatchRequest, list_example
-from app.schemas.numbers import Numbers
+from app.schemas.numbers import Form, Numbers
 from app.settings import Settings
+
+# In evaluations of the closed form: what the solvers spend between prices, on a curved payoff.
+_SOLVER_WORK = 500_000
+_PAYOFF_ARRAYS = 40  # The legs as a table, and the spots at their strikes.
+
+
+def _cost(name: str, forms: str = "") -> Any:
+    usual = "For `payoff`; left out or null, it is today's value."
+    return documented(name, f"{usual} {forms}".strip(), default_factory=lambda: math.nan)
 
 
 def _axis(name: str) -> Any:
@@ -47,6 +61,14 @@ class PortfolioRequest(BatchRequest):
 
     quantity: Annotated[Real, Numbers("quantity")] = documented("quantity", EACH)
     multiplier: Annotated[Real, Numbers("multiplier")] = documented("multiplier", EACH, default=1)
+    shares: Annotated[float, Numbers("shares", Form.ONE)] = documented("shares", default=0)
+    cost: Annotated[Real, Numbers("cost", kind=Quotes)] = _cost("cost", EACH)
+    share_cost: Annotated[float, Numbers("share_cost", Form.ONE, Quotes)] = _cost("share_cost")
+    payoff: bool = Field(
+        False,
+        description="Asks for `payoff`: breakevens, extremes and odds at the first expiry.",
+        examples=[True],
+    )
     scenarios: Scenarios | None = Field(
         None, description="Asks for `pnl`, by full revaluation.", examples=[_SCENARIOS]
     )
@@ -62,29 +84,64 @@ class PortfolioRequest(BatchRequest):
             raise ProblemError(Constraint(None, why).fault("s", float(s[i]), (i,)))
         return s
 
+    @field_validator("shares", "payoff")
+    @classmethod
+    def _needs_one_price(cls, value: float, info: ValidationInfo) -> float:
+        if value and np.ptp(info.data.get("s", 0)):
+            raise ValueError(
+                "this needs one price of the underlying, but s differs between the contracts. "
+                "Send the options on each future apart"
+            )
+        return value
+
+    @property
+    def spot(self) -> float:
+        """The price of the underlying. There is only one if shares or a payoff need it."""
+        return float(np.ravel(self.s)[0])
+
+    @cached_property
+    def trade(self) -> Trade:
+        return Trade.of(self.contracts(), self.features, self.weights(), self.shares)
+
+    @cached_property
+    def payoff_size(self) -> int:
+        """The revaluations that the payoff takes."""
+        return payoff_revaluations(self.trade) if self.payoff else 0
+
     @property
     def cube_size(self) -> int:
         return math.prod(np.size(axis) for _, axis in self.scenarios) if self.scenarios else 0
 
     @property
     def evaluations(self) -> int:
-        return self.options * (1 + self.cube_size)
+        return self.options * (1 + self.cube_size + self.payoff) + self.payoff_size
+
+    @property
+    def work(self) -> int:
+        return super().work + _SOLVER_WORK * bool(self.payoff_size)
 
     @property
     def memory(self) -> int:
-        return super().memory + 17 * self.cube_size  # Two doubles, and a flag for finiteness.
+        cube = 17 * self.cube_size  # Two doubles, and a flag for finiteness.
+        return super().memory + cube + 8 * _PAYOFF_ARRAYS * self.options * self.payoff
 
     def check_size(self, settings: Settings) -> None:
         super().check_size(settings)
         if (count := self.options * self.cube_size) > settings.max_revaluations:
             what = f"Positions × scenarios make {count:,} revaluations"
             raise too_large(what, settings.max_revaluations, "max_revaluations", "scenarios")
+        if (count := count + self.payoff_size) > settings.max_revaluations:
+            what = f"With a payoff over several expiries, there are {count:,} revaluations"
+            raise too_large(what, settings.max_revaluations, "max_revaluations", "payoff")
 
     def seconds(self, most: float) -> float:
         total = super().seconds(most)
         if total <= most and (shocks := self.shocks()):
             self._check_shocks(shocks)
             total += scenario_seconds(self.contracts(), self.options, shocks, self.features)
+        if total <= most and self.payoff:
+            total += greeks_seconds(self.contracts(), ["p"], self.features, most)
+            total += payoff_seconds(self.trade)
         return total
 
     @np.errstate(all="ignore")
@@ -101,6 +158,7 @@ class PortfolioRequest(BatchRequest):
                 fault = range_rule(breach).fault(f"scenarios.{axis}", float(values.max()), index)
                 raise ProblemError(fault)
 
+    @np.errstate(all="ignore")
     def weights(self) -> Array:
         return np.broadcast_to(self.quantity * self.multiplier, self.options)
 

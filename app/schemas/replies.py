@@ -76,30 +76,15 @@ class _Implied(Reply):
     upper_bound: list[Number] = about("The price at infinite volatility, in currency.", [55.9436])
 
 
-def _with_outputs(name: str, base: type[BaseModel], depth: int, summary: str) -> type[BaseModel]:
+def with_outputs(name: str, base: type[BaseModel], depth: int, summary: str) -> type[BaseModel]:
     return create_model(name, __base__=base, __doc__=summary, **output_fields(depth))
 
 
-GridReply = _with_outputs("GridReply", _Grid, 2, "`p[i][j]` is strike `x[i]` at expiry `t[j]`.")
-BatchReply = _with_outputs("BatchReply", Reply, 1, "Each output has one value per contract.")
-ImpliedVolReply = _with_outputs(
+GridReply = with_outputs("GridReply", _Grid, 2, "`p[i][j]` is strike `x[i]` at expiry `t[j]`.")
+BatchReply = with_outputs("BatchReply", Reply, 1, "Each output has one value per contract.")
+ImpliedVolReply = with_outputs(
     "ImpliedVolReply", _Implied, 1, "Each quote's volatility, and the outputs at that volatility."
 )
-Positions = _with_outputs("Positions", Closed, 1, "Each output × quantity × multiplier.")
-Totals = _with_outputs("Totals", Closed, 0, "The sums of the positions.")
-
-
-class PortfolioReply(Reply):
-    """A book's value and risk."""
-
-    positions: Positions = about("Per contract.", {"p": [60.245]})  # type: ignore[valid-type]
-    totals: Totals = about("For the whole book.", {"p": 60.245})  # type: ignore[valid-type]
-    pnl: list[list[list[Number]]] = about(
-        "`pnl[spot][vol][days]`: the change in value, in currency. Only with `scenarios`.",
-        [[[0.0]]],
-        default_factory=list,
-    )
-
 
 _MESSAGE = "sigma = 0: a volatility must be above 0."
 

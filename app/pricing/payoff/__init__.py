@@ -1,0 +1,1 @@
+"""What a trade can make and lose by its first expiry."""

@@ -1,0 +1,126 @@
+"""A trade's profit at its first expiry, as a function of the spot."""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from app.pricing.cancellation import checkpoint
+from app.pricing.contracts import PLAIN, Array, Contracts, Features
+from app.pricing.engines.choice import needs
+from app.pricing.engines.limits import breaches
+from app.pricing.engines.table import AMERICAN, ELAPSED, SIGMA, SPOT, TIME, Table
+from app.pricing.greeks import greeks, greeks_seconds
+from app.pricing.scenarios import BLOCK
+from app.pricing.threads import spans
+
+# Of the size of the terms in a sum. Below this, what is left of them is rounding: 0.1 + 0.2 - 0.3.
+ROUNDING = 1e-14
+_SAME_EXPIRY = 1 + 1e-13
+
+
+class Legs(NamedTuple):
+    """Options, and the signed units of the underlying that each position is on."""
+
+    table: Table
+    weights: Array
+
+    def prices(self, spots: Array, threads: int, *, certain: bool = False) -> Array:
+        """Return price[leg][spot]. With `certain`, those at zero volatility."""
+        contracts, features = self._at(spots, certain)
+        return np.asarray(greeks(contracts, ["p"], features=features, threads=threads)[0])
+
+    def seconds(self, spots: Array) -> float:
+        contracts, features = self._at(spots, certain=False)
+        return greeks_seconds(contracts, ["p"], features)
+
+    def _at(self, spots: Array, certain: bool) -> tuple[Contracts, Features]:
+        """Volatility is set aside at a spot of 0, and at any too high for an engine's range.
+
+        That is a million times the strike, where it has long ceased to matter.
+        """
+        options = np.repeat(self.table.options[:, np.newaxis], len(spots), axis=1)
+        options[..., SPOT] = np.maximum(spots, np.finfo(float).tiny)
+        options[:, (spots == 0) | certain, SIGMA] = 0
+        columns = np.moveaxis(options, -1, 0)
+        contracts = Contracts(*columns[:AMERICAN])
+        if not needs(self.table).any.any():
+            return contracts, PLAIN
+        table = self.table._replace(options=options.reshape(-1, len(columns)))
+        high = table.options[:, SPOT] > np.repeat(self.table.contracts.s, len(spots))
+        for breach in breaches(table):
+            if breach.field in ("s", "x"):
+                table.options[breach.options & high, SIGMA] = 0
+        return contracts, Features(columns[AMERICAN], *table[1:], columns[ELAPSED])
+
+
+class Trade(NamedTuple):
+    """Shares and options on one underlying, as they stand at the first expiry."""
+
+    t: float  # years from today
+    expiring: Legs  # as they are today
+    later: Legs
+    shares: float
+
+    @classmethod
+    def of(cls, book: Contracts, features: Features, weights: Array, shares: float) -> Self:
+        """A leg of no contracts is left out, unless all are."""
+        held = (weights != 0) | (not weights.any())
+        table, weights = Table.of(book, features).take(held), weights[held]
+        expiries = table.options[:, TIME]
+        t = float(expiries.min())
+        first = expiries <= t * _SAME_EXPIRY
+        later = table.take(~first).with_column(TIME, expiries[~first] - t).with_column(ELAPSED, t)
+        return cls(t, Legs(table.take(first), weights[first]), Legs(later, weights[~first]), shares)
+
+    @property
+    def curved(self) -> bool:
+        """If it is not, the value is a straight line from each strike to the next."""
+        return bool(self.later.weights.size)
+
+    @property
+    def kinks(self) -> Array:
+        return np.unique(self.expiring.table.contracts.x)
+
+    @property
+    def strikes(self) -> Array:
+        return np.union1d(self.kinks, self.later.table.contracts.x)
+
+    def values(self, spots: Array, threads: int, *, certain: bool = False) -> tuple[Array, Array]:
+        """Return the trade's value at each spot, and its gross value, with every leg held long."""
+        weights = self.expiring.weights
+        net = self.shares * spots + self._payoffs(weights, spots)
+        gross = abs(self.shares) * spots + self._payoffs(abs(weights), spots)
+        if self.curved:
+            for part in spans(len(spots), BLOCK // len(self.later.weights)):
+                checkpoint()
+                prices = self.later.prices(spots[part], threads, certain=certain)
+                net[part] += self.later.weights @ prices
+                gross[part] += abs(self.later.weights) @ prices
+        return net, gross
+
+    def final_slope(self) -> float:
+        """Return what the trade gains per unit of spot, as the spot grows without bound.
+
+        A call then moves as e^(-qτ) shares, or as one if exercise is allowed and worth more.
+        """
+        sign, _, _, left, _, _, q = self.later.table.contracts
+        deltas = np.maximum(np.exp(-q * left), self.later.table.american)
+        expiring = self.expiring.weights[self.expiring.table.contracts.sign > 0]
+        terms = np.concatenate([[self.shares], expiring, (self.later.weights * deltas)[sign > 0]])
+        slope = math.fsum(terms) if np.isfinite(gross := abs(terms).sum()) else math.nan
+        return 0.0 if abs(slope) <= ROUNDING * gross else slope
+
+    def _payoffs(self, weights: Array, spots: Array) -> Array:
+        """Sum what the expiring legs pay, by running totals, so that a long book costs n log n."""
+        sign, x, *_ = self.expiring.table.contracts
+        total = np.zeros_like(spots)
+        for w in (1, -1):  # A put pays as a call does, along an axis that is turned round.
+            order = np.argsort(w * x[sign == w])
+            strikes, held = w * x[sign == w][order], weights[sign == w][order]
+            if strikes.size:
+                slopes = np.cumsum(held)
+                paid = np.cumulative_sum(slopes[:-1] * np.diff(strikes), include_initial=True)
+                i = np.maximum(np.searchsorted(strikes, w * spots, "right") - 1, 0)
+                total += paid[i] + slopes[i] * np.maximum(w * spots - strikes[i], 0)
+        return total

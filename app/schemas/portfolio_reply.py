@@ -1,0 +1,51 @@
+"""The reply for a portfolio, as the OpenAPI document describes it."""
+
+from app.schemas.replies import Closed, Number, Reply, about, with_outputs
+
+Positions = with_outputs("Positions", Closed, 1, "Each output × quantity × multiplier.")
+Totals = with_outputs("Totals", Closed, 0, "The sums of the positions and the shares.")
+
+
+class Payoff(Closed):
+    """The profit over cost at the first expiry, with later contracts at their model value.
+
+    Interest and dividends received are not counted.
+    """
+
+    t: float = about("Time to the first expiry, in years.", 0.25)
+    net_cost: float = about("What the trade cost, in currency; negative for a credit.", 350.0)
+    breakevens: list[float] = about("The spots with no profit or loss, ascending.", [103.5])
+    max_profit: Number = about("The highest profit, in currency; null when unbounded.", 650.0)
+    max_loss: Number = about(
+        "The lowest profit, in currency, so negative for a loss; null when unbounded.", -350.0
+    )
+    probability_of_profit: float = about(
+        "The risk-neutral chance of a profit above 0, as a decimal.", 0.375
+    )
+    sigma: float = about(
+        "The volatility behind that chance, as a decimal: that of the first-expiring contract "
+        "nearest the money.",
+        0.2,
+    )
+    spot: list[float] = about(
+        "Ascending spots to draw, in currency, with every strike and breakeven among them.",
+        [90.0, 100.0, 103.5, 110.0],
+    )
+    profit: list[Number] = about("The profit at each, in currency.", [-350.0, -350.0, 0.0, 650.0])
+
+
+class PortfolioReply(Reply):
+    """A book's value and risk."""
+
+    positions: Positions = about("Per contract.", {"p": [60.245]})  # type: ignore[valid-type]
+    totals: Totals = about("For the whole book.", {"p": 60.245})  # type: ignore[valid-type]
+    pnl: list[list[list[Number]]] = about(
+        "`pnl[spot][vol][days]`: the change in value, in currency. Only with `scenarios`.",
+        [[[0.0]]],
+        default_factory=list,
+    )
+    payoff: Payoff = about(
+        "Only if the request asks for it.",
+        {name: (field.examples or [])[0] for name, field in Payoff.model_fields.items()},
+        default_factory=dict,
+    )
