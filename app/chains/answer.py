@@ -1,21 +1,30 @@
 """Prices a chain that has been read."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from app.chains.chain import Chain, priceable
+from app.chains.chain import Chain
 from app.chains.checks.parity import calls_against_puts
 from app.chains.checks.quotes import against_the_file, unused
+from app.chains.query import IMPLIED
 from app.chains.reply import CHAIN_STATUSES
-from app.formats.columns import input_columns, overflows
+from app.formats.columns import input_columns, output_columns
 from app.formats.result import Result
+from app.pricing.engines.table import Mask
 from app.pricing.implied import Status
+from app.pricing.parity import implied_yield
+from app.schemas.engine_limits import range_rule
 
 _EXPIRED, _INVALID = map(CHAIN_STATUSES.index, ("expired", "invalid"))
 
 
 def answer_chain(chain: Chain, threads: int) -> Result:
-    query, as_read = chain.query, chain.as_read
-    live = as_read._replace(contracts=priceable(as_read.contracts, chain.invalid))
+    if chain.numerical:
+        if chain.query.q == IMPLIED:
+            chain = _with_searched_yields(chain, threads)
+        chain = _within_range(chain)
+    query, as_read, live = chain.query, chain.as_read, chain.live()
     if chain.vol_from == "iv":
         sigma = live.contracts.sigma
         status = np.where(np.isnan(sigma), Status.NO_QUOTE, Status.OK)
@@ -24,8 +33,7 @@ def answer_chain(chain: Chain, threads: int) -> Result:
     unpriced = np.isnan(live.contracts.t)
     status = np.where(chain.invalid, _INVALID, np.where(unpriced, _EXPIRED, status))
     solved = live.having(sigma=sigma)
-    values = solved.greeks(query.outputs, market_units=query.units == "market", threads=threads)
-    outputs = dict(zip(query.outputs, values, strict=True))
+    outputs, overflows = output_columns(solved.contracts, query, threads, solved.features)
 
     inputs = input_columns(as_read.contracts._replace(sigma=sigma))
     inputs["calput"][np.isnan(as_read.contracts.sign)] = None
@@ -38,13 +46,35 @@ def answer_chain(chain: Chain, threads: int) -> Result:
     }
     warnings = [
         *chain.warnings,
-        *against_the_file(chain, solved),
-        *calls_against_puts(chain, solved),
-        *unused(chain, live),
-        *overflows(outputs, expected=np.isnan(sigma)),
+        *against_the_file(chain, solved, threads),
+        *calls_against_puts(chain, solved, threads),
+        *unused(chain, live, threads),
+        *overflows,
     ]
     headers = _apart(chain.headers, set(columns))
     return Result(query.units, warnings, {"read": chain.read}, {}, columns, headers, chain.records)
+
+
+def _with_searched_yields(chain: Chain, threads: int) -> Chain:
+    contracts, features, _ = chain.live()
+    premiums = np.where(np.isnan(contracts.t), np.nan, chain.premiums.middle)
+    q = implied_yield(contracts, premiums, chain.forwards, features=features, threads=threads)
+    why = "q can't be implied for this expiry: no yield gives its calls and puts one volatility."
+    chain = replace(chain, as_read=chain.as_read.having(q=q))
+    return _rejecting(chain, np.isnan(q) & np.isfinite(contracts.t), why)
+
+
+def _within_range(chain: Chain) -> Chain:
+    for breach in chain.live().breaches():
+        why = f"{breach.field} is out of range: {range_rule(breach).rule}."
+        chain = _rejecting(chain, breach.options, why)
+    return chain
+
+
+def _rejecting(chain: Chain, options: Mask, why: str) -> Chain:
+    messages = chain.messages.copy()
+    messages[options] = why
+    return replace(chain, invalid=chain.invalid | options, messages=messages)
 
 
 def _apart(headers: list[str], results: set[str]) -> list[str]:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from app.pricing.contracts import Array, Contracts
-from app.pricing.parity import Indices
-from app.pricing.parity import _pairs as quoted_pairs
+from app.pricing.engines.table import Indices
+from app.pricing.parity import quoted_pairs
 
 NEAREST = 5  # pairs of each expiry
 

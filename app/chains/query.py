@@ -9,9 +9,10 @@ from urllib.parse import quote
 from pydantic import Field, PrivateAttr, ValidationInfo, field_validator
 
 from app.problems import Notice, ProblemError
-from app.schemas.cells import Cells, Signs
-from app.schemas.constraints import CONSTRAINTS, NO_YIELD_ON_FUTURES
+from app.schemas.cells import Cells, Signs, read_number
+from app.schemas.constraints import CONSTRAINTS, MOST_DIVIDENDS, NO_YIELD_ON_FUTURES
 from app.schemas.dates import ISO_MOMENT, Moment, parse_moment, parse_time_of_day
+from app.schemas.dividends import NOT_ON_FUTURES
 from app.schemas.inputs import INPUTS
 from app.schemas.numbers import Form, Numbers, Reading
 from app.schemas.options import Options, from_text
@@ -33,6 +34,7 @@ Unit = Literal["percent", "decimal"]
 IMPLIED = "implied"
 
 _MOST_COLUMNS = 40
+_AMOUNT = Cells(CONSTRAINTS["dividends"], {})
 _NEXT_COLUMN = re.compile(r",(?= ?\w{1,20} ?:)")  # A header may have commas of its own.
 _NEXT_CONDITION = re.compile(r",(?![\d ]+:\d\d)(?=[^,:]+:)")  # So may a cell: Jan 15, 2027 16:00
 _LOST_PLUS = re.compile(r"(?<=:\d\d)(\.\d{1,9})? (?=\d\d(:?\d\d)?$)")  # + in a URL is a space.
@@ -66,6 +68,23 @@ def _read_where(text: str) -> tuple[tuple[str, str], ...]:
     return tuple((name.strip(), cell.strip()) for name, _, cell in entries)
 
 
+def _read_dividends(text: str) -> tuple[tuple[Moment | float, float], ...]:
+    entries = [entry.strip().rpartition(":") for entry in text.split(",", MOST_DIVIDENDS)]
+    form = "like 2027-03-19:1.6,2027-06-18:1.7, or with years in place of the dates"
+    if len(entries) > MOST_DIVIDENDS or not all(when for when, _, _ in entries):
+        why = f"expected up to {MOST_DIVIDENDS} ex-dates with their amounts, {form}"
+        raise ValueError(f"{why}. A yield goes in q")
+    try:
+        return tuple((_ex_date(when), _AMOUNT.one(amount)) for when, _, amount in entries)
+    except ValueError as error:
+        raise ValueError(f"{error}. Dividends are {form}") from None
+
+
+def _ex_date(text: str) -> Moment | float:
+    is_date = ISO_MOMENT.fullmatch(text)
+    return parse_moment(_LOST_PLUS.sub(r"\1+", text)) if is_date else read_number(text)
+
+
 def _read_zone(name: str) -> tzinfo | None:
     try:
         return parse_time_of_day(f"0:00 {name}").tzinfo
@@ -93,7 +112,9 @@ class ChainQuery(Options):
     s: Annotated[float | None, _one("s")] = _override("s", 102.4)
     r: Annotated[float | None, _one("r")] = _override("r", 0.04)
     q: Annotated[float | Literal["implied"] | None, _one("q")] = _override(
-        "q", IMPLIED, "Or `implied`: per expiry, what put-call parity gives near the money."
+        "q",
+        IMPLIED,
+        "Or `implied`: per expiry, what gives calls and puts near the money one volatility.",
     )
     t: Annotated[float | Moment | None, _one("t")] = _override("t", "2027-03-19")
     calput: Annotated[float | None, _one("calput", Signs)] = _override("calput", "C")
@@ -136,6 +157,14 @@ class ChainQuery(Options):
         "`european`.",
         "american",
     )
+    dividends: Annotated[tuple[tuple[Moment | float, float], ...], from_text(_read_dividends)] = (
+        Field(
+            default_factory=tuple,
+            description="Cash dividends on top of `q`, each an ex-date and an amount. In place of "
+            "a date there may be years, from the earliest quote. Refused with `black76`.",
+            examples=["2027-03-19:1.6,2027-06-18:1.7"],
+        )
+    )
     decimal_mark: Literal["point", "comma"] | None = _optional(
         "The file's decimal mark: with `point`, 1,250 is above a thousand.", "point"
     )
@@ -169,6 +198,8 @@ class ChainQuery(Options):
         }
         if "outputs" in document:
             document["outputs"] = [name.strip() for name in document["outputs"].split(",")]
+        if "exercise" in document:
+            document["exercise"] = document["exercise"].lower()
         for name in document.keys() & {"as_of", "t"}:
             document[name] = _LOST_PLUS.sub(r"\1+", document[name])
         reading = Reading(settings)
@@ -189,6 +220,13 @@ class ChainQuery(Options):
             return IMPLIED
         if value.isalpha():
             raise ValueError(f"expected a number, or {IMPLIED}")
+        return read(value)
+
+    @field_validator("dividends", mode="wrap")
+    @classmethod
+    def _not_on_futures(cls, value: str, read: Any, info: ValidationInfo) -> Any:
+        if info.data.get("model") == "black76":
+            raise ProblemError(NOT_ON_FUTURES.fault("dividends", value))
         return read(value)
 
     @field_validator("t", mode="wrap")

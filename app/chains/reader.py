@@ -12,6 +12,7 @@ from app.chains.checks.listing import exercise_assumed, market_closed
 from app.chains.checks.mixtures import mixtures
 from app.chains.checks.units import unit_slips
 from app.chains.contracts import inputs
+from app.chains.contracts.dividends import dividends
 from app.chains.contracts.expiries import Expiries, expiries
 from app.chains.contracts.fillers import without_fillers
 from app.chains.contracts.parity import forwards, parity_yields
@@ -31,8 +32,8 @@ from app.chains.reply import MOST_SKIPPED
 from app.chains.rows.file import open_file
 from app.chains.rows.upload import file_in
 from app.chains.values.columns import Columns
-from app.pricing.contracts import Contracts
-from app.problems import Fault, ProblemError
+from app.pricing.contracts import PLAIN, Contracts, Features
+from app.problems import ProblemError
 from app.schemas.json_body import Body
 from app.settings import Settings
 
@@ -57,12 +58,10 @@ def _chain(reading: Reading) -> Chain:
     times, r = attempt(expiries), attempt(inputs.rates)
     q = r if columns.on_futures or query.q == IMPLIED else attempt(inputs.yields)
     quoted, styles = attempt(partial(quotes, spots=s)), attempt(exercise)
+    cash = attempt(partial(dividends, times=times))
     names = underlyings(reading, x)
-    if reading.faults or x is None or s is None or not (times and quoted and styles):
+    if reading.faults or x is None or s is None or not (times and quoted and styles and cash):
         raise _refusal(reading, names)
-
-    if styles.american.any():
-        raise ProblemError(Fault("exercise", "American options can't be priced here yet."))
 
     x = inputs.in_currency(reading, x, s)
     contracts = Contracts(sign, x, s, times.years, quoted.sigma, r, q)
@@ -81,14 +80,16 @@ def _chain(reading: Reading) -> Chain:
         *market_closed(reading, times, priced),
         *exercise_assumed(reading, names, priced & ~styles.stated),
     ]
-    if query.q == IMPLIED:
+    if query.q == IMPLIED:  # With early exercise or dividends, the answer improves on this.
         q = parity_yields(reading, live, quoted.premiums.middle, groups)
         contracts = contracts._replace(q=q)
 
-    table = columns.table
+    table, numerical = columns.table, cash.amounts.any() or styles.american.any()
     return Chain(
         query=query,
-        as_read=OptionSet(contracts, styles.american, query.model),
+        as_read=OptionSet(
+            contracts, Features(styles.american, *cash) if numerical else PLAIN, query.model
+        ),
         invalid=reading.invalid,
         messages=reading.messages,
         vol_from=quoted.vol_from,

@@ -24,8 +24,6 @@ _NEAREST = 5  # pairs
 _CLOSE = 1e-7  # in q·T, which is a share of the spot
 _MOST_STEPS, _USUAL_STEPS = 12, 5
 
-__all__ = ["Indices", "implied_yield", "implied_yield_seconds"]
-
 
 @np.errstate(all="ignore")
 def implied_yield(
@@ -47,7 +45,8 @@ def implied_yield(
     else:
         yields = _by_search(_take(contracts, pairs), quotes[pairs], _of(features, pairs), threads)
     sound = np.isfinite(yields)
-    return _medians(yields[sound], expiries[pairs[0]][sound], int(expiries.max()) + 1)[expiries]
+    count = int(expiries.max()) + 1
+    return group_medians(yields[sound], expiries[pairs[0]][sound], count)[expiries]
 
 
 @np.errstate(all="ignore")
@@ -100,7 +99,7 @@ def _by_search(pairs: Contracts, quotes: Array, features: Features, threads: int
 
 def _nearest_pairs(contracts: Contracts, quotes: Array, expiries: Indices) -> Indices:
     """Return each expiry's few pairs nearest the money: a row of calls, and a row of puts."""
-    pairs = np.array(_pairs(contracts, quotes, expiries))
+    pairs = np.array(quoted_pairs(contracts, quotes, expiries))
     both = _take(contracts, pairs)
     sound = np.isfinite(_by_parity(both, quotes[pairs])) & (both.t[0] > 0)
     distance = abs(np.log(both.x * np.exp(-both.r * both.t) / both.s))[0, sound]
@@ -110,7 +109,7 @@ def _nearest_pairs(contracts: Contracts, quotes: Array, expiries: Indices) -> In
     return np.asarray(pairs[:, sound][:, order[place < _NEAREST]])
 
 
-def _pairs(contracts: Contracts, quotes: Array, expiries: Indices) -> tuple[Indices, Indices]:
+def quoted_pairs(contracts: Contracts, quotes: Array, expiries: Indices) -> tuple[Indices, Indices]:
     """Find the quoted calls and puts that share a strike and an expiry."""
     sign, x = contracts.sign, contracts.x
     quoted = np.flatnonzero(quotes > 0)
@@ -121,7 +120,7 @@ def _pairs(contracts: Contracts, quotes: Array, expiries: Indices) -> tuple[Indi
     return calls[paired], puts[paired]
 
 
-def _medians(values: Array, groups: Indices, count: int) -> Array:
+def group_medians(values: Array, groups: Indices, count: int) -> Array:
     """Return the median of each group, or NaN for an empty one."""
     ordered = values[np.lexsort((values, groups))]
     present, starts, sizes = np.unique(np.sort(groups), return_index=True, return_counts=True)

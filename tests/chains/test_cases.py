@@ -9,7 +9,6 @@ from tests.chains.files import codes
 
 FOLDER = Path(__file__).with_name("cases")
 CASES = json.loads((FOLDER / "cases.json").read_text(encoding="utf-8"))
-CASES = [case for case in CASES if case["file"] != "style_column.csv"]  # It has an American option.
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case['file']}: {case['about']}")

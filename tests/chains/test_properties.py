@@ -38,6 +38,8 @@ OPTIONS = {
     "vol_unit": ["percent"],
     "where": ["Type:call", "#2:1300", "Quote Date:2027-01-15"],
     "strike_divisor": [1000, 1e-308],
+    "exercise": ["american"],
+    "dividends": ["2027-02-01:1.5", "0.1:1e300,0001-01-01:2"],
     "premium_in": ["underlying"],
     "format": ["csv", "arrow"],
 }

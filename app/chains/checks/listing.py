@@ -9,7 +9,7 @@ from app.chains.contracts.underlyings import Underlyings
 from app.chains.notation.dates import day_of
 from app.chains.notation.text import quoted
 from app.chains.query import pasted
-from app.chains.values.numbers import Mask
+from app.pricing.engines.table import Mask
 from app.problems import Notice
 
 

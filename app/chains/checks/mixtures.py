@@ -10,8 +10,8 @@ from app.chains.contracts.expiries import quote_dates_in_file
 from app.chains.contracts.reading import Reading
 from app.chains.contracts.underlyings import Underlyings, choice_among, listing
 from app.chains.notation.dates import ORDERS, day_of
-from app.chains.values.numbers import Mask
 from app.pricing.contracts import Contracts
+from app.pricing.engines.table import Mask
 from app.problems import Notice, ProblemError
 
 _ONE_SNAPSHOT = timedelta(hours=12)  # Times this close are one day's, though midnight parts them.

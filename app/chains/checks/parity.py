@@ -4,17 +4,17 @@ import numpy as np
 
 from app.chains.chain import Chain
 from app.chains.checks.quotes import VOLATILITY_SLACK, advice
-from app.chains.checks.sample import SAMPLE
 from app.chains.option_set import OptionSet
 from app.chains.pairs import NEAREST, near_the_money
-from app.pricing.parity import _medians as group_medians
+from app.chains.sampling import SAMPLE
+from app.pricing.parity import group_medians
 from app.problems import Notice
 
 _LOPSIDED = 0.1  # A pair is far from the money if one premium is less than this of the other.
 
 
 @np.errstate(all="ignore")
-def calls_against_puts(chain: Chain, solved: OptionSet) -> list[Notice]:
+def calls_against_puts(chain: Chain, solved: OptionSet, threads: int) -> list[Notice]:
     """Price one of each pair at the other's volatility, which works also if it has none itself."""
     middle, half_spread, kind, _ = chain.premiums
     if chain.vol_from == "iv" or kind is None:
@@ -31,11 +31,13 @@ def calls_against_puts(chain: Chain, solved: OptionSet) -> list[Notice]:
         return []
     known, other, by_call = known[kept], other[kept], by_call[kept]
 
-    price, vega = solved.take(other).having(sigma=sigma[known]).greeks(["p", "vega"])
+    repriced = solved.take(other).having(sigma=sigma[known]).within_range()
+    price, vega = repriced.greeks(["p", "vega"], threads)
     calls_dearer = np.where(by_call, price - middle[other], middle[other] - price)
-    allowed = half_spread[known] + half_spread[other] + VOLATILITY_SLACK[kind] * sigma[known] * vega
+    slack = VOLATILITY_SLACK[kind] / 2  # No vendor's model comes into it.
+    allowed = half_spread[known] + half_spread[other] + slack * sigma[known] * vega
     expiries, groups = np.unique(chain.forwards[known], return_inverse=True)
-    excess = group_medians(calls_dearer / allowed, groups, expiries.size)
+    excess = group_medians(np.nan_to_num(calls_dearer / allowed), groups, expiries.size)
     if 3 * (off := abs(excess) > 1).sum() >= off.size:
         dearer = "calls" if np.median(excess[off]) > 0 else "puts"
         message = (

@@ -3,10 +3,10 @@
 import numpy as np
 
 from app.chains.chain import Chain
-from app.chains.checks.sample import sample
 from app.chains.option_set import OptionSet
 from app.chains.query import IMPLIED
-from app.chains.values.numbers import Mask
+from app.chains.sampling import sample
+from app.pricing.engines.table import Mask
 from app.problems import Notice
 
 # A vendor has a rate, a yield and a clock of its own, so its numbers never match ours exactly.
@@ -20,7 +20,7 @@ _MANY = 1 / 3
 
 
 @np.errstate(all="ignore")
-def against_the_file(chain: Chain, solved: OptionSet) -> list[Notice]:
+def against_the_file(chain: Chain, solved: OptionSet, threads: int) -> list[Notice]:
     """Warn if many options are at odds, of those that are so or else could have been."""
     quoted = np.isfinite(chain.premiums.middle) & (chain.vol_from == "iv")
     stated = (chain.deltas > 0) & (chain.deltas <= 1 + _DELTA_SLACK)
@@ -28,7 +28,7 @@ def against_the_file(chain: Chain, solved: OptionSet) -> list[Notice]:
     if not rows.size:
         return []
     some = solved.take(rows)
-    price, delta, vega = some.greeks(["p", "delta", "vega"])
+    price, delta, vega = some.greeks(["p", "delta", "vega"], threads)
     middle, half_spread, kind, _ = chain.premiums
     slack = VOLATILITY_SLACK[kind or "last"] * some.contracts.sigma * vega
     slack += half_spread[rows] + _PRICE_SLACK * middle[rows]
@@ -82,7 +82,7 @@ def advice(chain: Chain) -> str:
 
 
 @np.errstate(all="ignore")
-def unused(chain: Chain, live: OptionSet) -> list[Notice]:
+def unused(chain: Chain, live: OptionSet, threads: int) -> list[Notice]:
     """Warn of options left without a volatility, unless no bid of theirs has any time value."""
     middle, half_spread, kind, _ = chain.premiums
     if chain.vol_from != "iv" or kind != "quotes":
@@ -90,7 +90,7 @@ def unused(chain: Chain, live: OptionSet) -> list[Notice]:
     bids = middle - half_spread
     left = np.isfinite(live.contracts.t) & np.isnan(live.contracts.sigma) & (bids > 0)
     rows = sample(left)
-    if rows.size and np.isfinite(live.take(rows).implied(bids[rows]).sigma).any():
+    if rows.size and np.isfinite(live.take(rows).implied(bids[rows], threads).sigma).any():
         message = (
             f"The file has a bid and an ask but no volatility for {left.sum():,} of its options. "
             "Add vol_from=mid to imply every volatility from those."

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from app.chains.checks.sample import most, sample
 from app.chains.contracts.premiums import Premiums
 from app.chains.notation.text import quoted
+from app.chains.sampling import most, sample
 from app.chains.values.columns import Column
 from app.pricing.contracts import Array, Contracts
 from app.pricing.implied import implied_volatility

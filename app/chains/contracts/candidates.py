@@ -25,7 +25,7 @@ WANTED = {
     "x": ("strike", "columns=x:HEADER"),
     "s": ("price of the underlying", "s, like s=102.4, or columns=s:HEADER"),
     "t": ("expiry", "t, in years or as a date like t=2027-03-19 with as_of, or columns=t:HEADER"),
-    "as_of": ("quote date", "as_of, like as_of=2027-01-15, to count the expiry dates from"),
+    "as_of": ("quote date", "as_of, like as_of=2027-01-15, to count the dates from"),
     "r": ("risk-free rate", "r, like r=0.04"),
     "q": ("yield", "q, like q=0, or q=implied to take it from put-call parity"),
 }

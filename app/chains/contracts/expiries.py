@@ -13,8 +13,8 @@ from app.chains.contracts.time_zones import with_zones
 from app.chains.notation.dates import day_of
 from app.chains.values.columns import Column, cancellable
 from app.chains.values.dates import Dates, read_dates, with_clocks, without_midnights
-from app.chains.values.numbers import Mask
 from app.pricing.contracts import Array
+from app.pricing.engines.table import Mask
 from app.schemas.dates import Clock
 
 

@@ -11,7 +11,7 @@ from app.chains.notation.text import quoted
 from app.chains.values.columns import Column
 from app.chains.values.numbers import Parsed
 from app.pricing.contracts import Array
-from app.pricing.parity import Indices
+from app.pricing.engines.table import Indices
 
 _SENTINEL = re.compile(r"(-1([.,]0*)?|-9+([.,]9*0*)?|999+([.,]9*0*)?) ?%?")  # -99.99, 9999
 _FLOOR = 0.05  # A solver that fails stops at its lower bound, which vendors set up to here.

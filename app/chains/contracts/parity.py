@@ -5,7 +5,8 @@ import numpy as np
 from app.chains.contracts.reading import Reading
 from app.chains.query import IMPLIED
 from app.pricing.contracts import Array, Contracts
-from app.pricing.parity import Indices, implied_yield
+from app.pricing.engines.table import Indices
+from app.pricing.parity import implied_yield
 from app.problems import ProblemError
 from app.schemas.constraints import CONSTRAINTS
 

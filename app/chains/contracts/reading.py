@@ -9,9 +9,9 @@ from app.chains.notation.numbers import is_none
 from app.chains.query import ChainQuery
 from app.chains.reply import Origin
 from app.chains.values.columns import Column, Columns, cancellable
-from app.chains.values.numbers import Mask, NumberReader, Parsed
+from app.chains.values.numbers import NumberReader, Parsed
 from app.pricing.contracts import Array
-from app.pricing.parity import Indices
+from app.pricing.engines.table import Indices, Mask
 from app.problems import Fault, Notice, ProblemError
 from app.schemas.constraints import Constraint
 

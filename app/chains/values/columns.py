@@ -21,7 +21,7 @@ from app.chains.notation.text import key, quoted, words
 from app.chains.query import pasted
 from app.chains.reply import Origin
 from app.pricing.cancellation import checkpoint
-from app.pricing.parity import Indices
+from app.pricing.engines.table import Indices
 from app.problems import Fault, ProblemError
 
 T = TypeVar("T")

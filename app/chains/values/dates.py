@@ -19,7 +19,7 @@ from app.chains.notation.dates import (
 from app.chains.notation.numbers import is_none
 from app.chains.notation.text import quoted, words
 from app.chains.values.columns import Column, Columns, cancellable
-from app.chains.values.numbers import Mask
+from app.pricing.engines.table import Mask
 from app.problems import ProblemError
 
 _BEYOND_STEM = re.compile(r" ?(date|time).*")

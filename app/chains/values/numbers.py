@@ -12,9 +12,8 @@ from app.chains.notation.units import BASIS_POINTS, PERCENT
 from app.chains.query import ChainQuery
 from app.chains.values.columns import Column, cancellable
 from app.pricing.contracts import Array
+from app.pricing.engines.table import Mask
 from app.problems import ProblemError
-
-Mask = NDArray[np.bool_]
 
 _NUMERAL = np.dtype([("point", float), ("comma", float), ("percent", bool)])
 _MARKS = ("point", "comma")

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from app.chains.values.numbers import Mask
-from app.pricing.parity import Indices
+from app.pricing.engines.table import Indices, Mask
 
 SAMPLE = 400  # options. A share of them is within 0.05 of that of all, 19 times out of 20.
 
