@@ -42,6 +42,7 @@ def answer_chain(chain: Chain, threads: int) -> Result:
         **{name: inputs[name] for name in ("calput", "x", "s", "t", "r", "q", "sigma")},
         "status": np.array(CHAIN_STATUSES, object)[status],
         "message": chain.messages,
+        **chain.details,
         **outputs,
     }
     warnings = [

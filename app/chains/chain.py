@@ -44,6 +44,7 @@ class Chain:
 
     warnings: list[Notice]
     read: dict[str, Any]
+    details: dict[str, NDArray[Any]]  # columns of the reply, if they were asked for
     lines: NDArray[np.int64]
     headers: list[str]
     records: NDArray[np.object_]
@@ -64,7 +65,8 @@ class Chain:
 
     @property
     def memory(self) -> int:
-        arrays = _ARRAYS_HELD + _ENGINE_ARRAYS * self.numerical + len(self.query.outputs)
+        arrays = _ARRAYS_HELD + _ENGINE_ARRAYS * self.numerical
+        arrays += len(self.query.outputs) + len(self.details)
         return self.text_size + self.options * (8 * arrays + _RECORD_OVERHEAD)
 
     def live(self) -> OptionSet:

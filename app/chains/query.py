@@ -165,6 +165,12 @@ class ChainQuery(Options):
             examples=["2027-03-19:1.6,2027-06-18:1.7"],
         )
     )
+    details: bool = Field(
+        False,
+        description="Adds each option's `bid`, `ask`, `mid`, `last`, `expiry`, `exercise` and "
+        "`root` to the reply.",
+        examples=[True],
+    )
     decimal_mark: Literal["point", "comma"] | None = _optional(
         "The file's decimal mark: with `point`, 1,250 is above a thousand.", "point"
     )

@@ -12,6 +12,7 @@ from app.chains.checks.listing import exercise_assumed, market_closed
 from app.chains.checks.mixtures import mixtures
 from app.chains.checks.units import unit_slips
 from app.chains.contracts import inputs
+from app.chains.contracts.details import details
 from app.chains.contracts.dividends import dividends
 from app.chains.contracts.expiries import Expiries, expiries
 from app.chains.contracts.fillers import without_fillers
@@ -96,6 +97,7 @@ def _chain(reading: Reading) -> Chain:
         premiums=quoted.premiums,
         deltas=deltas(reading),
         forwards=groups,
+        details=details(reading, s, times, styles, names) if query.details else {},
         warnings=reading.warnings,
         read=_report(reading, quoted, times),
         lines=columns.by_option(table.lines),

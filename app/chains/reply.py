@@ -1,6 +1,6 @@
 """The reply of POST /chain."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field, create_model
 
@@ -49,6 +49,10 @@ class FileRead(Closed):
     )
 
 
+def _detail(description: str, example: Any) -> Any:
+    return about(f"{description} Only with `details`.", [example], default_factory=list)
+
+
 class _Chain(Reply):
     read: FileRead = Field(description="How the file was understood. Check it for a new source.")
     line: list[int] = about("The option's line, row or JSON record, from 1.", [2])
@@ -67,6 +71,15 @@ class _Chain(Reply):
     message: list[str | None] = about(
         "The reason, where the status is `invalid`, or `no_quote` for a filler.", [None]
     )
+    bid: list[Number] = _detail("The file's bid, in the strike's currency.", 5.9)
+    ask: list[Number] = _detail("The file's ask, in the strike's currency.", 6.1)
+    mid: list[Number] = _detail("The middle of bid and ask, or the file's one premium.", 6.0)
+    last: list[Number] = _detail("The file's last price, in the strike's currency.", 6.05)
+    expiry: list[str | None] = _detail(
+        "The date or time that `t` counts to; null if `t` was given as years or days.", "2027-03-19"
+    )
+    exercise: list[Literal["european", "american"]] = _detail("How it was priced.", "european")
+    root: list[str | None] = _detail("The symbol's root, or else the underlying's name.", "SPXW")
 
 
 ChainReply = create_model(

@@ -40,6 +40,7 @@ OPTIONS = {
     "strike_divisor": [1000, 1e-308],
     "exercise": ["american"],
     "dividends": ["2027-02-01:1.5", "0.1:1e300,0001-01-01:2"],
+    "details": [True],
     "premium_in": ["underlying"],
     "format": ["csv", "arrow"],
 }

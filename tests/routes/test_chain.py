@@ -50,6 +50,31 @@ def test_outputs_units_and_day_count(client):
     assert market["vega"] == [vega / 100 for vega in raw["vega"]]
 
 
+def test_details_are_sent_only_when_asked_for(client):
+    file = """symbol,iv,bid,ask,last,timestamp
+SPX270319C00095000,.2,0.0625,0.125,0,2027-01-15T15:00Z
+SPXW270319P00095000,.2,0.03125,0,0.25,2027-01-15T15:00Z"""
+    query = RATES | {"s": 100, "premium_in": "underlying"}
+    reply, plain = read(client, file, details=True, **query), read(client, file, **query)
+    assert {name: reply[name] for name in reply.keys() - plain.keys()} == {
+        "bid": [6.25, 3.125],
+        "ask": [12.5, None],
+        "mid": [9.375, None],
+        "last": [None, 25],
+        "expiry": ["2027-03-19T09:30:00-04:00", "2027-03-19T16:00:00-04:00"],
+        "exercise": ["european"] * 2,
+        "root": ["SPX", "SPXW"],
+    }
+
+
+def test_details_raise_no_question(client):
+    file = "type;strike;iv;last\nC;95;20%;1,250"
+    reply = read(client, file, details=True, exercise="american", **MARKET)
+    assert [reply[name][0] for name in ("last", "bid", "expiry", "root", "exercise")] == [
+        *(None, None, None, None, "american")
+    ]
+
+
 def test_vol_from_last(client):
     reply = read(client, "type,strike,iv,last\nC,95,.2,9\nC,95,.2,0", vol_from="last", **MARKET)
     assert reply["p"] == [pytest.approx(9, rel=1e-13), None]

@@ -4,6 +4,7 @@ from datetime import date, datetime, time
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.chains.contracts.candidates import missing
 from app.chains.contracts.expiry_conflicts import check_against_cells, check_against_symbols
@@ -22,6 +23,7 @@ class Expiries(NamedTuple):
     years: Array
     series: Array  # alike for options of one expiry that were quoted on one day
     starts: Dates | None = None  # what the years were counted from, each time with its zone
+    ends: NDArray[np.object_] | None = None  # what they were counted to, in ISO 8601
     may_be_days: Column | None = None
 
     @property
@@ -43,7 +45,7 @@ def expiries(reading: Reading) -> Expiries:
     roles = ("years", "days") if ends else ("years", "days", "t")
     for role in sorted(roles, key=columns.told, reverse=True):
         if told is None and (found := tenors(reading, role)):
-            return Expiries(found.years, found.years, None, found.may_be_days)
+            return Expiries(found.years, found.years, may_be_days=found.may_be_days)
     if ends and starts:
         return _count(reading, starts, ends)
     if ends and ends.doubt:
@@ -99,6 +101,7 @@ def _count(reading: Reading, starts: Dates, ends: Dates) -> Expiries:
     codes = (starts.column.codes, ends.column.codes, _settled_at_opening(reading))
     distinct, inverse = np.unique(np.ravel_multi_index(codes, shape), return_inverse=True)
     years, series = np.full((2, distinct.size), np.nan)
+    written = np.full(distinct.size, None)
     known: dict[tuple[date, date, time | None], int] = {}
     cases = np.column_stack(np.unravel_index(distinct, shape))
     for case, (i, j, at_opening) in enumerate(cancellable(cases.tolist())):
@@ -106,11 +109,12 @@ def _count(reading: Reading, starts: Dates, ends: Dates) -> Expiries:
             by_clock = isinstance(as_of, datetime) and not isinstance(end, datetime)
             close = _expiry_time(reading, end, at_opening=at_opening) if by_clock else None
             years[case] = Clock(as_of, close, reading.query.day_count).years_to(end)
+            written[case] = (datetime.combine(end, close) if close else end).isoformat()
             series[case] = known.setdefault((day_of(as_of), end, close), len(known))
     if used := {f"{close:%H:%M} {close.tzinfo}" for *_, close in known if close}:
         form = ", ".join(sorted(used, reverse=True))
         reading.note("expiry_time", "query" if reading.query.expiry_time else "layout", form=form)
-    return Expiries(years[inverse], series[inverse], starts)
+    return Expiries(years[inverse], series[inverse], starts, written[inverse])
 
 
 def take_dates(reading: Reading, name: str, dates: Dates) -> Dates:

@@ -14,7 +14,6 @@ from app.chains.notation.text import key, quoted
 from app.chains.values.columns import Column
 from app.chains.values.numbers import Parsed
 from app.pricing.contracts import Array
-from app.pricing.engines.table import Mask
 from app.schemas.constraints import CONSTRAINTS
 
 _PREMIUM = CONSTRAINTS["p"]._replace(rule="a premium must be 0 or more")
@@ -130,17 +129,17 @@ def premiums(reading: Reading, prices: Prices, spots: Array | None) -> Premiums:
     values = [parsed.by_option() for parsed in prices.values()]
     bid, ask = values[0], values[-1]
     middle = np.where((bid >= 0) & (ask >= bid) & (ask > 0), 0.5 * bid + 0.5 * ask, np.nan)
-    in_coin = _in_coin(reading, middle)
-    unit = np.where(in_coin, spots, 1)
+    units = premium_units(reading, middle, spots)
     kind: Kind = "quotes" if "bid" in prices else "mid" if "mid" in prices else "last"
-    return Premiums(middle * unit, (ask - middle) * unit, kind, bool(in_coin.any()))
+    return Premiums(middle * units, (ask - middle) * units, kind, bool((units != 1).any()))
 
 
-def _in_coin(reading: Reading, middle: Array) -> Mask:
+def premium_units(reading: Reading, prices: Array, spots: Array) -> Array:
+    """Return what each price is multiplied by: the spot if it is in coin, or else 1."""
     told, roots = reading.query.premium_in, reading.columns.roots
     if told or not (roots and (pattern := reading.source.coin_roots)):
-        return np.full(middle.shape, told == "underlying")
+        return np.where(told == "underlying", spots, 1)
     in_coin = roots.each(lambda root: bool(re.fullmatch(pattern, root)), bool)[roots.codes]
-    if (middle[in_coin] > _MOST_IN_COIN).sum() > (middle[in_coin] <= _MOST_IN_COIN).sum():
-        in_coin[:] = False  # Whoever saved the file has converted them.
-    return in_coin
+    # Whoever saved the file may have converted them.
+    converted = (prices[in_coin] > _MOST_IN_COIN).sum() > (prices[in_coin] <= _MOST_IN_COIN).sum()
+    return np.where(in_coin & ~converted, spots, 1)

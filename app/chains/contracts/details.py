@@ -1,0 +1,48 @@
+"""What `details=true` adds to the reply: each option's quotes and terms, as they were read."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.chains.contracts.expiries import Expiries
+from app.chains.contracts.premiums import Prices, find_prices, premium_units, premiums
+from app.chains.contracts.reading import Reading
+from app.chains.contracts.underlyings import Exercise, Underlyings
+from app.pricing.contracts import Array
+from app.problems import ProblemError
+
+_LONGEST_ROOT = 100  # characters
+
+
+@np.errstate(all="ignore")
+def details(
+    reading: Reading, spots: Array, times: Expiries, styles: Exercise, names: Underlyings | None
+) -> dict[str, NDArray[Any]]:
+    count = reading.columns.options
+    quotes, last = _if_clear(reading, "mid"), _if_clear(reading, "last")
+    bid = ask = np.full(count, np.nan)
+    if "bid" in quotes:
+        bid, ask = quotes["bid"].by_option(), quotes["ask"].by_option()
+        units = premium_units(reading, np.fmax(bid, ask), spots)
+        bid, ask = np.where(bid >= 0, bid * units, np.nan), np.where(ask > 0, ask * units, np.nan)
+    roots = np.full(count, None)
+    if column := reading.columns.roots or (names.column if names else None):
+        roots = column.each(lambda text: text[:_LONGEST_ROOT].upper() or None, object)[column.codes]
+    return {
+        "bid": bid,
+        "ask": ask,
+        "mid": premiums(reading, quotes, spots).middle,
+        "last": premiums(reading, last, spots).middle,
+        "expiry": np.full(count, None) if times.ends is None else times.ends,
+        "exercise": np.array(["european", "american"], object)[styles.american.astype(int)],
+        "root": roots,
+    }
+
+
+def _if_clear(reading: Reading, kind: str) -> Prices:
+    """A column that the answer didn't need is worth no question."""
+    with suppress(ProblemError):
+        return find_prices(reading, kind)
+    return {}
