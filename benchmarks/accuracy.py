@@ -11,6 +11,7 @@ from app.pricing.contracts import Contracts
 from app.pricing.greeks import greeks
 from app.pricing.implied import implied_volatility
 from app.pricing.outputs import OUTPUTS
+from benchmarks import american_accuracy
 from benchmarks.measure import describe_machine, table
 from benchmarks.textbook import textbook
 from tests.reference import REGIONS, Option, exact, exact_with_unit, forward, sample
@@ -117,6 +118,8 @@ def main() -> None:
     table(
         f"Worst error over {COUNT} options a region, in units of unavoidable error.", header, rows
     )
+    with ProcessPoolExecutor() as pool:
+        american_accuracy.main(pool)
 
 
 if __name__ == "__main__":

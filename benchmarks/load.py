@@ -14,13 +14,16 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
+import httpx
 import numpy as np
+import psutil
 
 from app.settings import MIB
 from benchmarks.measure import describe_machine, grid_request, peak, resident, seconds, table
-from tests.servers import ROOT, connect, serve
+from tests.servers import ROOT, connect, serve, wait_for
 
 SMALL = grid_request(1, 1)
 SOAK_MINUTES = 10
@@ -55,36 +58,63 @@ def curl(url: str, body: bytes, *options: str) -> str:
     return f"curl error {run.returncode}" if run.returncode else run.stdout
 
 
+def trade(client: httpx.Client) -> None:
+    client.post("/greeks", json=SMALL).raise_for_status()
+
+
+def percentiles(waits: list[float]) -> list[str]:
+    return [f"{each:.0f}" for each in np.percentile(waits, [50, 99, 100])]
+
+
 def fairness() -> None:
     def rows() -> Iterator[list[object]]:
         for path, body in millions().items():
             with serve() as server, connect(server.url) as client, ThreadPoolExecutor(1) as pool:
-
-                def trade() -> None:
-                    client.post("/greeks", json=SMALL).raise_for_status()
-
-                trade()
+                trade(client)
                 idle, waits = resident(server), []
                 for _ in range(3):
                     job = pool.submit(curl, server.url + path, body)
                     while not job.done():
-                        waits.append(seconds(trade) * 1000)
+                        waits.append(seconds(partial(trade, client)) * 1000)
                     assert job.result() == "200"
-                p50, p99, most = (f"{each:.0f}" for each in np.percentile(waits, [50, 99, 100]))
-                yield [
-                    path,
-                    len(body) // MIB,
-                    len(waits),
-                    p50,
-                    p99,
-                    most,
-                    idle,
-                    peak(server) - idle,
-                ]
+                memory = idle, peak(server) - idle
+                yield [path, len(body) // MIB, len(waits), *percentiles(waits), *memory]
 
     header = ["Large request", "Body, MiB", "Small requests", "p50, ms", "p99, ms", "Most, ms"]
     title = "One-option requests while 1,000,000 options are answered in JSON, three times over."
     table(title, [*header, "Idle, MiB", "Peak over idle, MiB"], rows())
+
+
+def american() -> None:
+    """Find the largest job that is allowed, trade beside it, and then leave it."""
+    dividends = [{"t": 0.1 + 0.25 * i, "amount": 0.75} for i in range(8)]
+
+    def rows() -> Iterator[list[object]]:
+        for label, strikes, more in (
+            ("With a yield", 10_000, lambda m: {"sigma": np.linspace([0.2], [0.4], m).tolist()}),
+            ("With dividends", 600, lambda _: {"dividends": dividends}),
+        ):
+            with serve() as server, connect(server.url) as client, ThreadPoolExecutor(1) as pool:
+                process, outcome = psutil.Process(server.process.pid), "413"
+                while outcome == "413":
+                    strikes = int(strikes * 0.95)
+                    request = grid_request(strikes, 100) | {"calput": "P", "exercise": "american"}
+                    job = pool.submit(
+                        curl, server.url + "/greeks", encode(request | more(strikes)), "-m", "10"
+                    )
+                    waits = []
+                    while not job.done():
+                        waits.append(seconds(partial(trade, client)) * 1000)
+                    outcome = job.result()
+                assert outcome == "curl error 28"  # It gave up, after ten seconds.
+                left = time.perf_counter()
+                wait_for(lambda process=process: process.cpu_percent(0.05) < 20)
+                stopped = f"{time.perf_counter() - left:.2f}"
+                yield [label, f"{100 * strikes:,}", len(waits), *percentiles(waits), stopped]
+
+    header = ["American job", "Options", "Small requests", "p50, ms", "p99, ms", "Most, ms"]
+    title = "One-option requests beside the largest American job that is allowed."
+    table(title, [*header, "Seconds to stop"], rows())
 
 
 def overload() -> None:
@@ -155,7 +185,7 @@ def soak() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (fairness, overload, refusals, soak)}
+    parts = {part.__name__: part for part in (fairness, american, overload, refusals, soak)}
     describe_machine()
     for name in sys.argv[1:] or parts:
         parts[name]()

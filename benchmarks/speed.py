@@ -5,7 +5,7 @@ import sys
 
 from benchmarks.measure import describe_machine
 
-PARTS = ("core", "scenarios", "wire", "chain")
+PARTS = ("core", "scenarios", "american", "wire", "chain")
 
 if __name__ == "__main__":
     describe_machine()
