@@ -1,7 +1,9 @@
 """nginx with the shipped configuration, addresses aside, in front of two real replicas."""
 
 import os
+import re
 import shutil
+import signal
 import socket
 import subprocess
 import tempfile
@@ -38,7 +40,7 @@ def listening(port):
 
 
 @contextmanager
-def nginx(*replicas):
+def nginx(*replicas, log=os.devnull):
     program = shutil.which("nginx", path=os.environ["PATH"] + ":/usr/sbin")
     assert program, "install nginx"
     with socket.create_server(("127.0.0.1", 0)) as free:
@@ -46,17 +48,20 @@ def nginx(*replicas):
     site, addresses = (
         (ROOT / "deploy/nginx" / n).read_text() for n in ("greeks.conf", "replicas.conf")
     )
-    parameters = addresses.partition("server api:8000 resolve")[2]
+    parameters = re.findall(r"^server api:8000 resolve(.*)", addresses, re.MULTILINE)
+    site = site.replace("/var/log/nginx/access.log", str(log))
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         folder.chmod(0o755)  # Under root, nginx's workers run as another user.
         (folder / "nginx.conf").write_text(MAIN)
         (folder / "greeks.conf").write_text(site.replace("listen 8080", f"listen 127.0.0.1:{port}"))
-        servers = (f"server 127.0.0.1:{each.port}{parameters}" for each in replicas)
+        servers = (
+            f"server 127.0.0.1:{each.port}{rest}" for rest in parameters for each in replicas
+        )
         (folder / "replicas.conf").write_text("".join(servers))
         command = [program, "-p", folder, "-c", "nginx.conf", "-e", "error.log"]
         subprocess.run([*command, "-t"], check=True)
-        with subprocess.Popen(command) as process:
+        with Path(log).open("a") as errors, subprocess.Popen(command, stderr=errors) as process:
             try:
                 wait_for(lambda: listening(port))
                 yield f"http://127.0.0.1:{port}"
@@ -86,17 +91,37 @@ def test_one_replica_is_killed_under_load_and_no_request_fails():
         assert priced_by(survivor) - before > 300  # Much of the load came after the kill.
 
 
-def test_compression_limits_and_the_proxys_own_errors():
-    with serve() as replica, nginx(replica) as url, connect(url) as client:
-        response = client.post("/greeks", json=grid_of(500, 40))
+def test_a_frozen_replica_holds_a_request_up_once_and_is_then_passed_over(tmp_path):
+    log = tmp_path / "log"
+    with serve() as frozen, serve() as sound, nginx(frozen, sound, log=log) as url:
+        frozen.process.send_signal(signal.SIGSTOP)
+        try:
+            with connect(url) as client:  # It would give up on a wait of a minute.
+                prices = [answer(client, "/greeks", NAG_REQUEST)["p"][0][0] for _ in range(20)]
+        finally:
+            frozen.process.send_signal(signal.SIGCONT)
+        assert [round(price, 4) for price in prices] == [NAG_RESULTS["p"]] * 20
+    assert log.read_text().count(f":{frozen.port}") == 1
+
+
+def test_compression_limits_and_the_proxys_own_errors(tmp_path):
+    log, path = tmp_path / "log", "/greeks?format=json"
+    with serve() as replica, nginx(replica, log=log) as url, connect(url) as client:
+        response = client.post(path, json=grid_of(500, 40))
         assert response.headers["Content-Encoding"] == "gzip"
         assert len(response.json()["vomma"]) == 500
         wait_for(lambda: response.headers["X-Request-ID"] in replica.log.read_text())
 
         body = response.request.content.ljust(64 * 2**20)
-        assert client.post("/greeks", content=body).status_code == 200
-        assert refusal(client.post("/greeks", content=body + b" "), 413)["ifail"] == -999
+        assert client.post(path, content=body).status_code == 200
+        too_large = client.post(path, content=body + b" ")
+        assert refusal(too_large, 413)["ifail"] == -999
 
         replica.process.kill()
         replica.process.wait()
-        refusal(client.post("/greeks", json=NAG_REQUEST), 503)
+        unavailable = client.post(path, json=NAG_REQUEST)
+        refusal(unavailable, 503)
+    for own in (too_large, unavailable):
+        assert own.headers["Access-Control-Allow-Origin"] == "*"
+        assert own.headers["X-Request-ID"] in log.read_text()
+    assert "format" not in log.read_text()
