@@ -6,6 +6,7 @@ services:
     pull_policy: build
     environment:
       GREEKS_API_KEYS: ${GREEKS_API_KEYS:-}
+      GREEKS_API_KEY: ${GREEKS_API_KEY:-} # No setting: passed on so that the slip stops the start.
       GREEKS_CORS_ORIGINS: ${GREEKS_CORS_ORIGINS:-}
       GREEKS_LOG_FORMAT: json
       FORWARDED_ALLOW_IPS: "*" # Only nginx can reach the replicas, so logs may name its client.
@@ -18,7 +19,7 @@ services:
     tmpfs: [/tmp] # for the compiled loops, if the image was built on another kind of CPU
     cap_drop: [ALL]
     restart: unless-stopped
-    stop_grace_period: 35s # GREEKS_SHUTDOWN_TIMEOUT and a little
+    stop_grace_period: 35s # GREEKS_LAME_DUCK, GREEKS_SHUTDOWN_TIMEOUT and a little
 
   nginx:
     image: nginx:1.28-alpine

@@ -7,6 +7,7 @@ import socket
 import sys
 from contextlib import ExitStack, suppress
 from tempfile import TemporaryDirectory
+from types import FrameType
 
 import uvicorn
 from uvicorn.supervisors import Multiprocess
@@ -15,17 +16,32 @@ from app import __version__
 from app.main import prepare
 from app.serving.logs import announce, configure_logs
 from app.serving.metrics import SHARED_FOLDER_VARIABLE
-from app.serving.protocol import JoiningProtocol
+from app.serving.protocol import Protocol
 from app.settings import PREFIX, Settings, load_settings
 
 _KEEP_ALIVE = 75  # seconds; longer than a proxy keeps an idle connection, so that it closes first
 _FLAGS = {"host": "address to listen on", "port": "port; 0 for any", "workers": "processes"}
 
 
+class _Server(uvicorn.Server):
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        if sig == signal.SIGINT:  # Ctrl-C has no load balancer to wait for.
+            self.config.timeout_lame_duck = 0
+        super().handle_exit(sig, frame)
+
+
+class _Workers(Multiprocess):
+    def terminate_all(self) -> None:
+        super().terminate_all()
+        # While this process holds the port, callers would queue for workers that no longer accept.
+        for listener in self.sockets:
+            listener.close()
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         prog="greeks-api",
-        description="Serve European option prices and Greeks over HTTP.",
+        description="Serve option prices and Greeks over HTTP.",
         epilog="Further settings come from GREEKS_* environment variables.",
         argument_default=argparse.SUPPRESS,
     )
@@ -45,9 +61,11 @@ def main() -> None:
             log_config=None,
             access_log=False,
             server_header=False,
-            http=JoiningProtocol,
+            http=Protocol,
             ws="none",
             timeout_keep_alive=_KEEP_ALIVE,
+            timeout_lame_duck=settings.lame_duck,
+            limit_connection_max_age=settings.max_connection_age,
             timeout_graceful_shutdown=settings.shutdown_timeout,
         )
         configure_logs(settings.log_format)
@@ -56,11 +74,11 @@ def main() -> None:
         if settings.workers == 1:
             # Having finished the requests in flight, uvicorn raises the signal again.
             signal.signal(signal.SIGTERM, lambda *_: sys.exit())
-            uvicorn.Server(config).run([listener])
+            _Server(config).run([listener])
         else:
             folder = cleanup.enter_context(TemporaryDirectory(prefix="greeks-metrics-"))
             os.environ.setdefault(SHARED_FOLDER_VARIABLE, folder)
-            Multiprocess(config, [listener]).run()
+            _Workers(config, [listener]).run()
 
 
 def _listen(settings: Settings) -> socket.socket:

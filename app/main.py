@@ -6,28 +6,28 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import cache, partial
 
-from fastapi import FastAPI
-from starlette.exceptions import HTTPException
-from starlette.routing import Route
+from fastapi import Depends, FastAPI, Security
+from fastapi.middleware.cors import CORSMiddleware
 
 from app import __version__
+from app.formats.response import WARNINGS_HEADER
 from app.pricing.compiler.jit import compile_loops
-from app.problems import ProblemError
-from app.routes import ENDPOINTS
-from app.routes.operations import operations
-from app.serving.cors import Cors
-from app.serving.exchange import Exchange, Service
+from app.routes import operations, pricing
+from app.serving.exception_handlers import EXCEPTION_HANDLERS
+from app.serving.jobs import Admission
+from app.serving.keys import ApiKeys
 from app.serving.logs import configure_logs, say
 from app.serving.metrics import Metrics
-from app.serving.observer import Observer
-from app.serving.openapi import describe
-from app.serving.problem_replies import handle_refusal
+from app.serving.openapi import tidy
+from app.serving.request_log import REQUEST_ID_HEADER, RequestLogMiddleware
+from app.serving.slow_clients import ClientTimeoutMiddleware
 from app.settings import Settings, load_settings
 from app.web.pages import add_pages
 
 _DESCRIPTION = """\
-Black-Scholes-Merton prices, 12 Greeks and implied volatilities for European options, close to
-machine precision. An independent implementation of the documented interface of NAG's s30abf.
+Prices, 12 Greeks and implied volatilities for European and American options. Without early
+exercise or cash dividends it is an independent implementation of the documented interface of NAG's
+s30abf, close to machine precision.
 
 Time is in years. Volatility and rates are decimals: 15% is 0.15.
 """
@@ -45,12 +45,14 @@ def create_app(settings: Settings) -> FastAPI:
     prepare(settings)
 
     @asynccontextmanager
-    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        configure_logs(settings.log_format)
-        sys.setswitchinterval(_SWITCH_INTERVAL)
-        gc.freeze()  # Collections pass over all that is loaded by now, and so stay short.
+    async def lifespan(running: FastAPI) -> AsyncIterator[None]:
+        if running is app:  # An application that includes our router owns the process.
+            configure_logs(settings.log_format)
+            sys.setswitchinterval(_SWITCH_INTERVAL)
+            gc.freeze()  # Collections pass over all that is loaded by now, and so stay short.
         yield
 
+    on = settings.opentelemetry
     app = FastAPI(
         title="greeks-api",
         version=__version__,
@@ -58,20 +60,26 @@ def create_app(settings: Settings) -> FastAPI:
         docs_url=None,
         redoc_url=None,
         lifespan=lifespan,
-        exception_handlers={HTTPException: handle_refusal, ProblemError: handle_refusal},
-        telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
+        exception_handlers=EXCEPTION_HANDLERS,
+        telemetry={"tracing": on, "metrics": on, "logs": on, "auto_configure": on},
     )
-    service, metrics = Service(settings), Metrics()
-    app.router.routes[:0] = [
-        Route(each.path, Exchange(each, service), methods=["POST"]) for each in ENDPOINTS
-    ]
-    app.include_router(operations(service.keys, metrics))
+    keys, metrics = Security(ApiKeys(settings.api_keys)), Metrics()
+    app.include_router(pricing.router, dependencies=[keys, Depends(Admission(settings))])
+    app.include_router(operations.router(keys, metrics))
     add_pages(app)
-    app.openapi = cache(lambda: describe(app, ENDPOINTS))  # type: ignore[method-assign]
+    app.openapi = cache(lambda: tidy(FastAPI.openapi(app)))  # type: ignore[method-assign]
 
-    app.add_middleware(Observer, metrics=metrics, settings=settings)
-    if settings.cors_origins:  # Added last and so outermost: a page can read the errors too.
-        app.add_middleware(Cors, origins=settings.cors_origins)
+    # The last added is the outermost, so a page can read every error too.
+    app.add_middleware(ClientTimeoutMiddleware, timeout=settings.client_timeout)
+    app.add_middleware(RequestLogMiddleware, metrics=metrics, settings=settings)
+    if settings.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=settings.cors_origins,
+            allow_methods=["GET", "POST"],
+            allow_headers=["*"],
+            expose_headers=[REQUEST_ID_HEADER, WARNINGS_HEADER, "Retry-After"],
+        )
     return app
 
 

@@ -4,11 +4,20 @@ import difflib
 import math
 import os
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, ByteSize, Field, PositiveInt, ValidationError, field_validator
+from pydantic import (
+    BeforeValidator,
+    ByteSize,
+    Field,
+    NonNegativeInt,
+    PositiveInt,
+    ValidationError,
+    field_validator,
+)
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 PREFIX = "GREEKS_"
@@ -58,6 +67,8 @@ class Settings(BaseSettings):
     max_work_seconds: PositiveInt = 60
     max_in_flight_bytes: Bytes = ByteSize(512 * MIB)
     client_timeout: float = Field(30, gt=0, le=86_400)
+    max_connection_age: PositiveInt = 60
+    lame_duck: NonNegativeInt = 2
     shutdown_timeout: PositiveInt = 30
 
     api_keys: CommaSeparated = Field((), repr=False)
@@ -65,6 +76,7 @@ class Settings(BaseSettings):
 
     log_format: Literal["text", "json"] = "text"
     access_log: bool = True
+    opentelemetry: bool = False
 
     @field_validator("cors_origins")
     @classmethod
@@ -77,21 +89,26 @@ class Settings(BaseSettings):
         return tuple(o.removesuffix(":443" if o.startswith("https") else ":80") for o in plain)
 
 
-def _meant_by(variable: str) -> str | None:
-    """Return the unset setting that a variable nearly names. Kubernetes adds others of its own."""
-    name, known = variable.removeprefix(PREFIX), [name.upper() for name in Settings.model_fields]
-    if name == variable or name.upper() in known:
-        return None
-    # A slip in this one would leave the service open.
-    close = ["API_KEYS"] if "KEY" in name else difflib.get_close_matches(name, known, 1, 0.85)
-    return next((PREFIX + each for each in close if PREFIX + each not in os.environ), None)
+def _slips() -> Iterator[tuple[str, str]]:
+    """Yield each variable that nearly names an unset setting. Kubernetes adds others of its own.
+
+    As for the settings themselves, letter case doesn't count, and an empty variable is unset.
+    """
+    given = {name.upper(): name for name, value in os.environ.items() if value}
+    known = [name.upper() for name in Settings.model_fields]
+    for upper, variable in given.items():
+        if upper.startswith(PREFIX) and (name := upper.removeprefix(PREFIX)) not in known:
+            # A slip in this one would leave the service open.
+            close = (
+                ["API_KEYS"] if "KEY" in name else difflib.get_close_matches(name, known, 1, 0.85)
+            )
+            yield from ((variable, PREFIX + each) for each in close if PREFIX + each not in given)
 
 
 def load_settings(**flags: Any) -> Settings:
     """Read the environment, with command-line flags on top, or exit with one clear line."""
-    for variable in os.environ:
-        if meant := _meant_by(variable):
-            raise SystemExit(f"greeks-api: {variable} is no setting. Did you mean {meant}?")
+    for variable, meant in _slips():
+        raise SystemExit(f"greeks-api: {variable} is no setting. Did you mean {meant}?")
     try:
         return Settings(**flags)
     except ValidationError as error:

@@ -54,7 +54,7 @@ def serve(*flags, command=(COMMAND,), **settings):
             process = subprocess.Popen(
                 [*command, "--port", "0", *flags],
                 cwd=folder,
-                env=environment(**settings),
+                env=environment(**{"lame_duck": 0} | settings),
                 stdout=output,
                 stderr=output,
             )

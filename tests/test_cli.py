@@ -2,7 +2,7 @@ import subprocess
 
 import pytest
 
-from app.settings import usable_cores
+from app.settings import load_settings, usable_cores
 from tests.examples import NAG_REQUEST, answer
 from tests.servers import COMMAND, connect, environment, serve
 
@@ -36,11 +36,21 @@ def test_a_port_in_use_gets_one_line(server):
         ([], {"cors_origins": "desk.example.com"}, "is not an origin"),
         ([], {"api_keys": ","}, "bad GREEKS_API_KEYS"),
         ([], {"keys": "secret"}, "Did you mean GREEKS_API_KEYS?"),
+        ([], {"api_key": "k", "api_keys": ""}, "Did you mean GREEKS_API_KEYS?"),
+        ([], {"max_option": 5, "max_options": ""}, "Did you mean GREEKS_MAX_OPTIONS?"),
         ([], {"max_option": 5}, "Did you mean GREEKS_MAX_OPTIONS?"),
     ],
 )
 def test_a_bad_setting_gets_one_line(flags, settings, expected):
     assert expected in complaint(*flags, **settings)
+
+
+def test_a_slip_is_caught_in_any_letter_case_unless_it_is_empty(monkeypatch):
+    monkeypatch.setattr("os.environ", {"GREEKS_API_KEY": "", "GREEKS_API_KEYS": ""})
+    assert load_settings().api_keys == ()
+    monkeypatch.setattr("os.environ", {"greeks_api_key": "k"})
+    with pytest.raises(SystemExit, match="Did you mean GREEKS_API_KEYS"):
+        load_settings()
 
 
 def test_a_flag_wins_over_its_variable():

@@ -1,1 +1,1 @@
-"""JSON, CSV and Arrow writers over one result type. Each yields its reply a slice at a time."""
+"""A response class each for JSON, CSV and Arrow, over one result type."""

@@ -14,6 +14,7 @@ import nanoarrow as na
 import numpy as np
 from nanoarrow.ipc import StreamWriter
 
+from app.formats.response import TableResponse
 from app.formats.result import Column, Part, Result, row_slices
 
 _SLICE = 2**16  # rows
@@ -22,7 +23,14 @@ _MESSAGE = b"\xff\xff\xff\xff"
 _END = _MESSAGE + bytes(4)
 
 
-def write_arrow(result: Result) -> Iterator[Part]:
+class ArrowResponse(TableResponse):
+    media_type = "application/vnd.apache.arrow.stream"
+
+    def parts(self) -> Iterator[Part]:
+        return _write(self.result)
+
+
+def _write(result: Result) -> Iterator[Part]:
     names, columns = zip(*result.table(), strict=True)
     yield _schema(names, tuple(column.dtype.kind for column in columns))
     for part in row_slices(columns, _SLICE):

@@ -7,6 +7,7 @@ from itertools import chain, groupby
 import numpy as np
 
 from app.formats.json import dumps
+from app.formats.response import TableResponse
 from app.formats.result import Column, Result, row_slices
 from app.schemas.chain_records import BREAK, unpack
 
@@ -19,7 +20,14 @@ _NUMBER = re.compile(r"\s*+[-+][$€£¥₹]?([\d.,'’\s]++([eE][-+]?\d++)?[%$�
 _SUSPECT_CELL = re.compile(rf"{BREAK}(?!-[\d.]*+{BREAK}){_OPERATOR}")
 
 
-def write_csv(result: Result) -> Iterator[bytes]:
+class CsvResponse(TableResponse):
+    media_type = "text/csv"
+
+    def parts(self) -> Iterator[bytes]:
+        return _write(self.result)
+
+
+def _write(result: Result) -> Iterator[bytes]:
     names, columns = zip(*result.table(), strict=True)
     yield b",".join(map(_text, (*names, *result.file_headers))) + b"\r\n"
     slices = map(_rows, row_slices(columns, _SLICE // len(columns) + 1))

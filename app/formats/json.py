@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import orjson
 
-from app.formats.result import Part, Result
+from app.formats.response import ResultResponse
+from app.formats.result import Part
 from app.pricing.threads import spans
 
 _SLICE = 25_000  # numbers, about a millisecond's work
@@ -22,8 +23,11 @@ def _convert(array: Any) -> Any:
     return array.tolist() if array.dtype == object else np.ascontiguousarray(array)
 
 
-def write_json(result: Result) -> Iterator[Part]:
-    return _write(result.document())
+class JsonResponse(ResultResponse):
+    media_type = "application/json"
+
+    def parts(self) -> Iterator[Part]:
+        return _write(self.result.document())
 
 
 def _size(value: Any) -> int:

@@ -1,44 +1,35 @@
 """The reply formats, and the choice among them."""
 
 import re
-from collections.abc import Callable, Iterator
 from functools import lru_cache
-from typing import NamedTuple
 
-from app.formats.arrow import write_arrow
-from app.formats.csv import write_csv
-from app.formats.json import write_json
-from app.formats.result import Part, Result
+from app.formats.arrow import ArrowResponse
+from app.formats.csv import CsvResponse
+from app.formats.json import JsonResponse
+from app.formats.response import ResultResponse
 from app.problems import Fault, ProblemError, refusal
 from app.schemas.constraints import echo
 
-
-class Format(NamedTuple):
-    media_type: str
-    write: Callable[[Result], Iterator[Part]]
-    parameters: str = ""
-
-
-FORMATS = {
-    "json": Format("application/json", write_json),
-    "csv": Format("text/csv", write_csv, "; charset=utf-8"),
-    "arrow": Format("application/vnd.apache.arrow.stream", write_arrow),
+FORMATS: dict[str, type[ResultResponse]] = {
+    "json": JsonResponse,
+    "csv": CsvResponse,
+    "arrow": ArrowResponse,
 }
 _WEIGHT = re.compile(r";\s*q=(\d*\.?\d+)")
 
 
 @lru_cache(maxsize=64)
-def negotiate(offered: tuple[str, ...], named: str | None, accept: str) -> str:
+def negotiate(offered: tuple[str, ...], named: str | None, accept: str) -> type[ResultResponse]:
     """Return the format that `?format=` names, or else the one that `Accept` likes best."""
     if named is not None:
-        if named.lower() in offered:
-            return named.lower()
+        if (name := named.strip().lower()) in offered:
+            return FORMATS[name]
         value, text = echo(named)
         message = f"format = {text}: this route answers in {' or '.join(offered)}."
         raise ProblemError(Fault("format", message, value=value), status=406)
 
     weights: dict[str, float] = {}
-    for entry in (accept.strip() or "*/*").lower().split(","):
+    for entry in (accept.strip(", ") or "*/*").lower().split(","):
         weight = _WEIGHT.search(entry)
         weights[entry.partition(";")[0].strip()] = float(weight[1]) if weight else 1.0
 
@@ -52,4 +43,4 @@ def negotiate(offered: tuple[str, ...], named: str | None, accept: str) -> str:
     if not liking(best)[0]:
         types = " or ".join(FORMATS[name].media_type for name in offered)
         raise refusal(406, f"Accept allows no format of this route, which answers in {types}.")
-    return best
+    return FORMATS[best]

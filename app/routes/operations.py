@@ -1,34 +1,46 @@
 """GET /healthz and GET /metrics."""
 
-from fastapi import APIRouter, Request
-from fastapi.responses import JSONResponse, PlainTextResponse
+from typing import Any, Literal
+
+from fastapi import APIRouter
+from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
+from pydantic import BaseModel
 
 from app import __version__
-from app.serving.keys import Keys
+from app.schemas.replies import about
+from app.serving.exception_handlers import ProblemRoute
 from app.serving.metrics import Metrics
-from app.serving.openapi import OPTIONAL_KEY, problem_responses
+from app.serving.openapi import KEY_IS_OPTIONAL, problem_responses
 
 
-def operations(keys: Keys, metrics: Metrics) -> APIRouter:
-    router = APIRouter(tags=["Operations"], generate_unique_id_function=lambda route: route.name)
+class Health(BaseModel):
+    """The service is ready, and its event loop runs."""
 
-    @router.head("/healthz", include_in_schema=False)
-    @router.get("/healthz", summary="Probe for liveness and readiness")
-    async def health() -> JSONResponse:
-        """Answers with `status` and `version` while the event loop runs. It needs no key."""
-        return JSONResponse({"status": "ok", "version": __version__})
+    status: Literal["ok"] = about("Always `ok`.", "ok")
+    version: str = about("The service's version.", __version__)
 
-    @router.get(
+
+def router(keys: Any, metrics: Metrics) -> APIRouter:
+    routes = APIRouter(tags=["Operations"], route_class=ProblemRoute)
+
+    @routes.head("/healthz", include_in_schema=False)
+    @routes.get("/healthz", operation_id="health", summary="Probe for liveness and readiness")
+    async def health() -> Health:
+        """Answers once the pricing loops are compiled. It needs no key."""
+        return Health(status="ok", version=__version__)
+
+    @routes.get(
         "/metrics",
+        operation_id="read_metrics",
         summary="Prometheus metrics",
+        dependencies=[keys],
         response_class=PlainTextResponse,
-        responses=problem_responses(401),
-        openapi_extra=OPTIONAL_KEY,
+        responses=problem_responses([401]),
+        openapi_extra=KEY_IS_OPTIONAL,
     )
-    def read_metrics(request: Request) -> PlainTextResponse:
+    def read_metrics() -> PlainTextResponse:
         """Requests, latency, options priced and refusals, summed over the workers."""
-        keys.check(request.headers.get("authorization", "").encode("latin-1"))
         return PlainTextResponse(metrics.exposition(), media_type=CONTENT_TYPE_PLAIN_0_0_4)
 
-    return router
+    return routes

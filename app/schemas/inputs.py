@@ -8,11 +8,12 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from app.pricing.contracts import PLAIN, Contracts, Features, Real
 from app.pricing.greeks import greeks_seconds
-from app.problems import Fault, Notice, ProblemError, too_large
+from app.problems import MAX_FAULTS, Fault, Notice, ProblemError, too_large
 from app.schemas.cells import Expiries, Quotes, Signs
-from app.schemas.constraints import CONSTRAINTS, NO_YIELD_ON_FUTURES
+from app.schemas.constraints import CONSTRAINTS, NO_YIELD_ON_FUTURES, echo
 from app.schemas.dividends import NO_DIVIDENDS, Dividends
 from app.schemas.engine_limits import check_range, check_seconds
+from app.schemas.json_body import Body, read_json
 from app.schemas.numbers import Numbers, Reading
 from app.schemas.options import Options
 from app.schemas.validation import validate
@@ -98,6 +99,15 @@ class PricingRequest(Options):
         exercise: Real  # A subclass declares its forms.
 
     dividends: Dividends = documented("dividends", default_factory=lambda: NO_DIVIDENDS)
+
+    @classmethod
+    def from_json(cls, body: Body, settings: Settings) -> Self:
+        document, repeated = read_json(body)
+        request = cls.read(document, settings)
+        for key in list(dict.fromkeys(echo(key)[0] for key in repeated))[:MAX_FAULTS]:
+            message = f"{key} is in the body more than once. The last value was used."
+            request.warnings.append(Notice("repeated_key", key, message))
+        return request
 
     @classmethod
     def read(cls, document: Any, settings: Settings) -> Self:

@@ -6,7 +6,9 @@ every other request, for most of a second. So a large body is only surveyed. Its
 """
 
 import codecs
+import json
 import re
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -51,14 +53,31 @@ def pieces(items: list[Any] | LongList) -> Iterator[list[Any]]:
     return iter(items if isinstance(items, LongList) else [items] if items else [])
 
 
-def read_json(body: Body) -> Any:
-    """Return the document. NaN and Infinity are let through, for their fields to refuse."""
+def read_json(body: Body) -> tuple[Any, list[str]]:
+    """Return the document, and the keys that an object has twice. The last value of each is kept.
+
+    NaN and Infinity are let through, for their fields to refuse.
+    """
     if body.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         body = body.decode("utf-16", errors="replace").encode()
     start = len(codecs.BOM_UTF8) if body.startswith(codecs.BOM_UTF8) else 0
     if len(body) <= WINDOW:
-        return _parse(body, slice(start, None))
-    return _Survey(body, start).document()
+        document = _parse(body, slice(start, None))
+        # Each key has a colon, so with no colon to spare there is none twice.
+        plain = not isinstance(document, dict) or body.count(b":") == len(document)
+        return document, [] if plain else _repeated_keys(body)
+    survey = _Survey(body, start)
+    return survey.document(), survey.repeated
+
+
+def _repeated_keys(body: Body) -> list[str]:
+    repeated: list[str] = []
+
+    def note(pairs: list[tuple[str, Any]]) -> None:
+        repeated.extend(key for key, count in Counter(key for key, _ in pairs).items() if count > 1)
+
+    json.loads(body, object_pairs_hook=note, parse_float=len, parse_int=len)
+    return repeated
 
 
 def _parse(body: Body, stretch: slice, frame: bytes = b"%b") -> Any:
@@ -86,6 +105,7 @@ class _Survey:
 
     def __init__(self, body: Body, start: int) -> None:
         self.body, self.at, self.values = body, start, 0
+        self.repeated: list[str] = []
 
     def document(self) -> Any:
         value = self.value(depth=0)
@@ -120,6 +140,7 @@ class _Survey:
             key = self.value(depth)
             if not self.take(b":"):
                 raise self.error("expected `:`")
+            self.repeated += [key] * (key in members)
             members[key] = self.value(depth)
             done = self.ends_with(b"}")
         return members

@@ -26,10 +26,10 @@ def _read_outputs(value: Any) -> tuple[str, ...]:
         raise ValueError('expected a list of names, like ["p", "delta"]')
     chosen = set()
     for i, name in enumerate(chain.from_iterable(pieces(value))):
-        if not (isinstance(name, str) and name in EVERY_OUTPUT):
+        if not (isinstance(name, str) and (plain := name.strip().lower()) in EVERY_OUTPUT):
             why = "there is no such output. " + suggestion(str(name), EVERY_OUTPUT)
             raise ProblemError(Constraint(None, why).fault("outputs", name, (i,)))
-        chosen.add(name)
+        chosen.add(plain)
     return tuple(name for name in EVERY_OUTPUT if name in chosen)
 
 

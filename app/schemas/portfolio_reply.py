@@ -1,12 +1,14 @@
 """The reply for a portfolio, as the OpenAPI document describes it."""
 
-from app.schemas.replies import Closed, Number, Reply, about, with_outputs
+from pydantic import BaseModel
 
-Positions = with_outputs("Positions", Closed, 1, "Each output × quantity × multiplier.")
-Totals = with_outputs("Totals", Closed, 0, "The sums of the positions and the shares.")
+from app.schemas.replies import Number, Reply, about, with_outputs
+
+Positions = with_outputs("Positions", BaseModel, 1, "Each output × quantity × multiplier.")
+Totals = with_outputs("Totals", BaseModel, 0, "The sums of the positions and the shares.")
 
 
-class Payoff(Closed):
+class Payoff(BaseModel):
     """The profit over cost at the first expiry, with later contracts at their model value.
 
     Interest and dividends received are not counted.

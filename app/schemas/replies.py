@@ -2,7 +2,7 @@
 
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, create_model
+from pydantic import BaseModel, Field, create_model
 
 from app.pricing.contracts import PUT, Contracts
 from app.pricing.implied import Status
@@ -39,11 +39,10 @@ def output_fields(depth: int) -> dict[str, Any]:
     return fields
 
 
-class Closed(BaseModel):
-    model_config = ConfigDict(extra="forbid")
+Closed = BaseModel
 
 
-class ReplyWarning(Closed):
+class ReplyWarning(BaseModel):
     """The numbers were computed as asked, but may not be what was meant."""
 
     code: str = about(
@@ -55,7 +54,7 @@ class ReplyWarning(Closed):
     message: str = about("What to check.", "sigma = 30 is large.")
 
 
-class Reply(Closed):
+class Reply(BaseModel):
     ifail: Literal[0] = about("0, for success.", 0)
     units: Units = about("The units of the Greeks.", "raw")
     warnings: list[ReplyWarning] = about("One for each kind and field.", [])
@@ -89,7 +88,7 @@ ImpliedVolReply = with_outputs(
 _MESSAGE = "sigma = 0: a volatility must be above 0."
 
 
-class ProblemFault(Closed):
+class ProblemFault(BaseModel):
     """One thing wrong with a request."""
 
     ifail: int | None = about("The code of s30abf, or null where it has none.", 7)
@@ -99,7 +98,7 @@ class ProblemFault(Closed):
     message: str = about("The cause, and what was expected.", _MESSAGE)
 
 
-class Problem(Closed):
+class Problem(BaseModel):
     """Every error, as RFC 9457 has it."""
 
     type: str = about("Always `about:blank`.", "about:blank")

@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable, Iterator
+from functools import cache
 from itertools import islice
 from typing import Any, TypeVar, get_args
 
@@ -40,6 +41,11 @@ _ALSO_KNOWN_AS = {
     "vol": "sigma volatility",
     "days": "t time",
 }
+# Real names of what the service doesn't give. They are no misspellings of what it does.
+_OTHER_GREEKS = {
+    *("veta", "vera", "rhova", "ultima", "lambda", "omega", "epsilon", "psi", "phi", "rho2"),
+    *("alpha", "beta", "eta", "zeta", "dualdelta", "dualgamma", "dollardelta", "dollargamma"),
+}
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -48,7 +54,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     meanings = {alias: name for name in names for alias in _ALSO_KNOWN_AS.get(name, "").split()}
     meanings |= {name.replace("_", ""): name for name in names}
     plain = "".join(filter(str.isalnum, word[:100].lower()))
-    close = difflib.get_close_matches(plain, meanings, n=1, cutoff=0.75)
+    close = plain not in _OTHER_GREEKS and difflib.get_close_matches(plain, meanings, 1, 0.75)
     return f"Did you mean {meanings[close[0]]}?" if close else f"Choose from {', '.join(names)}."
 
 
@@ -66,11 +72,26 @@ def validate(model: type[M], document: Any, reading: Reading) -> M:
         raise ProblemError(
             Fault(None, "The body must be a JSON object, with a value or list per input.")
         )
+    for name, words in _choices(model).items():
+        if isinstance(word := document.get(name), str):
+            document[name] = words.get(word.strip().lower(), word)
     try:
         return model.model_validate(document, context=reading)
     except ValidationError as error:
         details = islice(error.errors(include_url=False), 2 * MAX_FAULTS)
         raise ProblemError(*(fault for each in details for fault in _faults(model, each))) from None
+
+
+@cache
+def _choices(model: type[BaseModel]) -> dict[str, dict[str, str]]:
+    """Return the words that each field may be, by their lower case: any case is taken."""
+
+    def words(annotation: Any) -> Iterator[str]:
+        for each in get_args(annotation):
+            yield from [each] if isinstance(each, str) else words(each)
+
+    found = {name: list(words(field.annotation)) for name, field in model.model_fields.items()}
+    return {name: {word.lower(): word for word in each} for name, each in found.items() if each}
 
 
 def _faults(model: type[BaseModel], error: ErrorDetails) -> Iterator[Fault]:

@@ -7,7 +7,6 @@ from app.settings import MIB
 
 _SMALL = 2 * MIB  # Any request that is answered on the event loop holds less.
 _KEPT_FOR_SMALL = 1 / 8
-_RETRY_AFTER = "1"
 
 
 class Budget:
@@ -15,12 +14,11 @@ class Budget:
 
     def __init__(self, capacity: int, most_seconds: float = math.inf) -> None:
         self.capacity, self.most_seconds = capacity, most_seconds
+        self.small = self.large = 0  # bytes
         self.seconds = 0.0
-        self.small = 0
-        self.large = 0
 
 
-class Share:
+class Reservation:
     """One request's part of the budget.
 
     Large requests leave an eighth to the small ones, so a risk job can't lock the traders out.
@@ -38,7 +36,7 @@ class Share:
         return self._budget.large == self._large
 
     def check(self, size: int) -> None:
-        """Refuse unless this share could grow to the size now."""
+        """Refuse unless this could grow to the size now."""
         budget = self._budget
         if size <= _SMALL:
             room = max(budget.capacity - budget.large, budget.capacity * _KEPT_FOR_SMALL)
@@ -49,13 +47,6 @@ class Share:
         if others and others + size > room:
             raise _full()
 
-    def book(self, seconds: float) -> None:
-        """Join the queue of long jobs, or refuse if the wait would be too long. 0 leaves it."""
-        others = self._budget.seconds - self._seconds
-        if seconds and others + seconds > self._budget.most_seconds:
-            raise _full()
-        self._budget.seconds, self._seconds = others + seconds, seconds
-
     def resize(self, size: int) -> None:
         """Hold this many bytes, or refuse. Shrinking always succeeds."""
         if size > self._small + self._large:
@@ -65,7 +56,19 @@ class Share:
         self._budget.large += large - self._large
         self._small, self._large = small, large
 
+    def queue(self, seconds: float) -> None:
+        """Join the long jobs, or refuse if the wait would be too long."""
+        if self._budget.seconds + seconds > self._budget.most_seconds:
+            raise _full()
+        self._budget.seconds += seconds
+        self._seconds += seconds
+
+    def release(self) -> None:
+        self.resize(0)
+        self._budget.seconds -= self._seconds
+        self._seconds = 0.0
+
 
 def _full() -> ProblemError:
     message = "The service has all the work that it can hold. Try again shortly."
-    return refusal(503, message, {"Retry-After": _RETRY_AFTER})
+    return refusal(503, message, {"Retry-After": "1"})

@@ -4,19 +4,23 @@ from collections.abc import Iterable
 from hashlib import sha256
 from hmac import compare_digest
 
+from fastapi.security import HTTPBearer
+from starlette.requests import HTTPConnection
+
 from app.problems import refusal
 
 
-class Keys:
+class ApiKeys(HTTPBearer):
     """Compares digests, all of them, so that timing tells neither a key's length nor its place."""
 
     def __init__(self, keys: Iterable[str]) -> None:
+        super().__init__(scheme_name="apiKey", description="Needed if GREEKS_API_KEYS is set.")
         self._digests = [sha256(key.encode()).digest() for key in keys]
 
-    def check(self, authorization: bytes) -> None:
+    async def __call__(self, request: HTTPConnection) -> None:
         if not self._digests:
             return
-        scheme, _, key = authorization.partition(b" ")
+        scheme, _, key = request.headers.get("authorization", "").encode("latin-1").partition(b" ")
         digest = sha256(key.strip()).digest()
         matches = [compare_digest(digest, known) for known in self._digests]
         if scheme.lower() != b"bearer" or not any(matches):

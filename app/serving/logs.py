@@ -21,6 +21,9 @@ def _to_the_second(second: int) -> str:
     return time.strftime("%Y-%m-%dT%H:%M:%S", time.gmtime(second))
 
 
+_printable = lru_cache(maxsize=64)(quote)
+
+
 def _line(log_format: str, level: str, message: str, fields: dict[str, Any]) -> str:
     second, millisecond = divmod(time.time_ns() // 1_000_000, 1000)
     now = f"{_to_the_second(second)}.{millisecond:03}Z"
@@ -52,7 +55,7 @@ def configure_logs(log_format: str) -> None:
 def log_request(log_format: str, scope: Scope, record: Record, seconds: float) -> None:
     """Write the line directly: `logging` would cost a small request as much as its pricing."""
     client, method = (scope.get("client") or "-")[0], scope["method"]
-    path, status, ms = record.route or quote(scope["path"][:200]), record.status, seconds * 1000
+    path, status, ms = _printable(scope["path"][:200]), record.status, seconds * 1000
     message = f"{client} {method} {path} {status} {ms:.2f} ms id={record.request_id}"
     fields = {
         "request_id": record.request_id,

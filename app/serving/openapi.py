@@ -1,112 +1,114 @@
-"""Builds the OpenAPI document from the endpoints and their Pydantic models."""
+"""What the path operations add to FastAPI's OpenAPI document."""
 
-import inspect
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Any
 
-from fastapi import FastAPI
-from fastapi.openapi.utils import get_openapi
 from pydantic import BaseModel
-from pydantic.json_schema import GenerateJsonSchema, models_json_schema
+from pydantic.json_schema import GenerateJsonSchema
 
 from app.formats.negotiation import FORMATS
+from app.formats.response import WARNINGS_HEADER
+from app.problems import IFAIL_TOO_LARGE, IFAIL_UNEXPECTED, Fault, ProblemError
+from app.schemas.constraints import CONSTRAINTS
 from app.schemas.replies import Problem
-from app.serving.endpoint import Endpoint
-from app.serving.exchange import WARNINGS_HEADER
-from app.serving.observer import REQUEST_ID_HEADER
-from app.serving.problem_replies import PROBLEM_TYPE
+from app.serving.exception_handlers import PROBLEM_TYPE, problem_document
+from app.serving.request_log import REQUEST_ID_HEADER
 
-_REFERENCE = "#/components/schemas/{model}"
+_SCHEMAS = "#/components/schemas/"
 _ERRORS = {
-    400: "The body can't be parsed. The message gives the position.",
-    401: "API keys are configured, and the request has none of them.",
-    406: "No reply format is acceptable.",
-    408: "The body stopped arriving.",
-    413: "The body, the options or the revaluations are over their limit (ifail −999).",
-    422: "A constraint is broken. `ifail` is the code that s30abf would return.",
-    500: "Something unexpected (ifail −99). It is logged under the request's id.",
-    503: "Overloaded. Try again after the seconds in `Retry-After`.",
+    400: Fault(None, "The body can't be parsed. The message gives the position."),
+    401: Fault(None, "API keys are configured, and the request has none of them."),
+    406: Fault(None, "No reply format is acceptable."),
+    408: Fault(None, "The body stopped arriving."),
+    413: Fault(None, "The body, the options or the work are over their limit.", IFAIL_TOO_LARGE),
+    422: CONSTRAINTS["sigma"].fault("sigma", 0),
+    500: Fault(
+        None, "Something unexpected. It is logged under the request's id.", IFAIL_UNEXPECTED
+    ),
+    503: Fault(None, "Overloaded. Try again after the seconds in `Retry-After`."),
 }
-_KEY = {"type": "http", "scheme": "bearer", "description": "Needed if GREEKS_API_KEYS is set."}
+_DESCRIPTIONS = {422: "A constraint is broken. `ifail` is the code that s30abf would return."}
+KEY_IS_OPTIONAL: dict[str, Any] = {"security": [{}]}
 
 
-class _Schemas(GenerateJsonSchema):
-    """Leaves out the titles that only repeat a name, and puts required fields first."""
+def problem_responses(statuses: Iterable[int] = _ERRORS) -> dict[int | str, dict[str, Any]]:
+    described = {status: _DESCRIPTIONS.get(status, _ERRORS[status].message) for status in statuses}
+    return {status: {"model": Problem, "description": text} for status, text in described.items()}
 
-    def field_title_should_be_set(self, schema: Any) -> bool:
-        return False
 
-    def model_fields_schema(self, schema: Any) -> dict[str, Any]:
-        described = super().model_fields_schema(schema)
-        fields = described["properties"]
-        described["properties"] = dict.fromkeys(described.get("required", ())) | fields
-        return described
+def pricing_operation(
+    body: dict[str, Any], formats: Iterable[str] = FORMATS, parameters: Iterable[Any] = ()
+) -> dict[str, Any]:
+    """Describe what the dependencies read, and the formats of the reply, for `openapi_extra`."""
+    choice = {
+        "name": "format",
+        "in": "query",
+        "description": "The reply's format. It overrides `Accept`.",
+        "schema": {"type": "string", "enum": list(formats), "examples": ["json"]},
+    }
+    headers = {REQUEST_ID_HEADER: "The request's id in the logs: yours, if you sent one."}
+    table = {"schema": {"type": "string", "description": "A row per option, its inputs first."}}
+    if tables := {FORMATS[name].media_type: table for name in formats if name != "json"}:
+        headers[WARNINGS_HEADER] = "With CSV and Arrow, the list `warnings` as JSON."
+    described = {k: {"description": v, "schema": {"type": "string"}} for k, v in headers.items()}
+    return KEY_IS_OPTIONAL | {
+        "parameters": [*parameters, choice],
+        "requestBody": {"required": True, "content": body},
+        "responses": {
+            "200": {"description": "The results.", "headers": described, "content": tables}
+        },
+    }
+
+
+class _InlineSchema(GenerateJsonSchema):
+    """Needs nothing from the document around it, and has its required fields first."""
+
+    def model_schema(self, schema: Any) -> dict[str, Any]:
+        described = super().model_schema(schema)
+        fields = dict.fromkeys(described.get("required", ())) | described["properties"]
+        return described | {"properties": fields}
+
+    def generate(self, schema: Any, mode: Any = "validation") -> dict[str, Any]:
+        described = super().generate(schema, mode)
+        return dict(_inline(described, described.pop("$defs", {})))
 
     def sort(self, value: Any, parent_key: str | None = None) -> Any:
         return value
 
 
-def describe(app: FastAPI, endpoints: Sequence[Endpoint[Any]]) -> dict[str, Any]:
-    """Return FastAPI's own document, with the pricing routes at its head."""
-    document = get_openapi(
-        title=app.title, version=app.version, description=app.description, routes=app.routes
-    )
-    models: list[type[BaseModel]] = [Problem]
-    for endpoint in endpoints:
-        models += filter(None, (endpoint.reader.body_model, endpoint.reply))
-    _, schemas = models_json_schema(
-        [(model, "validation") for model in models],
-        ref_template=_REFERENCE,
-        schema_generator=_Schemas,
-    )
-    paths = {endpoint.path: {"post": _operation(endpoint)} for endpoint in endpoints}
-    document["paths"] = paths | document["paths"]
-    document["components"] = {"schemas": schemas["$defs"], "securitySchemes": {"apiKey": _KEY}}
+def _inline(value: Any, models: dict[str, Any]) -> Any:
+    if isinstance(value, list):
+        return [_inline(item, models) for item in value]
+    if not isinstance(value, dict):
+        return value
+    own = models[value.pop("$ref").rpartition("/")[2]] if "$ref" in value else {}
+    return {key: _inline(item, models) for key, item in (own | value).items()}
+
+
+def json_content(model: type[BaseModel]) -> dict[str, Any]:
+    return {"application/json": {"schema": model.model_json_schema(schema_generator=_InlineSchema)}}
+
+
+def tidy(document: dict[str, Any]) -> dict[str, Any]:
+    """Name the request models, give problems their media type and example, and drop titles."""
+    schemas = document["components"]["schemas"]
+
+    def name_models(holder: Any) -> None:
+        """A schema with properties and a title is a model."""
+        for key, value in holder.items() if isinstance(holder, dict) else enumerate(holder):
+            if isinstance(value, dict | list):
+                name_models(value)
+            if isinstance(value, dict) and {"properties", "title"} <= value.keys():
+                schemas[value["title"]], holder[key] = value, {"$ref": _SCHEMAS + value["title"]}
+
+    name_models(document["paths"])
+    for operation in (each for item in document["paths"].values() for each in item.values()):
+        for status, response in operation["responses"].items():
+            if fault := _ERRORS.get(int(status)):
+                (content,) = response["content"].values()
+                example = problem_document(ProblemError(fault, status=int(status)))
+                response["content"] = {PROBLEM_TYPE: content | {"example": example}}
+    for schema in schemas.values():
+        for field in schema.get("properties", {}).values():
+            field.pop("title", None)
     return document
-
-
-def _content(media_type: str, model: type[BaseModel]) -> dict[str, Any]:
-    return {media_type: {"schema": {"$ref": _REFERENCE.format(model=model.__name__)}}}
-
-
-def _header(description: str) -> dict[str, Any]:
-    return {"description": description, "schema": {"type": "string"}}
-
-
-def problem_responses(*statuses: int) -> dict[int | str, dict[str, Any]]:
-    content = _content(PROBLEM_TYPE, Problem)
-    return {str(each): {"description": _ERRORS[each], "content": content} for each in statuses}
-
-
-OPTIONAL_KEY: dict[str, Any] = {"security": [{"apiKey": []}, {}]}
-
-
-def _operation(endpoint: Endpoint[Any]) -> dict[str, Any]:
-    summary, _, description = (inspect.getdoc(endpoint.answer) or "").partition("\n\n")
-    extra = dict(endpoint.reader.openapi)
-    if model := endpoint.reader.body_model:
-        extra["requestBody"] = {"required": True, "content": _content("application/json", model)}
-    choice = {
-        "name": "format",
-        "in": "query",
-        "description": "The reply's format. It overrides `Accept`.",
-        "schema": {"type": "string", "enum": list(endpoint.formats), "examples": ["json"]},
-    }
-    extra["parameters"] = [*extra.get("parameters", ()), choice]
-
-    content = _content("application/json", endpoint.reply)
-    headers = {REQUEST_ID_HEADER: _header("The request's id in the logs: yours, if you sent one.")}
-    for name in endpoint.formats[1:]:
-        table = {"type": "string", "description": "A row per option, its inputs first."}
-        content[FORMATS[name].media_type] = {"schema": table}
-        headers[WARNINGS_HEADER] = _header("With CSV and Arrow, the list `warnings` as JSON.")
-    success = {"description": "The results.", "headers": headers, "content": content}
-    return {
-        "tags": ["Pricing"],
-        "operationId": endpoint.answer.__name__,
-        "summary": summary.removesuffix("."),
-        "description": description,
-        **extra,
-        "responses": {"200": success, **problem_responses(*_ERRORS)},
-        **OPTIONAL_KEY,
-    }

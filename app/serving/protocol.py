@@ -1,12 +1,17 @@
-"""uvicorn's HTTP protocol, but a good reply's headers leave in one write with its first bytes.
+"""uvicorn's HTTP protocol, with two changes.
 
-A proxy can repeat a request only until it has seen headers. Written apart, they leave a moment in
-which a replica's death cuts the reply short. One write is also one system call less.
+A good reply's headers leave in one write with its first bytes. A proxy can repeat a request only
+until it has seen headers, and written apart they leave a moment in which a replica's death cuts the
+reply short. One write is also one system call less.
+
+An offer to upgrade is ignored, as RFC 9110 allows. Java's client and `curl --http2` make one with
+every request, and the parser would take their body for the start of the other protocol.
 """
 
 import asyncio
 from typing import Any
 
+import httptools
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
 _HEAD = b"HTTP/1.1 200 "
@@ -21,6 +26,9 @@ class _JoiningTransport:
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._transport, name)
+
+    def is_closing(self) -> bool:  # Asked on every request, and `__getattr__` is slow.
+        return self._transport.is_closing()
 
     def write(self, data: bytes) -> None:
         if self._held:
@@ -41,7 +49,32 @@ class _JoiningTransport:
             self.write(b"")
 
 
-class JoiningProtocol(HttpToolsProtocol):
+class Protocol(HttpToolsProtocol):
     def connection_made(self, transport: Any) -> None:
         super().connection_made(transport)
         self.transport = _JoiningTransport(transport, self.loop)  # type: ignore[assignment]
+
+    def _should_upgrade(self) -> bool:
+        """While this holds, uvicorn starts no request. A CONNECT makes no offer."""
+        return any(name == b"upgrade" for name, _ in self.headers)
+
+    def data_received(self, data: bytes) -> None:
+        self._unset_keepalive_if_required()
+        while data:
+            try:
+                self.parser.feed_data(data)
+                return
+            except httptools.HttpParserUpgrade as stop:
+                data = self._start_again() + data[stop.args[0] :] if self._should_upgrade() else b""
+            except httptools.HttpParserError:
+                self.send_400_response("Invalid HTTP request received.")
+                return
+
+    def _start_again(self) -> bytes:
+        """Take a new parser, and return the request's head without the offer."""
+        version = self.parser.get_http_version().encode()
+        lines = [b"%b %b HTTP/%b" % (self.parser.get_method(), self.url, version)]
+        lines += [b"%b: %b" % header for header in self.headers if header[0] != b"upgrade"]
+        self.parser = httptools.HttpRequestParser(self)
+        self.parser.set_dangerous_leniencies(lenient_data_after_close=True)  # as uvicorn does
+        return b"\r\n".join([*lines, b"", b""])

@@ -9,13 +9,14 @@ SCOPE_KEY = "greeks.record"
 
 @dataclass(slots=True)
 class Record:
-    request_id: str
-    route: str | None = None  # set by a pricing route
+    request_id: str = ""
     status: int = 0  # until the reply starts
+    finished: bool = False
     ifail: int | None = None
     options: int = 0
 
 
 def record_of(scope: Scope) -> Record:
-    record: Record = scope[SCOPE_KEY]
+    """In another application, where our middleware doesn't run, nobody reads it."""
+    record: Record = scope.get(SCOPE_KEY) or Record()
     return record

@@ -20,7 +20,7 @@ spec:
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false # They would set GREEKS_* variables of their own.
-      terminationGracePeriodSeconds: 40 # The pause below, GREEKS_SHUTDOWN_TIMEOUT and a little.
+      terminationGracePeriodSeconds: 45 # GREEKS_LAME_DUCK, GREEKS_SHUTDOWN_TIMEOUT and a little.
       securityContext:
         runAsNonRoot: true
         seccompProfile:
@@ -34,6 +34,8 @@ spec:
           env:
             - name: GREEKS_LOG_FORMAT
               value: json
+            - name: GREEKS_LAME_DUCK # Serve on until the Service has stopped sending requests here.
+              value: "10"
             - name: GREEKS_API_KEYS
               valueFrom:
                 secretKeyRef:
@@ -61,10 +63,6 @@ spec:
             httpGet: *probe
             periodSeconds: 10
             timeoutSeconds: 5
-          lifecycle:
-            preStop: # Keep serving until the Service has stopped sending requests here.
-              exec:
-                command: [sleep, "5"]
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true

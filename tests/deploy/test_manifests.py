@@ -43,6 +43,11 @@ def test_the_files_agree_with_the_service():
     ]
     nginx = (ROOT / "deploy/nginx/greeks.conf").read_text()
     assert compose["image"] == pod["spec"]["containers"][0]["image"] == f"greeks-api:{__version__}"
-    assert int(compose["stop_grace_period"].removesuffix("s")) > defaults.shutdown_timeout
-    assert pod["spec"]["terminationGracePeriodSeconds"] > defaults.shutdown_timeout
+    variables = {each["name"]: each.get("value") for each in pod["spec"]["containers"][0]["env"]}
+    graces = {
+        defaults.lame_duck: int(compose["stop_grace_period"].removesuffix("s")),
+        int(variables["GREEKS_LAME_DUCK"]): pod["spec"]["terminationGracePeriodSeconds"],
+    }
+    assert all(grace > lame_duck + defaults.shutdown_timeout for lame_duck, grace in graces.items())
+    assert f"proxy_read_timeout {3 * defaults.max_work_seconds}s" in nginx
     assert int(re.search(r"client_max_body_size (\d+)m", nginx)[1]) << 20 == defaults.max_body_bytes

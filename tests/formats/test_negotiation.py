@@ -31,3 +31,10 @@ def test_the_format_is_chosen(client, query, accept, expected):
 def test_no_acceptable_format_is_a_406(client, query, accept):
     response = client.post("/greeks" + query, json=NAG_REQUEST, headers={"Accept": accept})
     assert "csv" in refusal(response, 406)["detail"]
+
+
+def test_two_accept_lines_are_one_list(client):
+    for lines in (["text/xml", CSV], [CSV, "text/xml"]):
+        headers = [("Accept", line) for line in lines]
+        response = client.post("/greeks", json=NAG_REQUEST, headers=headers)
+        assert response.headers["content-type"] == f"{CSV}; charset=utf-8"

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from app.problems import ProblemError
 from app.schemas import json_body
 from app.schemas.json_body import LongList, read_json
-from tests.examples import NAG_REQUEST, NAG_RESULTS, only_fault, refusal
+from tests.examples import NAG_REQUEST, NAG_RESULTS, only_fault, refusal, warnings_of
 
 awkward_text = st.text('a,[]{}"\\: ', max_size=6)
 documents = st.recursive(
@@ -27,7 +27,7 @@ def unfold(value):
 
 def read_in_small_windows(text):
     with mock.patch.object(json_body, "WINDOW", 32):
-        return unfold(read_json(text.encode() + b" " * 40))
+        return unfold(read_json(text.encode() + b" " * 40)[0])
 
 
 @settings(max_examples=200)
@@ -86,3 +86,11 @@ def test_a_fault_deep_in_a_long_list_has_its_own_index(client):
     x = [60.25] * 90_000
     x[77_777] = "sixty"
     assert only_fault(client, "/greeks", NAG_REQUEST | {"x": x})["index"] == [77_777]
+
+
+@pytest.mark.parametrize("padding", [0, 100_000])
+def test_a_repeated_key_gets_a_warning_at_any_depth(client, padding):
+    more = ', "s": 60, "quantity": 1, "scenarios": {"spot": 0, "sp\\u006ft": 0.1}}'
+    body = json.dumps(NAG_REQUEST)[:-1] + more + " " * padding
+    reply = client.post("/portfolio", content=body).raise_for_status().json()
+    assert sorted(warnings_of(reply)) == [("repeated_key", "s"), ("repeated_key", "spot")]

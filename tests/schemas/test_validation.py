@@ -1,6 +1,6 @@
 import pytest
 
-from tests.examples import NAG_REQUEST, only_fault, refusal
+from tests.examples import NAG_REQUEST, answer, only_fault, refusal, warnings_of
 
 
 def test_a_problem_has_each_faults_code_field_index_and_value(client):
@@ -71,3 +71,32 @@ def test_a_long_value_is_not_echoed_whole(client, junk):
     response = client.post("/greeks", json=NAG_REQUEST | junk)
     refusal(response)
     assert len(response.content) < 1_000
+
+
+@pytest.mark.parametrize("spell", [str.upper, str.lower, " {} ".format])
+def test_every_word_is_taken_in_any_case_and_with_spaces(client, spell):
+    words = {"units": "market", "model": "bsm", "day_count": "ACT/360", "exercise": "american"}
+    spelt = {name: spell(word) for name, word in words.items()} | {"outputs": [spell("vega")]}
+    expected = answer(client, "/greeks", NAG_REQUEST | words | {"outputs": ["vega"]})
+    assert answer(client, "/greeks", NAG_REQUEST | spelt) == expected
+    query = {"s": 55, "r": 0.1, "q": 0, "vol_from": spell("iv"), "format": spell("csv")}
+    assert client.post("/chain", params=query, content="type,x,years,iv\nP,60,1,0.3\n").is_success
+
+
+@pytest.mark.parametrize("name", ["veta", "Vera", "beta", "dual_delta"])
+def test_another_greek_is_not_taken_for_a_misspelling(client, name):
+    message = only_fault(client, "/greeks", NAG_REQUEST | {"outputs": [name]})["message"]
+    assert "Choose from p, delta" in message
+
+
+@pytest.mark.parametrize(
+    ("scenarios", "fields"),
+    [
+        ({"spot": [0, 5, 10]}, ["scenarios.spot"]),
+        ({"vol": [0, 1]}, ["scenarios.vol"]),
+        ({"spot": [-0.5, 1], "vol": 0.5, "days": 30}, []),
+    ],
+)
+def test_shocks_typed_in_percent_get_a_warning(client, scenarios, fields):
+    reply = answer(client, "/portfolio", NAG_REQUEST | {"quantity": 1, "scenarios": scenarios})
+    assert warnings_of(reply) == [("looks_like_percent", field) for field in fields]

@@ -52,7 +52,8 @@ def test_a_listed_origin_can_ask_first_and_read_even_errors(guarded):
     }
     with connect(guarded.url) as client:
         assert client.options("/greeks", headers={"Origin": DESK, **asking}).status_code == 200
-        refusal(client.options("/greeks", headers={"Origin": "https://example.org", **asking}), 400)
+        stranger = client.options("/greeks", headers={"Origin": "https://example.org", **asking})
+        assert (stranger.status_code, stranger.text) == (400, "Disallowed CORS origin")
     headers = post(guarded, origin=DESK).headers
     assert headers["Access-Control-Allow-Origin"] == DESK
     assert "X-Greeks-Warnings" in headers["Access-Control-Expose-Headers"]

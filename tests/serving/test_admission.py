@@ -3,14 +3,15 @@ import re
 import socket
 import tracemalloc
 from contextlib import suppress
+from functools import partial
 
 import psutil
 import pytest
 
+from app.chains.reader import read_chain
+from app.chains.rows.file import memory_to_read
 from app.problems import ProblemError
-from app.routes import chain
-from app.serving.admission import Budget, Share
-from app.serving.endpoint import Upload
+from app.serving.admission import Budget, Reservation
 from app.settings import MIB, Settings
 from tests.examples import NAG_REQUEST, answer, grid_of, refusal
 from tests.servers import connect, serve, wait_for
@@ -29,7 +30,7 @@ def begin(server, body, length=None, path="/greeks"):
 
 def test_large_requests_leave_room_for_small_ones():
     budget = Budget(80 * MIB)
-    first, second, small = Share(budget), Share(budget), Share(budget)
+    first, second, small = Reservation(budget), Reservation(budget), Reservation(budget)
     first.resize(40 * MIB)
     second.resize(30 * MIB)
     with pytest.raises(ProblemError):
@@ -37,16 +38,16 @@ def test_large_requests_leave_room_for_small_ones():
     small.resize(MIB)
     first.resize(0)
     second.resize(500 * MIB)  # It is now the only large one.
-    Share(budget).resize(MIB)
+    Reservation(budget).resize(MIB)
     assert (budget.small, budget.large) == (2 * MIB, 500 * MIB)
 
 
 def test_small_requests_are_bounded_too():
     budget = Budget(8 * MIB)
     for _ in range(8):
-        Share(budget).resize(MIB)
+        Reservation(budget).resize(MIB)
     with pytest.raises(ProblemError):
-        Share(budget).resize(1)
+        Reservation(budget).resize(1)
 
 
 @pytest.mark.parametrize("stalled", ["reading", "sending"])
@@ -116,27 +117,15 @@ def test_long_jobs_queue_up_to_a_limit_hold_up_no_other_and_stop_with_their_clie
         wait_for(lambda: len(re.findall("POST /greeks (499|503)", server.log.read_text())) == 5, 10)
 
 
-@pytest.mark.parametrize("workers", ["1", "2"])
-def test_sigterm_finishes_the_requests_in_flight(workers):
-    with serve("--workers", workers) as server, connect(server.url) as client:
-        with client.stream("POST", "/greeks", content=LARGE) as response:
-            server.process.terminate()
-            wait_for(lambda: "Waiting for connections" in server.log.read_text())
-            assert len(json.loads(response.read())["vomma"]) == 1000
-        assert server.process.wait(30) == 0
-
-
 @pytest.mark.parametrize(
     ("header", "row"), [("type,strike,iv", "C,-{},.2"), ("iv,strike,iv", ".2,{},.2")]
 )
 def test_the_estimate_for_a_chain_covers_even_the_shortest_lines(header, row):
     body = "\n".join([header, *map(row.format, range(1, 5_000))]).encode()
-    upload, reader = (
-        Upload(body, "", {"s": "5", "t": "1", "r": "0", "q": "0"}),
-        chain.ENDPOINT.reader,
-    )
+    read = partial(read_chain, body, "", {"s": "5", "t": "1", "r": "0", "q": "0"}, Settings())
+    read()  # The first time has imports to do.
     tracemalloc.start()
-    reader.read(upload, Settings())
+    read()
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    assert peak < reader.memory(body)
+    assert peak < memory_to_read(body)

@@ -4,6 +4,7 @@ import subprocess
 import pytest
 from jsonschema import Draft202012Validator
 
+from tests.examples import NAMES
 from tests.servers import COMMAND, ROOT, serve
 
 DOCUMENT = json.loads((ROOT / "openapi/openapi.json").read_text(encoding="utf-8"))
@@ -54,3 +55,26 @@ def test_schemathesis_finds_no_500_and_no_reply_outside_the_schema(tmp_path):
         command = [COMMAND.with_name("schemathesis"), "run", server.url + "/openapi.json", *options]
         run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert run.returncode == 0, run.stdout + run.stderr
+
+
+def test_each_error_has_an_example_of_its_own_and_no_reply_is_closed():
+    responses = DOCUMENT["paths"]["/greeks"]["post"]["responses"]
+    for status in responses.keys() - {"200"}:
+        (problem,) = responses[status]["content"].values()
+        assert problem["example"]["status"] == int(status)
+        Draft202012Validator(DOCUMENT | problem["schema"]).validate(problem["example"])
+    closed = {name for name, each in SCHEMAS.items() if each.get("additionalProperties") is False}
+    assert closed == {name for name in SCHEMAS if name.endswith("Request")} | {"Scenarios"}
+
+
+def test_the_probe_has_a_schema(client):
+    content = DOCUMENT["paths"]["/healthz"]["get"]["responses"]["200"]["content"]
+    assert content["application/json"]["schema"] == {"$ref": "#/components/schemas/Health"}
+    assert list(client.get("/healthz").json()) == SCHEMAS["Health"]["required"]
+
+
+@pytest.mark.parametrize("query", ["outputs=p&outputs=vega", "outputs=vega,p&outputs=p"])
+def test_a_list_in_the_query_may_be_exploded(client, query):
+    file = "type,strike,years,iv,spot,rate,yield\nP,60,0.7,0.3,55,0.1,0\n"
+    reply = client.post(f"/chain?{query}", content=file).raise_for_status().json()
+    assert [name for name in reply if name in NAMES] == ["p", "vega"]

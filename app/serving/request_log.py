@@ -4,23 +4,23 @@ import random
 import re
 import time
 
+from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.pricing.cancellation import AbandonedError
 from app.problems import IFAIL_UNEXPECTED, Fault, ProblemError
+from app.serving.exception_handlers import CLIENT_LEFT, handle_problem
 from app.serving.logs import log_failure, log_request
 from app.serving.metrics import Metrics
-from app.serving.problem_replies import problem_response
 from app.serving.record import SCOPE_KEY, Record
 from app.settings import Settings
 
 REQUEST_ID_HEADER = "X-Request-ID"
 _HEADER = REQUEST_ID_HEADER.lower().encode()
 _FIT_ID = re.compile(rb"[\w.:;=+/-]{1,128}")
-_CLIENT_LEFT = 499  # nginx's name for it. It is logged and counted, but never sent.
 
 
-class Observer:
+class RequestLogMiddleware:
     def __init__(self, app: ASGIApp, metrics: Metrics, settings: Settings) -> None:
         self.app, self.metrics, self.settings = app, metrics, settings
 
@@ -35,12 +35,15 @@ class Observer:
             if message["type"] == "http.response.start":
                 record.status = message["status"]
                 message["headers"] = [*message.get("headers", ()), (_HEADER, request_id)]
+            else:
+                record.finished = not message.get("more_body")
             await send(message)
 
         try:
             await self.app(scope, receive, send_with_id)
+            record.status = record.status if record.finished else CLIENT_LEFT
         except AbandonedError:
-            record.status = _CLIENT_LEFT
+            record.status = CLIENT_LEFT
         except Exception:
             log_failure(record)
             # Once the reply has begun, the server cuts it off, which the client can tell.
@@ -49,11 +52,11 @@ class Observer:
                     f"Something unexpected went wrong. The log has it under {record.request_id}."
                 )
                 problem = ProblemError(Fault(None, message, IFAIL_UNEXPECTED), status=500)
-                await problem_response(problem)(scope, receive, send_with_id)
+                response = await handle_problem(Request(scope), problem)
+                await response(scope, receive, send_with_id)
             record.status, record.ifail = 500, IFAIL_UNEXPECTED
         seconds = time.perf_counter() - started
-        route = record.route or getattr(scope.get("route"), "path", None) or "other"
-        self.metrics.count(route, record, seconds)
+        self.metrics.count(getattr(scope.get("route"), "path", None) or "other", record, seconds)
         if self.settings.access_log:
             log_request(self.settings.log_format, scope, record, seconds)
 

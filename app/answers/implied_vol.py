@@ -1,4 +1,4 @@
-"""POST /implied-vol."""
+"""The answer for a list of quotes."""
 
 import numpy as np
 
@@ -6,16 +6,10 @@ from app.formats.columns import input_columns, output_columns, overflows
 from app.formats.result import Result
 from app.pricing.implied import implied_volatility
 from app.schemas.lists import ImpliedVolRequest
-from app.schemas.replies import STATUSES, ImpliedVolReply
-from app.serving.endpoint import Endpoint, json_reader
+from app.schemas.replies import STATUSES
 
 
-def imply_volatility(request: ImpliedVolRequest, threads: int) -> Result:
-    """Implied volatility from quotes, and the Greeks at that volatility.
-
-    A quote without a volatility is no error: its row has nulls, and `status` says why.
-    `lower_bound` and `upper_bound` are each row's no-arbitrage limits.
-    """
+def answer_quotes(request: ImpliedVolRequest, threads: int) -> Result:
     contracts, features = request.contracts(), request.features
     found = implied_volatility(contracts, request.quotes(), features=features, threads=threads)
     sigma, status, lower, upper = found
@@ -27,8 +21,3 @@ def imply_volatility(request: ImpliedVolRequest, threads: int) -> Result:
     columns = {"sigma": sigma, "status": np.array(STATUSES, object)[status], **bounds, **outputs}
     warnings = request.warnings + overflows(bounds) + warnings
     return Result(request.units, warnings, {"t": contracts.t}, inputs, columns)
-
-
-ENDPOINT = Endpoint(
-    "/implied-vol", json_reader(ImpliedVolRequest), imply_volatility, ImpliedVolReply
-)

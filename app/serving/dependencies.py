@@ -1,0 +1,102 @@
+"""The dependencies that choose a reply's format and read a request.
+
+A body is not declared as a parameter. FastAPI would then read all of it before any key or limit is
+checked, parse it on the event loop, and make a Python object of every number.
+"""
+
+from collections.abc import Awaitable, Callable, Mapping
+from typing import TypeVar
+
+from fastapi import Request
+from pydantic import BaseModel
+from starlette.requests import ClientDisconnect
+
+from app.formats.negotiation import negotiate
+from app.formats.response import ResultResponse
+from app.pricing.cancellation import AbandonedError
+from app.problems import Fault, ProblemError, refusal, too_large
+from app.schemas.constraints import echo
+from app.schemas.inputs import PricingRequest
+from app.schemas.json_body import WINDOW, Body
+from app.schemas.validation import unknown
+from app.serving.jobs import SCRATCH, Job
+
+RequestT = TypeVar("RequestT", bound=PricingRequest)
+
+_JSON_MEMORY = 3  # bytes for each of the body's, at the peak
+_LISTS = frozenset({"outputs", "columns", "where", "dividends"})  # among query parameters
+
+
+def format_among(*offered: str) -> Callable[[Request], Awaitable[type[ResultResponse]]]:
+    async def choose_format(request: Request) -> type[ResultResponse]:
+        named = query_of(request).get("format")
+        return negotiate(offered, named, ",".join(request.headers.getlist("accept")))
+
+    return choose_format
+
+
+def json_body(model: type[RequestT]) -> Callable[[Request], Awaitable[Job[RequestT]]]:
+    """Read the body as JSON, whatever its Content-Type says."""
+
+    async def read_request(request: Request) -> Job[RequestT]:
+        job: Job[RequestT] = Job.of(request)
+        body = await read_body(request, _JSON_MEMORY)
+        if query := query_of(request):  # Ignoring ?units=market would be a silent misread.
+            _refuse_strays(model, query)
+        if len(body) <= WINDOW:  # That takes about a millisecond.
+            job.inputs = model.from_json(body, job.settings)
+        else:
+            job.reservation.resize(len(body) * _JSON_MEMORY + SCRATCH)
+            job.inputs = await job.in_thread(model.from_json, body, job.settings)
+        return job
+
+    return read_request
+
+
+async def read_body(request: Request, memory_per_byte: int) -> Body:
+    """Refuse early by the declared length, but hold only the bytes that have really come."""
+    job, headers = Job.of(request), dict(request.scope["headers"])
+    if headers.get(b"content-encoding", b"identity").lower() != b"identity":
+        raise refusal(400, "The body is compressed. Send it plain, with no Content-Encoding.")
+    declared, limit = int(headers.get(b"content-length", 0)), job.settings.max_body_bytes
+    body = bytearray()
+    if declared <= limit:
+        job.reservation.check(declared * memory_per_byte)
+        try:
+            async for part in request.stream():
+                body += part
+                if len(body) > limit:
+                    break
+                job.reservation.resize(len(body))
+        except ClientDisconnect:
+            raise AbandonedError from None
+    if (length := max(declared, len(body))) > limit:
+        raise too_large(f"The body has at least {length:,} bytes", limit, "max_body_bytes")
+    if declared and not body and b"upgrade" in headers:
+        advice = "Use HTTP/1.1, or run the command greeks-api, or uvicorn with --http h11."
+        raise refusal(400, f"The server dropped the body on seeing Upgrade. {advice}")
+    return body
+
+
+def query_of(request: Request) -> dict[str, str]:
+    """Return the query. A list may be given once with commas, or once for each item."""
+    query: dict[str, str] = {}
+    for name, value in request.query_params.multi_items() if request.scope["query_string"] else ():
+        if name in _LISTS and name in query:
+            query[name] += f",{value}"
+        elif query.setdefault(name, value) != value:
+            field = echo(name)[0]
+            raise ProblemError(Fault(field, f"{field} is in the query twice, with two values."))
+    return query
+
+
+def _refuse_strays(model: type[BaseModel], query: Mapping[str, str]) -> None:
+    faults = [
+        Fault(name, f"{name} belongs in the JSON body, not in the query.")
+        if name in model.model_fields
+        else unknown(name, ["format"], value)
+        for name, value in query.items()
+        if name != "format"
+    ]
+    if faults:
+        raise ProblemError(*faults)

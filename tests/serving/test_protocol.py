@@ -1,0 +1,57 @@
+"""What clients say besides plain HTTP/1.1."""
+
+import json
+import socket
+
+import pytest
+
+from tests.examples import NAG_REQUEST, NAG_RESULTS, grid_of, refusal
+from tests.servers import COMMAND, connect, serve
+
+OFFER = {"Connection": "Upgrade, HTTP2-Settings", "Upgrade": "h2c", "HTTP2-Settings": "AAMAAABk"}
+
+
+def exchange(server, request):
+    with socket.create_connection(("127.0.0.1", server.port), timeout=30) as connection:
+        connection.sendall(request)
+        return b"".join(iter(lambda: connection.recv(2**20), b""))
+
+
+@pytest.mark.parametrize("protocol", ["h2c", "websocket"])
+def test_an_offer_to_upgrade_is_ignored_on_every_request_of_a_connection(server, protocol):
+    body = json.dumps(NAG_REQUEST).encode()
+    with connect(server.url, headers=OFFER | {"Upgrade": protocol}) as client:
+        assert client.get("/healthz").status_code == 200
+        for content in (body, iter([body[:9], body[9:]]), body.ljust(2**20)):
+            assert (
+                round(client.post("/greeks", content=content).json()["p"][0][0], 4)
+                == NAG_RESULTS["p"]
+            )
+
+
+def test_offers_may_be_pipelined(server):
+    body = json.dumps(NAG_REQUEST)
+    head = f"POST /greeks HTTP/1.1\r\nHost: here\r\nContent-Length: {len(body)}\r\nUpgrade: h2c\r\n"
+    requests = (f"{head}Connection: Upgrade{more}\r\n\r\n{body}" for more in ("", "", ", close"))
+    assert exchange(server, "".join(requests).encode()).count(b'"ifail":0') == 3
+
+
+def test_plain_uvicorn_says_why_it_lost_the_body_and_its_advice_works():
+    command = [COMMAND.with_name("uvicorn"), "app.main:app"]
+    with serve(command=command) as server, connect(server.url, headers=OFFER) as client:
+        assert "--http h11" in refusal(client.post("/greeks", json=NAG_REQUEST), 400)["detail"]
+    with (
+        serve("--http", "h11", command=command) as server,
+        connect(server.url, headers=OFFER) as client,
+    ):
+        assert client.post("/greeks", json=NAG_REQUEST).status_code == 200
+
+
+@pytest.mark.parametrize("reply_format", ["json", "csv", "arrow"])
+def test_a_long_reply_to_http_1_0_has_a_length_and_no_chunks(server, client, reply_format):
+    path, body = f"/greeks?format={reply_format}", json.dumps(grid_of(300, 100))
+    request = f"POST {path} HTTP/1.0\r\nContent-Length: {len(body)}\r\n\r\n{body}"
+    head, _, content = exchange(server, request.encode()).partition(b"\r\n\r\n")
+    assert len(content) > 2**20
+    assert b"content-length: %d" % len(content) in head
+    assert content == client.post(path, content=body).content

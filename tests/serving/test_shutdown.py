@@ -1,0 +1,60 @@
+"""SIGTERM, and connections that are kept alive."""
+
+import http.client
+import json
+import socket
+
+import pytest
+
+from tests.examples import NAG_REQUEST, grid_of
+from tests.servers import connect, serve, wait_for
+
+LARGE = json.dumps(grid_of(1000, 300)).encode()
+
+
+def ready(server, workers):
+    wait_for(lambda: server.log.read_text().count("startup complete") == workers)
+
+
+def closes(connection):
+    """Price on a connection, and tell whether the reply asked for it to be closed."""
+    connection.request("POST", "/greeks", json.dumps(NAG_REQUEST))
+    reply = connection.getresponse()
+    assert json.load(reply)["ifail"] == 0
+    return reply.will_close
+
+
+def refused(server):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", server.port)) != 0
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_sigterm_finishes_the_requests_in_flight_and_refuses_new_ones(workers):
+    with serve(workers=workers) as server, connect(server.url) as client:
+        ready(server, workers)
+        with client.stream("POST", "/greeks", content=LARGE) as response:
+            server.process.terminate()
+            wait_for(lambda: "Waiting for connections" in server.log.read_text())
+            wait_for(lambda: refused(server), 10)
+            assert len(json.loads(response.read())["vomma"]) == 1000
+        assert server.process.wait(30) == 0
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_after_sigterm_a_kept_alive_client_is_answered_and_told_to_move_on(workers):
+    with serve(workers=workers, lame_duck=4) as server:
+        ready(server, workers)
+        connection = http.client.HTTPConnection("127.0.0.1", server.port, timeout=30)
+        assert not closes(connection)
+        server.process.terminate()
+        wait_for(lambda: server.log.read_text().count("Lame duck") == workers)
+        assert closes(connection)
+        assert server.process.wait(30) == 0
+
+
+def test_an_old_connection_is_retired_so_that_its_client_finds_new_replicas():
+    with serve(max_connection_age=2) as server:
+        connection = http.client.HTTPConnection("127.0.0.1", server.port, timeout=30)
+        assert not closes(connection)
+        wait_for(lambda: closes(connection))
