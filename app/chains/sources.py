@@ -41,6 +41,7 @@ class Source:
     strike_divisor: int = 1
     coin_roots: str | None = None  # a pattern for the roots whose premiums are in the underlying
     fillers: tuple[float, ...] = ()  # volatilities that stand for none, unless they fit the chain
+    sentinel: str | None = None  # a pattern for volatility cells that always stand for none
     exclusions: tuple[Exclusion, ...] = ()
 
 
@@ -110,6 +111,7 @@ SOURCES = {
     "Bybit": Source(headers=("bid1price markiv",), market=CRYPTO, roles={"time": "as_of"}),
     "OptionsDX": Source(
         headers=("quotereadtime underlyinglast",),
+        sentinel=r"-[\d.]+",
         market=UNITED_STATES,
         timezone="America/New_York",
         vol_unit="decimal",

@@ -88,6 +88,7 @@ def test_optionsdx(client):
     reply = read(client, file, **RATES)
     assert (reply["t"], reply["sigma"]) == ([5 / 365] * 2, [0.2, 0.21])
     assert codes(reply) == ["market_closed"]  # a Saturday
+    assert read(client, file.replace("0.21", "-0.05"), **RATES)["status"] == ["ok", "no_quote"]
 
 
 def test_nses_newer_bhavcopy(client):

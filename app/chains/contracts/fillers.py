@@ -13,7 +13,7 @@ from app.chains.values.numbers import Parsed
 from app.pricing.contracts import Array
 from app.pricing.engines.table import Indices
 
-_SENTINEL = re.compile(r"(-1([.,]0*)?|-9+([.,]9*0*)?|999+([.,]9*0*)?) ?%?")  # -99.99, 9999
+_SENTINEL = r"(-1([.,]0*)?|-9+([.,]9*0*)?|999+([.,]9*0*)?) ?%?"  # -99.99, 9999
 _FLOOR = 0.05  # A solver that fails stops at its lower bound, which vendors set up to here.
 _NEXT_TO_NOTHING = 0.001
 _REPEATED = 3  # times
@@ -22,7 +22,8 @@ _REPEATED = 3  # times
 def without_sentinels(reading: Reading, volatilities: Parsed) -> Parsed:
     """Return the volatilities with 0, which is none, for what can't be one."""
     column = volatilities.column
-    sentinel = column.each(lambda text: bool(_SENTINEL.fullmatch(text)), bool)
+    pattern = re.compile("|".join(filter(None, (_SENTINEL, reading.source.sentinel))))
+    sentinel = column.each(lambda text: bool(pattern.fullmatch(text)), bool)
     reading.explain(sentinel[column.codes], column.codes, partial(_why, column))
     return volatilities._replace(values=np.where(sentinel, 0, volatilities.values))
 
