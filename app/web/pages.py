@@ -1,37 +1,79 @@
 """Serves the workbench, Swagger UI, and the files that they load."""
 
-from importlib.util import find_spec
+import json
+import re
+from collections.abc import Callable
+from functools import cache
+from importlib.resources import files
 from pathlib import Path
 
-from fastapi import FastAPI, Request, Response
+from fastapi import FastAPI, HTTPException, Request, Response
 
-from app.web.files import Files
-from app.web.policy import SWAGGER_POLICY, WORKBENCH_POLICY
+from app.pricing.outputs import EVERY_OUTPUT
+from app.web.assets import Asset
+from app.web.bundle import bundle
 
-
-def _folder(package: str) -> Path:
-    """Find an installed package without importing it."""
-    spec = find_spec(package)
-    if spec is None or spec.origin is None:
-        raise ModuleNotFoundError(f"The pages need the package {package}.", name=package)
-    return Path(spec.origin).parent
+_HERE = Path(__file__).parent
+_STATIC = _HERE / "static"
+_STYLES = ("theme", "layout", "controls", "results", "charts", "chain", "portfolio")
+_LINK = re.compile(r'(?<=")(?:static|swagger)/[\w.-]+(?=")')
 
 
-def _add_file(app: FastAPI, path: str, file: Path, policy: str | None = None) -> None:
-    """Serve one file, and none of its neighbours."""
-    files = Files(file.parent, policy)
+def _from_swagger(name: str) -> Callable[[], bytes]:
+    return lambda: (files("fastapi_swagger") / "resources" / name).read_bytes()
 
-    @app.api_route(path, methods=["GET", "HEAD"], include_in_schema=False)
-    async def send_file(request: Request) -> Response:
-        return await files.get_response(file.name, request.scope)
+
+# What each address holds.
+_CONTENTS: dict[str, Callable[[], bytes]] = {
+    "static/workbench.js": lambda: bundle(_STATIC / "js", "main.js").encode(),
+    "static/workbench.css": lambda: b"\n".join(
+        (_STATIC / "css" / f"{name}.css").read_bytes() for name in _STYLES
+    ),
+    "static/swagger.js": (_STATIC / "js" / "swagger.js").read_bytes,
+    "static/icon.svg": (_STATIC / "icon.svg").read_bytes,
+    "static/example.csv": (_HERE.parent / "chains" / "example.csv").read_bytes,
+    "swagger/swagger-ui.css": _from_swagger("swagger-ui.css"),
+    "swagger/swagger-ui-bundle.js": _from_swagger("swagger-ui-bundle.js"),
+}
+
+
+@cache
+def _asset(address: str) -> Asset:
+    if address not in _CONTENTS:
+        raise HTTPException(404)
+    return Asset(address, _CONTENTS[address]())
+
+
+def _description(app: FastAPI) -> str:
+    """Return what the workbench needs to know of the service, as JSON that is safe in a page."""
+    description = {
+        "outputs": {name: output._asdict() for name, output in EVERY_OUTPUT.items()},
+        "chainParameters": app.openapi()["paths"]["/chain"]["post"]["parameters"],
+    }
+    return json.dumps(description).replace("<", r"\u003c")
 
 
 def add_pages(app: FastAPI) -> None:
-    """Addresses in the pages are relative, so they also work behind a proxy that adds a prefix."""
-    here = Path(__file__).parent
-    _add_file(app, "/", here / "workbench.html", WORKBENCH_POLICY)
-    _add_file(app, "/docs", here / "swagger.html", SWAGGER_POLICY)
-    _add_file(app, "/static/plotly.min.js", _folder("plotly") / "package_data" / "plotly.min.js")
-    _add_file(app, "/static/example.csv", here.parent / "chains" / "example.csv")
-    app.mount("/static", Files(here / "static"))
-    app.mount("/swagger", Files(_folder("fastapi_swagger") / "resources"))
+    """Addresses in the pages are relative, so they also work behind a proxy that adds a prefix.
+
+    A file is read and compressed when it is first asked for, on one of FastAPI's threads.
+    """
+
+    @cache
+    def page(name: str) -> Asset:
+        text = (_HERE / name).read_text(encoding="utf-8")
+        text = _LINK.sub(lambda link: f"{link[0]}?v={_asset(link[0]).version}", text)
+        return Asset(name, text.replace('"{description}"', _description(app)).encode())
+
+    def workbench(request: Request) -> Response:
+        return page("workbench.html").response(request)
+
+    def swagger(request: Request) -> Response:
+        return page("swagger.html").response(request)
+
+    def file(request: Request) -> Response:
+        return _asset("/".join(request.url.path.split("/")[-2:])).response(request)
+
+    routes = {"/": workbench, "/docs": swagger, "/static/{name}": file, "/swagger/{name}": file}
+    for path, send in routes.items():
+        app.add_api_route(path, send, methods=["GET", "HEAD"], include_in_schema=False)

@@ -35,7 +35,11 @@ def refusals():
 
 @pytest.fixture
 def page(browser, site, refusals):
-    context = browser.new_context(base_url=site, permissions=["clipboard-read", "clipboard-write"])
+    context = browser.new_context(
+        base_url=site,
+        permissions=["clipboard-read", "clipboard-write"],
+        timezone_id="America/New_York",
+    )
     page = context.new_page()
     messages, crashes, addresses = [], [], []
     page.on("console", lambda message: messages.append(message))

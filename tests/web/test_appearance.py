@@ -12,9 +12,8 @@ def brightness(colour):
 
 def is_dark(page):
     """Judge by the page's ground and the charts' lettering, which must agree."""
-    ui.traces(page, "curves")
     ground = page.evaluate("getComputedStyle(document.body).backgroundColor")
-    lettering = page.evaluate("document.querySelector('.canvas').layout.font.color")
+    lettering = ui.shown(page, "svg text").first.evaluate("text => getComputedStyle(text).fill")
     assert (brightness(ground) < 0.5) == (brightness(lettering) > 0.5)
     return brightness(ground) < 0.5
 
@@ -29,9 +28,24 @@ def test_the_theme_follows_the_system_until_it_is_chosen(page):
     assert not is_dark(page)
 
 
-@pytest.mark.parametrize("address", ["#grid", "#chain?file=example", "#portfolio"])
-def test_a_view_fits_a_phone(page, address):
+VIEWS = ["#grid", "#chain?file=example", "#portfolio"]
+
+
+@pytest.mark.parametrize("address", VIEWS)
+def test_the_main_chart_is_on_the_first_screen(page, address):
+    page.set_viewport_size({"width": 1440, "height": 900})
+    ui.visit(page, address)
+    assert page.evaluate("scrollY") == 0
+    expect(ui.shown(page, ".lead svg")).to_be_in_viewport(ratio=1)
+
+
+@pytest.mark.parametrize("address", VIEWS)
+def test_on_a_phone_the_chart_stays_in_sight_of_its_controls(page, address):
     page.set_viewport_size({"width": 360, "height": 740})
     ui.visit(page, address)
-    expect(ui.shown(page, ".main-svg").first).to_be_visible()
+    chart = ui.shown(page, ".lead svg")
+    expect(chart).to_be_in_viewport(ratio=1)
+    for name in ("q", "dividends"):
+        ui.box(page, name).click()  # It would refuse a field that the chart covers.
+        expect(chart).to_be_in_viewport(ratio=1)
     assert page.evaluate("document.documentElement.scrollWidth") == 360

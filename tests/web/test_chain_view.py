@@ -1,6 +1,8 @@
 import csv
+import io
 import re
 
+import openpyxl
 import pytest
 from playwright.sync_api import expect
 
@@ -41,7 +43,7 @@ def test_the_example_shows_its_own_smile_and_can_be_linked_to(page):
     ui.press(page, "Load the example")
     expect(page).to_have_url(re.compile("file=example"))
     ui.visit(page, page.url)
-    ui.part(page, "smileSide").get_by_role("radio", name="Puts").check()
+    ui.part(page, "smileTools").get_by_role("radio", name="Puts").check()
 
     with (ROOT / "app" / "chains" / "example.csv").open() as file:
         puts = [row for row in csv.DictReader(file) if row["Type"] == "put" and "%" in row["IV"]]
@@ -54,12 +56,9 @@ def test_the_example_shows_its_own_smile_and_can_be_linked_to(page):
 def test_a_dropped_file_gives_any_greek_and_tells_how_it_was_read(page):
     page.goto("#chain?units=raw")
     expect(ui.part(page, "welcome")).to_be_visible()
-    carry = "text => { const d = new DataTransfer(); d.items.add(new File([text], 'a')); return d }"
-    text = "Puts of mine\n" + ui.NAG_PUT_FILE.replace(",", ";").replace(".", ",")
-    page.dispatch_event("main", "drop", {"dataTransfer": page.evaluate_handle(carry, text)})
-    ui.settle(page)
+    ui.drop(page, "Puts of mine\n" + ui.NAG_PUT_FILE.replace(",", ";").replace(".", ","))
     for name, published in NAG_RESULTS.items():
-        ui.shown(page, f"[value={name}]").check()
+        ui.part(page, "picker").locator(f"[value={name}]").check()
         assert round(ui.traces(page, "curves")[0]["y"][0], 4) == published
     expect(ui.part(page, "facts")).to_contain_text("SeparatorSemicolonHeadersLine 2")
     assert ["Volatility", "Column iv"] in [row[:2] for row in ui.rows(page, "sources")]
@@ -73,11 +72,21 @@ def test_the_smile_is_of_puts_below_the_spot_and_calls_above(page):
     assert (line["name"], line["x"], line["y"]) == ("73d", [90, 110], pytest.approx([24, 18]))
 
 
-def test_many_expiries_are_shown_ten_at_a_time(page):
-    upload(page, "\n".join([HEADER, *(f"C,60,{t},30%,55,4%,0%" for t in range(1, 13))]))
-    assert len(ui.traces(page, "smile")) == 10
-    page.get_by_label("Expiries shown").select_option(index=1)
-    assert [line["name"] for line in ui.traces(page, "smile")] == ["4,015d", "4,380d"]
+def test_the_charts_have_the_group_of_expiries_that_the_table_is_in(page):
+    upload(page, "\n".join([HEADER, *(f"C,60,{t},30%,55,4%,0%" for t in range(1, 11))]))
+    assert len(ui.traces(page, "smile")) == 8
+    ui.pick(page, "3,650d")
+    assert [line["name"] for line in ui.traces(page, "smile")] == ["3,285d", "3,650d"]
+
+
+def test_a_workbook_can_be_dropped(page):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(HEADER.split(","))
+    book.active.append(["P", 60, 0.7, "30%", 55, "10%", "0%"])
+    book.save(file)
+    page.goto("#chain")
+    ui.drop(page, file.getvalue(), "book.xlsx")
+    assert first_delta(page) == NAG_RESULTS["delta"]
 
 
 def test_rows_without_a_volatility_say_why(page):
@@ -92,10 +101,20 @@ def test_rows_without_a_volatility_say_why(page):
     ]
 
 
+def test_a_rows_own_advice_is_a_button_too(page):
+    page.goto("#chain?r=4&q=0")
+    ui.drop(page, (ROOT / "tests/chains/cases/cboe_placeholder_iv.csv").read_bytes())
+    expect(ui.part(page, "unsolved")).to_contain_text('The volatility "0.02" is a filler')
+    ui.part(page, "unsolved").get_by_role("button").first.click()
+    expect(ui.part(page, "facts")).to_contain_text("Volatility fromMid of bid and ask")
+
+
 def test_only_what_is_missing_is_asked_for_and_the_next_file_starts_afresh(page, refusals):
     refusals.add(422)
     upload(page, "type,strike,years,iv,spot,yield\nP,60,0.7,30%,55,0%\n")
-    expect(ui.note(page, "r")).to_have_text("ifail 8 The file has no risk-free rate.")
+    expect(ui.note(page, "r")).to_have_text(
+        "The file has no risk-free rate. Type it here, like 4%."
+    )
     expect(ui.box(page, "r")).to_be_focused()
     expect(ui.box(page, "s")).to_be_hidden()
     reply_with(page, "10")
@@ -113,7 +132,7 @@ def test_a_doubt_is_settled_from_the_choices_in_the_document(page, refusals):
     expect(ui.note(page, "date_order")).not_to_be_empty()
     ui.box(page, "date_order").select_option("dmy")
     ui.settle(page)
-    assert ui.traces(page, "smile")[0]["name"] == "28d"
+    assert ui.traces(page, "smile")[0]["name"] == "1 Mar 2027"
 
 
 def test_markup_in_a_file_is_shown_as_text(page, refusals):
@@ -128,23 +147,13 @@ def test_markup_in_a_file_is_shown_as_text(page, refusals):
     expect(page.locator("main img")).to_have_count(0)
 
 
-def test_markup_in_a_chart_label_is_shown_as_text(page):
-    ui.visit(page, ui.NAG_PUT)
-    ui.traces(page, "heat")
-    draw = """async text => (await import("./static/js/charts.js")).drawHeatMap(
-        document.querySelector("#grid [data-part=heat]"),
-        {lines: [{name: text, x: [1], y: [1]}], xTitle: text, yTitle: "", bandTitle: ""})"""
-    page.evaluate(draw, ui.MARKUP)
-    labels = ui.part(page, "heat").locator(".xtitle, .ytick > text")
-    expect(labels).to_have_text([ui.MARKUP] * 2)
-
-
 def test_a_file_that_is_refused_leaves_no_old_figures(page, refusals):
     refusals.add(422)
     upload(page, ui.NAG_PUT_FILE)
     choose(page, "PK\x03\x04\x14\x00\x00\x00", "book.xlsx")
-    expect(ui.part(page, "notices")).to_contain_text("CSV")
-    expect(ui.part(page, "results")).to_be_hidden()
+    ui.settle(page)
+    expect(ui.part(page, "notices")).to_contain_text("workbook")
+    expect(ui.part(page, "smile")).to_be_hidden()
 
 
 def test_the_copied_command_and_the_csv_give_the_same_figures(page, tmp_path):

@@ -8,51 +8,64 @@ from tests.examples import NAG_RESULTS
 from tests.web import workbench as ui
 
 pytestmark = pytest.mark.browser
-STALE = re.compile("stale")
 
 
-def test_each_error_is_at_its_field_with_its_code(page, refusals):
+def test_each_error_is_at_its_field_in_the_pages_words(page, refusals):
     refusals.add(422)
-    ui.visit(page, "#grid?x=60, -5&s=&t=&sigma=-5&r=1,5")
-    expect(ui.note(page, "t")).to_contain_text("ifail 3")
-    expect(ui.note(page, "x")).to_contain_text("ifail 4 -5.0: a strike must lie between")
-    expect(ui.note(page, "s")).to_contain_text("ifail 5")
-    expect(ui.note(page, "sigma")).to_have_text("ifail 7 A volatility must be above 0.")
-    expect(ui.note(page, "r")).to_have_text("ifail 8 Expected a number.")
+    ui.visit(page, "#grid?x=60, -5&s=&t=0&sigma=-5&r=-1")
+    for name, message in {
+        "x": "-5: a strike must be above 0. ifail 4",
+        "s": "Fill this in. ifail 5",
+        "t": "0: a time to expiry must be above 0. ifail 6",
+        "sigma": "A volatility must be above 0. ifail 7",
+        "q": "",
+    }.items():
+        expect(ui.note(page, name)).to_have_text(message)
     expect(ui.box(page, "r")).to_have_attribute("aria-invalid", "true")
-    expect(ui.note(page, "q")).to_be_empty()
+    ui.press(page, "Allow negative rates: Yes")
+    expect(ui.note(page, "r")).to_have_text("")
+
+
+@pytest.mark.parametrize(
+    ("address", "words"),
+    [
+        ("#grid?t=1 Jan 2020", "has expired as of"),
+        ("#grid?t=19 Mar 2027 16:00&as_of=15 Jan 2027", "“Valuation date”"),
+        ("#grid?t=19 Mar 2027&as_of=15 Jan 2027 10:00", "like 16:00 America/New_York"),
+        ("#grid?exercise=american&sigma=1500", "between 0.01% and 1,000%"),
+        ("#grid?exercise=american&r=40&t=45y", "the rate plus the yield"),
+        ("#grid?x=100&dividends=-1 in 3m", "must be 0 or more"),
+        ("#grid?p=-1", "must be 0 or more"),
+        ("#portfolio?quantity=1&calput=C&x=0&t=1&sigma=20", "must be above 0"),
+        ("#portfolio?quantity=1&calput=C&x=9&t=30&sigma=900", "volatility of 900% is unusually"),
+        ("#chain?file=example&model=black76&q=1", "the yield out with Black 76"),
+    ],
+)
+def test_no_message_has_a_name_or_a_bound_of_the_api(page, refusals, address, words):
+    refusals.add(422)
+    ui.visit(page, address)
+    said = " ".join(ui.shown(page, ":is(.note, .notices)").all_inner_texts())
+    assert words in said
+    assert not re.search(r"\w_\w|e-308|\b(sigma|[xstrq])\b|null", said.replace("New_York", ""))
 
 
 def test_old_figures_are_marked_until_the_error_is_mended(page, refusals):
     refusals.add(422)
     ui.visit(page, ui.NAG_PUT)
     ui.enter(page, "sigma", "0")
-    expect(ui.part(page, "results")).to_have_class(STALE)
-    expect(ui.part(page, "notices")).to_contain_text("out of date")
+    expect(ui.view(page)).to_have_attribute("data-state", "stale")
+    expect(ui.part(page, "status")).to_contain_text("Volatility. The figures are out of date")
     expect(page.get_by_role("button", name="Download CSV")).to_be_disabled()
     ui.enter(page, "sigma", "30")
-    expect(ui.part(page, "results")).not_to_have_class(STALE)
+    expect(ui.view(page)).to_have_attribute("data-state", "fresh")
     expect(ui.note(page, "sigma")).to_be_empty()
-    expect(ui.part(page, "notices")).to_be_empty()
-
-
-def test_a_list_that_could_be_misread_is_refused(page, refusals):
-    refusals.add(422)
-    ui.visit(page, ui.NAG_PUT)
-    for text, advice in {
-        "1,250": "Put a space after each comma",
-        "1 250": "expected a number",
-        "120 to 80 by 5": "from low to high",
-        "1 to 1e9 by 1": "Take a larger step",
-    }.items():
-        ui.enter(page, "x", text)
-        expect(ui.note(page, "x")).to_contain_text(advice)
+    expect(ui.part(page, "status")).to_be_hidden()
 
 
 def test_a_warning_speaks_in_the_unit_of_its_field(page):
     ui.visit(page, "#grid?sigma=2000")
-    expect(ui.note(page, "sigma")).to_have_text("Unusually large. This field is in percent.")
-    expect(ui.part(page, "results")).not_to_have_class(STALE)
+    expect(ui.note(page, "sigma")).to_have_text("The volatility of 2,000% is unusually large.")
+    expect(ui.view(page)).to_have_attribute("data-state", "fresh")
 
 
 def test_a_failure_on_the_way_can_be_tried_again(page, refusals):
@@ -65,8 +78,7 @@ def test_a_failure_on_the_way_can_be_tried_again(page, refusals):
     assert ui.readout(page, "p") == NAG_RESULTS["p"]
 
 
-def test_markup_in_the_address_is_shown_as_text(page, refusals):
-    refusals.add(422)
+def test_markup_in_the_address_is_shown_as_text(page):
     ui.visit(page, "#grid?x={0}&output={0}&strike=60".format(quote(ui.MARKUP)))
     expect(ui.note(page, "x")).to_contain_text(ui.MARKUP)
     expect(page.locator("#page-notice")).to_contain_text(f"out: output={ui.MARKUP}, strike=60")

@@ -4,22 +4,17 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from tests.american_reference import by_fixed_point, by_quadrature
 from tests.examples import NAG_REQUEST, NAG_RESULTS
-from tests.reference import price
+from tests.reference import Option, price
 from tests.web import workbench as ui
 
 pytestmark = pytest.mark.browser
 
 
-def sent_after(page, name, text):
-    with page.expect_request("**/greeks") as sent:
-        ui.enter(page, name, text)
-    return sent.value.post_data_json
-
-
 def test_it_opens_with_an_option_priced(page):
     ui.visit(page, "")
-    expect(ui.part(page, "option")).to_have_text("Call struck at 100, 3m to expiry")
+    expect(ui.shown(page, "[data-field=p] .hint")).to_have_text("Of the 3m 100 call")
     assert ui.readout(page, "p") == round(float(price(1, 100, 100, 0.25, 0.2, 0.04, 0.01)), 4)
     assert [line["name"] for line in ui.traces(page, "curves")] == ["14d", "1m", "3m", "6m", "1y"]
 
@@ -31,7 +26,7 @@ def test_every_output_of_the_published_example(page):
         assert ui.readout(page, name) == pytest.approx(published, rel=5e-5, abs=6e-5)
         assert ui.number(ui.rows(page, "table")[1][1]) == pytest.approx(published, abs=6e-5)
         assert round(ui.traces(page, "curves")[0]["y"][0], 4) == published
-        assert round(ui.traces(page, "heat")[0]["z"][0][0], 4) == published
+        assert round(ui.traces(page, "heat")[0]["y"][0], 4) == published
 
 
 def test_the_meaning_and_unit_follow_the_output_and_the_units(page):
@@ -43,20 +38,44 @@ def test_the_meaning_and_unit_follow_the_output_and_the_units(page):
     assert ui.readout(page, "vega") == 0.18327
 
 
-def test_the_heat_map_diverges_only_where_the_sign_changes(page):
-    ui.visit(page, "#grid?output=gamma")
-    assert ui.traces(page, "heat")[0].get("zmid") is None
-    ui.pick(page, "Vanna")
-    assert ui.traces(page, "heat")[0]["zmid"] == 0
+def test_a_typed_price_gives_its_volatility(page):
+    ui.visit(page, ui.NAG_PUT.replace("sigma=30", "sigma=10").replace("x=60", "x=55, 60"))
+    ui.part(page, "table").locator("tbody td").last.click()
+    ui.enter(page, "p", "$6.0245")
+    assert float(ui.box(page, "sigma").input_value()) == pytest.approx(30, abs=3e-4)
+    assert ui.readout(page, "p") == NAG_RESULTS["p"]
+
+    for text, bound in {"0.5": "must be above 0.94363", "56": "must be below 55.944"}.items():
+        ui.enter(page, "p", text)
+        expect(ui.note(page, "p")).to_contain_text(bound)
+    ui.enter(page, "sigma", "20")
+    expect(ui.box(page, "p")).to_have_value("")
+    assert ui.readout(page, "p") == round(float(price(-1, 60, 55, 0.7, 0.2, 0.1, 0)), 4)
 
 
-def test_what_is_typed_is_sent_exactly(page):
+def test_strikes_follow_the_spot_until_they_are_edited(page):
+    ui.visit(page, "#grid")
+    ui.enter(page, "s", "24,383.60")
+    expect(ui.box(page, "x")).to_have_value("18300 to 30500 by 100")
+    ui.visit(page, ui.copied(page, "Copy link"))
+    assert ui.sent_after(page, "s", "200")["x"] == list(range(150, 251))
+    ui.enter(page, "x", "190, 210")
+    assert ui.sent_after(page, "s", "100")["x"] == [190, 210]
+    assert ui.sent_after(page, "x", "")["x"][::50] == [75, 100, 125]
+
+
+def test_exercise_and_dividends(page):
+    put = Option(-1, 60, 55, 0.7, 0.3, 0.1, 0)
     ui.visit(page, ui.NAG_PUT)
-    expect(page.get_by_role("textbox", name="Volatility %")).to_have_value("30")
-    assert sent_after(page, "sigma", "7")["sigma"] == 0.07
-    assert sent_after(page, "r", "1.1 %")["r"] == 0.011
-    assert sent_after(page, "x", "0.1 to 0.3 by 0.1")["x"] == [0.1, 0.2, 0.3]
-    assert sent_after(page, "t", "30d, 2w, 3M, 2y, .7")["t"] == [30 / 365, 14 / 365, 0.25, 2, 0.7]
+    expect(page.get_by_role("radio", name="Early exercise")).to_be_hidden()
+    ui.pick(page, "American")
+    ui.settle(page)
+    assert ui.readout(page, "p") == pytest.approx(by_fixed_point(put), abs=2e-4)
+    early = by_fixed_point(put) - NAG_RESULTS["p"]
+    assert ui.readout(page, "early_exercise_premium") == pytest.approx(early, abs=2e-4)
+    ui.pick(page, "European")
+    ui.enter(page, "dividends", "$2 in 3 months")
+    assert ui.readout(page, "p") == pytest.approx(by_quadrature(put, 0.25, 2), abs=2e-4)
 
 
 def test_a_future_is_priced_without_a_yield(page):
@@ -66,16 +85,22 @@ def test_a_future_is_priced_without_a_yield(page):
 
 
 def test_the_keyboard_alone_reaches_inputs_sliders_and_outputs(page):
+    def tab_to(control, key):
+        for _ in range(30):
+            if control.evaluate("node => node === document.activeElement"):
+                return page.keyboard.press(key)
+            page.keyboard.press("Tab")
+        raise AssertionError(f"Tab never reached {control}")
+
     ui.visit(page, ui.NAG_PUT + "&output=p")
-    page.get_by_role("link", name="API").focus()
-    for key in ["Tab", "Tab", "ArrowLeft", *["Tab"] * 5, "ArrowRight"]:
-        page.keyboard.press(key)
+    tab_to(page.get_by_role("radio", name="Put"), "ArrowLeft")
+    tab_to(page.get_by_role("slider", name="Volatility"), "ArrowRight")
     ui.settle(page)
     assert ui.readout(page, "p") == round(float(price(1, 60, 55, 0.7, 0.305, 0.1, 0)), 4)
-    for key in [*["Tab"] * 10, "ArrowRight", "Tab", "Space"]:
-        page.keyboard.press(key)
+    tab_to(page.get_by_role("radio", name="Price"), "ArrowRight")
     expect(ui.part(page, "about")).to_contain_text("Delta")
-    assert ui.traces(page, "curves")[0]["visible"] is False
+    tab_to(page.get_by_role("button", name="0.7y"), "Space")
+    assert ui.traces(page, "curves") == []
 
 
 def test_a_late_reply_never_overwrites_a_newer_one(page):
@@ -101,7 +126,7 @@ def test_the_address_holds_the_state(page):
     assert round(ui.number(ui.rows(page, "table")[2][1]), 4) == NAG_RESULTS["theta"]
 
     page.get_by_role("link", name="Portfolio").click()
-    expect(ui.part(page, "totals")).to_be_visible()
+    expect(ui.part(page, "headline")).to_be_visible()
     page.get_by_role("link", name="Grid").click()
     expect(ui.box(page, "x")).to_have_value("50, 60")
 

@@ -1,38 +1,39 @@
 """What the server sends for the pages. These need no browser."""
 
 import re
-import subprocess
-import sys
-from importlib.metadata import distribution
-from urllib.parse import urljoin
 
 import pytest
 
+from app.web.bundle import bundle
 from tests.examples import refusal
 from tests.servers import ROOT, connect, serve
 
 PAGES = ["/", "/docs"]
-LINK = re.compile(r'(?:src=|href=|from )"([^"#]+)"')
+LINK = re.compile(r'(?:src|href)="([^"#]+\.[^"]+)"')
 
 
-def reachable(client, path, found):
-    """Fetch a page or module, and all that it names."""
-    found[path] = response = client.get(path)
-    if path in PAGES or path.startswith("/static/js/"):
-        for link in LINK.findall(response.text):
-            assert not re.match(r"/|\w+:", link), f"{path} has the absolute address {link}"
-            if (target := urljoin(path, link)) not in found:
-                reachable(client, target, found)
-    return found
+def links_in(client, path):
+    return LINK.findall(client.get(path).text)
 
 
 def test_every_file_is_named_by_a_relative_address_and_needs_no_key():
     with serve(api_keys="secret") as server, connect(server.url) as client:
-        found = reachable(client, "/", {})
-    assert {response.status_code for response in found.values()} == {200}
-    web = ROOT / "app" / "web"
-    files = {f"/{file.relative_to(web).as_posix()}" for file in web.glob("static/**/*.*")}
-    assert {path for path in found if path.startswith("/static/")} == files
+        links = [link for path in PAGES for link in links_in(client, path)]
+        assert {link.split("/")[0] for link in links} == {"static", "swagger"}
+        assert {client.get(link).status_code for link in links} == {200}
+
+
+def test_every_module_and_style_is_sent(client):
+    sent = client.get("/static/workbench.js").text + client.get("/static/workbench.css").text
+    for file in (ROOT / "app/web/static").glob("*/**/*.*"):
+        assert (file.read_text().partition("\n")[0] in sent) == (file.name != "swagger.js"), file
+
+
+@pytest.mark.parametrize("line", ["export default 1;", 'import a from "./a.js";', "export { a };"])
+def test_a_module_that_cannot_be_bundled_is_named(tmp_path, line):
+    (tmp_path / "main.js").write_text(line)
+    with pytest.raises(ValueError, match=r"main\.js has a form"):
+        bundle(tmp_path, "main.js")
 
 
 @pytest.mark.parametrize("path", PAGES)
@@ -45,19 +46,28 @@ def test_the_policy_admits_no_other_host_and_no_inline_script(client, path):
     assert {source for source in sources if not source.startswith("'")} == {"data:"}
 
 
-def test_plotly_comes_from_its_package(client):
-    installed = distribution("plotly").locate_file("plotly/package_data/plotly.min.js")
-    response = client.get("/static/plotly.min.js")
-    assert response.content == installed.read_bytes()
-    assert response.headers["content-type"] == "text/javascript; charset=utf-8"
+def test_the_workbench_is_small_on_the_wire(client):
+    replies = [client.get(path) for path in ["/", *set(links_in(client, "/"))]]
+    assert {reply.headers["content-encoding"] for reply in replies} == {"gzip"}
+    assert len(replies) == 4
+    assert sum(reply.num_bytes_downloaded for reply in replies) < 100_000
 
 
-def test_plotly_is_never_imported():
-    script = "import sys, app.main; app.main.app; print('plotly' in sys.modules)"
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"
+@pytest.mark.parametrize("accepted", ["identity", "br, gzip;q=0"])
+def test_a_client_without_gzip_gets_the_same_file_plain(client, accepted):
+    plain = client.get("/static/workbench.js", headers={"Accept-Encoding": accepted})
+    assert "content-encoding" not in plain.headers
+    assert plain.content == client.get("/static/workbench.js").content
 
 
-@pytest.mark.parametrize("path", ["/", "/static/plotly.min.js", "/static/js/main.js"])
+@pytest.mark.parametrize("page", PAGES)
+def test_only_an_address_with_the_files_own_version_is_kept_for_good(client, page):
+    for link in links_in(client, page):
+        assert "immutable" in client.head(link).headers["cache-control"]
+        assert client.head(link + "0").headers["cache-control"] == "no-cache"
+
+
+@pytest.mark.parametrize("path", [*PAGES, "/static/example.csv"])
 def test_an_unchanged_file_is_not_sent_again(client, path):
     first = client.head(path)
     assert first.headers["cache-control"] == "no-cache"
@@ -65,7 +75,7 @@ def test_an_unchanged_file_is_not_sent_again(client, path):
     assert (again.status_code, again.content) == (304, b"")
 
 
-@pytest.mark.parametrize("path", ["/static/widgetbundle.js", "/static/js", "/swagger/__init__.py"])
+@pytest.mark.parametrize("path", ["/static/js/main.js", "/static/js", "/swagger/__init__.py"])
 def test_nothing_else_of_a_package_is_served(client, path):
     refusal(client.get(path), 404)
 

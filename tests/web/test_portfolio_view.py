@@ -1,16 +1,19 @@
+import csv
+import math
 import re
+from statistics import NormalDist
 
 import pytest
 from playwright.sync_api import expect
 
+from tests.american_reference import by_finite_differences
 from tests.examples import NAG_RESULTS
-from tests.reference import price
+from tests.reference import Option, price
 from tests.web import workbench as ui
 
 pytestmark = pytest.mark.browser
 TEN_PUTS = (
-    "#portfolio?s=55&multiplier=100&r=10&q=0&units=raw&days=73, 365"
-    "&quantity=10&calput=P&x=60&t=0.7&sigma=30"
+    "#portfolio?s=55&multiplier=100&r=10&q=0&units=raw&quantity=10&calput=P&x=60&t=0.7&sigma=30"
 )
 
 
@@ -19,14 +22,78 @@ def gain(s=55, t=0.7, sigma=0.3):
 
 
 def total(page, name):
-    return ui.number(ui.shown(page, f"[data-total={name}] b").inner_text())
+    return ui.number(ui.figure(page, name).inner_text())
 
 
-def test_it_opens_with_a_book_valued(page):
+def choose(page, preset):
+    ui.press(page, preset)
+    ui.settle(page)
+
+
+def fill_legs(page, name, texts):
+    for i, text in enumerate(texts):
+        ui.box(page, name).nth(i).fill(text)
+    ui.settle(page)
+
+
+def test_a_narrow_butterfly_is_drawn_up_to_its_true_peak(page):
     ui.visit(page, "#portfolio")
-    legs = [(10, 1, 100, 0.2), (-10, 1, 110, 0.18), (-5, -1, 90, 0.24)]
-    value = sum(n * price(sign, x, 100, 90 / 365, vol, 0.04, 0.01) for n, sign, x, vol in legs)
-    assert total(page, "p") == round(100 * float(value), 1)
+    choose(page, "Butterfly")
+    ui.enter(page, "s", "6711")
+    fill_legs(page, "x", ["6,700", "6,720", "6,740"])
+    fill_legs(page, "t", ["2 days"] * 3)
+    fill_legs(page, "sigma", ["12%"] * 3)
+    expect(ui.figure(page, "max_profit")).to_have_text("1,737.61")
+    expect(ui.figure(page, "max_loss")).to_have_text("−262.39")
+    expect(ui.figure(page, "breakevens")).to_have_text("6,702.62 · 6,737.38")
+    expiry = ui.traces(page, "curves")[-1]
+    peak, at = max(zip(expiry["y"], expiry["x"], strict=True))
+    assert (round(peak, 2), at) == (1737.61, 6720)
+    assert 6600 < expiry["x"][0] < 6700 < 6740 < expiry["x"][-1] < 6840
+
+
+def test_a_covered_call_with_entry_prices(page):
+    ui.visit(page, "#portfolio")
+    choose(page, "Covered call")
+    expect(ui.box(page, "shares")).to_have_value("100")
+    call = float(price(1, 102.5, 100, 30 / 365, 0.2, 0.04, 0.01))
+    expect(ui.shown(page, ".leg output")).to_have_text([f"{call:.3f}", "100.00"])
+    assert total(page, "net_cost") == round(100 * (100 - call), 2)
+
+    ui.enter(page, "cost", "$1.50")
+    ui.enter(page, "share_cost", "98")
+    ui.visit(page, ui.copied(page, "Copy link"))
+    odds = NormalDist(0.01 * 30 / 365, 0.2 * math.sqrt(30 / 365)).cdf(math.log(0.965))
+    figures = ["9,650.00", "600.00", "−9,650.00", f"{1 - odds:.1%}", "96.50"]
+    expect(ui.part(page, "headline").locator("b")).to_have_text(figures)
+    today, *_, expiry = ui.traces(page, "curves")
+    assert expiry["y"] == pytest.approx(
+        [100 * (min(s, 102.5) - 96.5) for s in expiry["x"]], abs=1e-6
+    )
+    assert today["y"][today["x"].index(100)] == pytest.approx(100 * (100 - call - 96.5))
+
+    leg, shares, whole = csv.DictReader(ui.downloaded_csv(page, "Download by leg"))
+    assert (float(leg["price"]), leg["cost"], shares["cost"]) == (pytest.approx(call), "1.5", "98")
+    assert float(whole["delta"]) == pytest.approx(float(leg["delta"]) + 100)
+
+
+def test_each_preset_has_the_shape_of_its_name(page):
+    ui.visit(page, "#portfolio?s=24383.6")
+    for preset, (paid, breakevens, unlimited) in {
+        "Long call": ("debit", 1, True),
+        "Bull call spread": ("debit", 1, False),
+        "Bear put spread": ("debit", 1, False),
+        "Straddle": ("debit", 2, True),
+        "Strangle": ("debit", 2, True),
+        "Butterfly": ("debit", 2, False),
+        "Iron condor": ("credit", 2, False),
+        "Calendar": ("debit", 2, False),
+    }.items():
+        choose(page, preset)
+        expect(ui.part(page, "headline")).to_contain_text(f"Net {paid}")
+        assert len(ui.figure(page, "breakevens").inner_text().split("·")) == breakevens, preset
+        assert (ui.figure(page, "max_profit").inner_text() == "Unlimited") == unlimited, preset
+    expect(ui.part(page, "horizon")).to_have_text("At the first expiry, in 30 days")
 
 
 def test_the_totals_are_the_published_figures_times_the_position(page):
@@ -35,24 +102,36 @@ def test_the_totals_are_the_published_figures_times_the_position(page):
         assert total(page, name) == pytest.approx(1000 * published, rel=5e-5, abs=0.06)
 
 
-def test_the_curves_run_from_today_to_the_payoff(page):
+def test_exercise_and_dividends(page):
     ui.visit(page, TEN_PUTS)
-    today, later, expired = ui.traces(page, "curves")
-    assert (today["name"], later["name"]) == ("Today", "In 73 days")
+    ui.pick(page, "American")
+    ui.enter(page, "dividends", "2 in 0.35y")
+    put = by_finite_differences(Option(-1, 60, 55, 0.7, 0.3, 0.1, 0), [(0.35, 2)], True, 400, 400)
+    assert total(page, "net_cost") == pytest.approx(1000 * put, abs=1)
+    assert total(page, "breakevens") == pytest.approx(60 - put, abs=0.006)
+
+
+def test_the_date_slider_moves_a_curve_and_the_table(page):
+    ui.visit(page, TEN_PUTS + "&spot=20")
+    page.get_by_role("slider", name="Date").fill("73")
+    ui.settle(page)
+    ui.visit(page, ui.copied(page, "Copy link"))
+    today, later, expiry = ui.traces(page, "curves")
+    assert [line["name"] for line in (today, later, expiry)] == ["Today", "In 73 days", "At expiry"]
     assert (today["x"][0], today["x"][-1]) == (44, 66)
     assert today["y"] == pytest.approx([gain(s) for s in today["x"]], abs=1e-8)
     assert later["y"] == pytest.approx([gain(s, t=0.5) for s in later["x"]], abs=1e-8)
-    payoffs = [1000 * (max(60 - s, 0) - NAG_RESULTS["p"]) for s in expired["x"]]
-    assert expired["y"] == pytest.approx(payoffs, abs=0.05)
+    payoffs = [1000 * (max(60 - s, 0) - NAG_RESULTS["p"]) for s in expiry["x"]]
+    assert expiry["y"] == pytest.approx(payoffs, abs=0.05)
 
-
-def test_the_grid_is_spot_by_volatility_on_the_chosen_day(page):
-    ui.visit(page, TEN_PUTS)
-    page.get_by_label("Date of the grid").select_option(label="In 73 days")
     titles, top, *_, bottom = ui.rows(page, "scenarios")
-    assert titles == ["Spot", "−10", "−5", "0", "+5", "+10"]
-    assert (top[0], ui.number(top[1])) == ("+20%", round(gain(66, 0.5, 0.2)))
-    assert (bottom[0], ui.number(bottom[5])) == ("−20%", round(gain(44, 0.5, 0.4)))
+    assert (titles[1], titles[-1]) == ("44.00−20%", "66.00+20%")
+    assert (top[0], ui.number(top[1])) == ("+10 points", round(gain(44, 0.5, 0.4), 2))
+    assert (bottom[0], ui.number(bottom[-1])) == ("−10 points", round(gain(66, 0.5, 0.2), 2))
+
+    rows = list(csv.DictReader(ui.downloaded_csv(page)))
+    assert [float(row["In 73 days"]) for row in rows] == later["y"]
+    assert [float(row["spot"]) for row in rows] == later["x"]
 
 
 def test_legs_are_added_kept_in_the_address_and_removed(page):
@@ -71,8 +150,8 @@ def test_legs_are_added_kept_in_the_address_and_removed(page):
 
 def test_an_error_is_at_its_leg(page, refusals):
     refusals.add(422)
-    ui.visit(page, "#portfolio")
-    ui.box(page, "x").nth(1).fill("")
-    ui.enter(page, "days", "-1")
-    expect(ui.note(page, "x")).to_have_text(["", "ifail 4 Expected a number.", ""])
-    expect(ui.note(page, "days")).to_contain_text("must be 0 or more")
+    ui.visit(page, "#portfolio?preset=butterfly")
+    fill_legs(page, "x", ["95", "-1"])
+    expect(ui.note(page, "x")).to_have_text(["", "A strike must be above 0. ifail 4", ""])
+    fill_legs(page, "x", ["95", "100", "high"])
+    expect(ui.note(page, "x")).to_have_text(["", "", "high is not a number."])

@@ -17,9 +17,13 @@ def as_file(text, name="chain.csv"):
     return {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
 
 
+def view(page):
+    return page.locator(".view:not([hidden])")
+
+
 def shown(page, selector):
     """Find something in the view that is open."""
-    return page.locator(f".view:not([hidden]) {selector}")
+    return view(page).locator(selector)
 
 
 def part(page, name):
@@ -31,7 +35,11 @@ def box(page, name):
 
 
 def note(page, name):
-    return shown(page, f"[data-field={name}] .note")
+    return shown(page, f"[data-note={name}]")
+
+
+def echo(page, name):
+    return shown(page, f"[data-field={name}] .echo")
 
 
 def press(page, name):
@@ -44,7 +52,7 @@ def pick(page, name):
 
 def settle(page):
     """Wait until the last change has had its answer."""
-    expect(part(page, "results")).to_have_attribute("aria-busy", "false")
+    expect(view(page)).to_have_attribute("aria-busy", "false")
 
 
 def visit(page, address):
@@ -56,6 +64,34 @@ def visit(page, address):
 def enter(page, name, text):
     box(page, name).fill(text)
     settle(page)
+
+
+def sent_after(page, name, text, path="greeks"):
+    """Return the request that some typing leads to."""
+    with page.expect_request(f"**/{path}") as sent:
+        enter(page, name, text)
+    return sent.value.post_data_json
+
+
+def drop(page, content, name="chain.csv"):
+    carry = """([bytes, name]) => {
+        const transfer = new DataTransfer();
+        transfer.items.add(new File([new Uint8Array(bytes)], name));
+        return transfer;
+    }"""
+    data = list(content.encode() if isinstance(content, str) else content)
+    page.dispatch_event("main", "drop", {"dataTransfer": page.evaluate_handle(carry, [data, name])})
+    settle(page)
+
+
+def open_view(page, name):
+    page.get_by_role("link", name=name, exact=True).click()
+    expect(view(page)).to_have_id(name.split()[-1].lower())
+    settle(page)
+
+
+def figure(page, name):
+    return shown(page, f"[data-figure={name}] b")
 
 
 def number(text):
@@ -72,15 +108,19 @@ def rows(page, name):
 
 
 def traces(page, name):
-    canvas = part(page, name).locator(".canvas")
-    expect(canvas.locator(".main-svg").first).to_be_visible()
-    return canvas.evaluate("canvas => canvas.data")
+    """Return the lines that a chart shows."""
+    expect(part(page, name).locator("svg")).to_be_visible()
+    return part(page, name).evaluate("figure => figure.lines")
+
+
+def copied(page, button):
+    page.evaluate("navigator.clipboard.writeText('')")
+    press(page, button)
+    return wait_for(lambda: page.evaluate("navigator.clipboard.readText()"))
 
 
 def copied_curl(page):
-    page.evaluate("navigator.clipboard.writeText('')")
-    press(page, "Copy as curl")
-    return wait_for(lambda: page.evaluate("navigator.clipboard.readText()"))
+    return copied(page, "Copy as curl")
 
 
 def run_curl(command, folder=None, **variables):
@@ -91,7 +131,7 @@ def run_curl(command, folder=None, **variables):
     return json.loads(done.stdout)
 
 
-def downloaded_csv(page):
+def downloaded_csv(page, button="Download CSV"):
     with page.expect_download() as download:
-        press(page, "Download CSV")
+        press(page, button)
     return download.value.path().read_text().splitlines()

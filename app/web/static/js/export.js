@@ -1,10 +1,9 @@
-// Takes a result out of the page: as the curl command that asks for it, or as the service's CSV.
+// Takes a result out of the page: as a link, as the curl command that asks for it, or as CSV.
 
 import { addressOf, post } from "./api.js";
 import { button, element } from "./dom.js";
 import { apiKey } from "./key.js";
 
-const COPY = "Copy as curl";
 const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
 
 /** The key itself stays out of the text, which is made to be passed around. */
@@ -19,14 +18,14 @@ function curl(request) {
 
 /** A page that came over plain HTTP from another host has no clipboard. */
 function offerByHand(text) {
-  const area = element("textarea", { readonly: true, rows: 8, "aria-label": "The command" }, text);
+  const area = element("textarea", { readonly: true, rows: 8, "aria-label": "The text" }, text);
   const dialog = element(
     "dialog",
-    { class: "card", "aria-label": COPY, onclose: () => dialog.remove() },
+    { class: "card", "aria-label": "Copy by hand", onclose: () => dialog.remove() },
     element(
       "header",
       {},
-      element("h2", {}, "Copy this command"),
+      element("h2", {}, "Copy this"),
       button("Close", () => dialog.close()),
     ),
     area,
@@ -37,30 +36,41 @@ function offerByHand(text) {
   area.select();
 }
 
-async function copy(text, trigger) {
-  try {
-    await navigator.clipboard.writeText(text);
-  } catch {
-    return offerByHand(text);
+function copier(label, textOf) {
+  async function copy() {
+    try {
+      await navigator.clipboard.writeText(textOf());
+    } catch {
+      return offerByHand(textOf());
+    }
+    trigger.style.minWidth = `${trigger.offsetWidth}px`;
+    trigger.textContent = "Copied";
+    setTimeout(() => (trigger.textContent = label), 1500);
   }
-  trigger.textContent = "Copied";
-  setTimeout(() => (trigger.textContent = COPY), 1500);
+  const trigger = button(label, copy, { "aria-live": "polite" });
+  return trigger;
 }
 
-async function download(request, name) {
-  const href = URL.createObjectURL(
-    await post({ ...request, query: { ...request.query, format: "csv" } }),
-  );
+function download(blob, name) {
+  const href = URL.createObjectURL(blob);
   element("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-/** `shown()` returns the request whose reply is on the page. Without a file name there is no CSV. */
-export function exportButtons(shown, fileName, onError) {
-  const copier = button(COPY, () => copy(curl(shown()), copier), {
-    class: "copy",
-    "aria-live": "polite",
-  });
-  if (!fileName) return [copier];
-  return [copier, button("Download CSV", () => download(shown(), fileName).catch(onError))];
+/** Saves the service's own table. */
+export const downloadReply = async (request, name) =>
+  download(await post({ ...request, query: { ...request.query, format: "csv" } }), name);
+
+/** Saves rows of numbers, and of the page's own words. */
+export function downloadRows(rows, name) {
+  const text = (value) => (/,/.test(value) ? `"${value}"` : (value ?? ""));
+  const lines = rows.map((row) => `${row.map(text).join(",")}\r\n`);
+  download(new Blob(lines, { type: "text/csv" }), name);
 }
+
+/** `shown()` returns the request whose reply is on the page. The open tab's link is never behind. */
+export const exportButtons = (shown, onDownload) => [
+  copier("Copy link", () => document.querySelector("nav [aria-current]").href),
+  copier("Copy as curl", () => curl(shown())),
+  button("Download CSV", onDownload),
+];

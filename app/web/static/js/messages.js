@@ -1,29 +1,134 @@
-// Words the service's faults and warnings for the page.
+// Puts the service's faults and warnings in the page's own words, with buttons for their advice.
 
-import { element } from "./dom.js";
-import { capitalised } from "./format.js";
-import { percent } from "./typed.js";
+import { button, element } from "./dom.js";
+import { capitalised, inWords, plain } from "./format.js";
+import { momentName } from "./typed/dates.js";
+import { shifted } from "./typed/numbers.js";
 
-/** At its field, a message needn't name it, nor quote as a decimal what was typed in percent. */
-function besideField({ code, field: name, message }, field) {
-  if (code === "looks_like_percent" && field.spec.read === percent) {
-    return "Unusually large. This field is in percent.";
-  }
-  // Advice on writing a query, such as "Add r, like r=0.04", doesn't fit a field.
-  const [cause, advice] = message.split(` Add ${name}, `);
-  const text = advice ? cause : message.replaceAll(` ${name}=`, " ");
-  const rule = text.startsWith(name) && /^\S+ (?:= (.+?)|is missing): (.*)$/s.exec(text);
-  if (!rule) return text;
-  const value = rule[1];
-  const reason = rule[2].replace("allow_negative_rates is true", "you allow negative rates, below");
-  return field.spec.isList && value ? `${value}: ${reason}` : capitalised(reason);
+// Inputs whose names are letters, as a sentence speaks of them.
+const NOUNS = new Map([
+  ["s", "the spot"],
+  ["x", "the strike"],
+  ["t", "the expiry"],
+  ["r", "the rate"],
+  ["q", "the yield"],
+  ["p", "the price"],
+  ["sigma", "the volatility"],
+  ["calput", "the type"],
+  ["black76", "Black 76"],
+]);
+const inPercent = (decimal) => `${plain(shifted(decimal, 2))}%`;
+// What the service says to a programmer, and what that is on a page that takes percent and days.
+const PHRASES = [
+  [/must (lie between \S+e-308 and \S+e\+307|be at least \S+e-308 years)/, "must be above 0"],
+  [
+    /(?<=[Aa] volatility must lie between )(\S+) and (\d+)/,
+    (_, ...ends) => ends.slice(0, 2).map(inPercent).join(" and "),
+  ],
+  [
+    /^(sigma|r|q) = (\S+) is large\..*/,
+    (_, name, value) => `${name} of ${inPercent(value)} is unusually large.`,
+  ],
+  [/^\w+ = (\S+) is large\. Time is in years.*/, "$1 years is unusually long. Write days as 30d."],
+  [/^(\w+) = /, "$1 "],
+  [/, unless allow_negative_rates is true/, ", or else add allow_negative_rates=true"],
+  [/, or null for none/, ""],
+  [/ Dividends are like \[.*/, ""],
+  [/\(\|r\| \+ \|q\|\)·t/, "the rate plus the yield, times the years,"],
+  [/\|r - q\|·√t/, "|rate − yield| × √years"],
+  [/(?<=as of )\d{4}-\d\d-\d\d[\dT:+-]*/, momentName],
+  [/\b[Aa]dd (?=columns=\S*HEADER)/, ""],
+  [/columns=\S*HEADER/g, "say which header it is under “Columns”"],
+  [/\b(A|a)dd (?=\w+=)|\bsend (?=\w+=)/g, (_, a) => (a === "A" ? "Use " : "use ")],
+  [/The cause may be in [a-z_]+( or [a-z_]+)*\./, "The cause may be what is said above."],
+];
+const WORTH_TRYING = /^(q=0|timezone=.*)$/;
+const SETTINGS = /[a-z_]+=[^\s&]*[^\s&,.;](?:&[a-z_]+=[^\s&]*[^\s&,.;])*/;
+// What a file says is quoted, and stays as it is. Then come settings, and the names of things.
+const TOKENS = new RegExp(
+  `"[^"]*"|“[^”]*”|(?<![\\w/])(like )?(${SETTINGS.source})|(?<![\\w'’/.%-])[a-z][a-z\\d_]*(?:\\[\\d+\\])?(?![\\w'’/-])`,
+  "g",
+);
+
+/** Returns {field, text, shown} for each of the settings in "a=1&b=2", or null if one has no field. */
+function settingsIn(query, fields) {
+  const settings = query.split("&").map((pair) => {
+    const [[name, value]] = new URLSearchParams(pair.replaceAll("+", "%2B"));
+    if (!Object.hasOwn(fields, name)) return null;
+    const field = fields[name];
+    const { write, choices, unit = "" } = field.spec;
+    const isWord = unit && Number.isNaN(Number(value)); // A yield may be "implied".
+    const text = choices || isWord ? value : write(value);
+    const choice = choices?.find(([each]) => each === value)?.[1];
+    return { field, text, shown: choice ?? (isWord ? text : text + unit) };
+  });
+  return settings.every(Boolean) ? settings : null;
 }
 
-/** Returns the nodes that tell of a fault or a warning, at a field or away from any. */
-export function wording(fault, field) {
-  const code = fault.ifail != null && `ifail ${fault.ifail}`.replace("-", "−");
-  const text = field ? besideField(fault, field) : fault.message;
-  return code ? [element("span", { class: "code" }, code), " ", text] : [text];
+const captionOf = (settings) =>
+  settings.map(({ field, shown }) => `${field.spec.label}: ${shown}`).join(", ");
+
+function applier(settings) {
+  const apply = () =>
+    settings.forEach(({ field, text }) =>
+      field.enter(field.spec.merge?.(field.text, text) ?? text),
+    );
+  return button(captionOf(settings), apply, { class: "fix" });
+}
+
+/** Returns the page's word for a name of the service's, to follow the text `before`. */
+function wordFor(token, before, fields) {
+  const name = token.replace(/\[\d+\]$/, "");
+  if (/^[a-z]+(_[a-z]+)+$/.test(name)) return `“${fields[name]?.spec.label ?? inWords(name)}”`;
+  const noun = NOUNS.get(name);
+  if (!noun) return token;
+  if (/(^|[.?] )$/.test(before)) return capitalised(noun);
+  return /\b(the|one|an?|its|each) $/i.test(before) ? noun.replace(/^the /, "") : noun;
+}
+
+function nodesFor([token, like, query], before, fields) {
+  if (!query) return [wordFor(token, before, fields)];
+  const settings = settingsIn(query, fields);
+  if (!settings) return [token];
+  if (!like) return [applier(settings)];
+  // A made-up value, "like s=102.4", is no advice.
+  return WORTH_TRYING.test(query) ? ["or use ", applier(settings)] : [like + settings[0].shown];
+}
+
+/** Returns the nodes of a text, in which each setting that it advises is a button. */
+export function inPageWords(message, fields) {
+  const text = PHRASES.reduce((each, [from, to]) => each.replace(from, to), message);
+  const nodes = [];
+  let from = 0;
+  for (const token of text.matchAll(TOKENS)) {
+    const before = text.slice(0, token.index);
+    nodes.push(before.slice(from), ...nodesFor(token, before, fields));
+    from = token.index + token[0].length;
+  }
+  const end = text.slice(from);
+  return end === "." && nodes.at(-1) instanceof Node ? nodes : [...nodes, end]; // no stray stop
+}
+
+/** At its field, a message needn't name it, nor quote what was typed. */
+function besideField({ code, field: name, message }, { spec }) {
+  const pattern = /^\S+ (?:= (.+?):|is missing:|is empty:) (.*)$/s;
+  const [, value, reason] = (!code && message.startsWith(name) && pattern.exec(message)) || [];
+  if (!value) {
+    if (/^[^.]* must /.test(reason)) return "Fill this in.";
+    const here = (_, a) => (a === "A" ? "Type it here," : "type it here,");
+    const text = reason ? capitalised(reason) : message;
+    return text.replace(new RegExp(`\\b(A|a)dd ${spec.name},`), here);
+  }
+  const entry = value.replace(/^"(.*)"$|^(.*)\.0$/, "$1$2");
+  return spec.isList ? `${entry}: ${reason}` : capitalised(reason);
+}
+
+/** Returns the nodes that tell of an error, a question or a warning, at a field or away from any. */
+export function wording(fault, kind, field, fields) {
+  if (fault.at) return [fault.message, ...field.buttonsFor(fault.fixes)]; // the page's own
+  const nodes = inPageWords(field ? besideField(fault, field) : fault.message, fields);
+  const code = kind === "error" && fault.ifail != null && `ifail ${fault.ifail}`.replace("-", "−");
+  return code ? [...nodes, " ", element("span", { class: "code" }, code)] : nodes;
 }
 
 export const notice = (kind, ...content) =>

@@ -1,20 +1,27 @@
-// The outputs, as the OpenAPI document describes them.
+// The outputs, as the service describes them in the page.
 
 import { element } from "./dom.js";
 import { capitalised } from "./format.js";
 
-/** Returns {name, title, meaning, formula, unitIn} for each output, by name. */
-export function outputsOf(openapi) {
-  const outputs = {};
-  for (const [name, schema] of Object.entries(openapi.components.schemas.GridReply.properties)) {
-    if (!schema["x-output"]) continue;
-    const { meaning, formula, unit, market_unit } = schema["x-output"];
-    const title = name === "p" ? "Price" : capitalised(name);
+export const DESCRIPTION = JSON.parse(document.getElementById("description").textContent);
+
+const EARLY = "early_exercise_premium";
+const TITLES = { p: "Price", [EARLY]: "Early exercise" };
+
+/** Each is {name, title, meaning, formula, unitIn}, by name. */
+export const OUTPUTS = Object.fromEntries(
+  Object.entries(DESCRIPTION.outputs).map(([name, { meaning, formula, unit, market_unit }]) => {
     const unitIn = (units) => (units === "market" ? market_unit : unit);
-    outputs[name] = { name, title, meaning, formula, unitIn };
-  }
-  return outputs;
-}
+    return [name, { name, title: TITLES[name] ?? capitalised(name), meaning, formula, unitIn }];
+  }),
+);
+
+/** The 13 that every reply has unless it is told otherwise. */
+export const USUAL_OUTPUTS = Object.values(OUTPUTS).filter(({ name }) => name !== EARLY);
+
+/** With American exercise, what that is worth is asked for too. */
+export const withOutputs = (inputs) =>
+  inputs.exercise === "american" ? { ...inputs, outputs: Object.keys(OUTPUTS) } : inputs;
 
 /** The spec of a field that picks one output. */
 export const outputPicker = (outputs, kind, initial, label = (output) => output.title) => ({
@@ -22,7 +29,7 @@ export const outputPicker = (outputs, kind, initial, label = (output) => output.
   label: "Output",
   initial,
   kind,
-  choices: Object.values(outputs).map((output) => [output.name, label(output)]),
+  choices: outputs.map((output) => [output.name, label(output)]),
 });
 
 export const explanation = (output, units) => `${output.meaning}. Unit: ${output.unitIn(units)}.`;

@@ -1,52 +1,63 @@
 // Keeps a view's results in step with its inputs, and shows when they are not.
 
 import { Problem, postForJson } from "./api.js";
-import { button } from "./dom.js";
+import { button, partsOf } from "./dom.js";
 import { exportButtons } from "./export.js";
 import { askForKey } from "./key.js";
 import { notice, wording } from "./messages.js";
 
 const PACE = 40; // milliseconds between requests while a slider moves
-const STALE = "The figures below are out of date.";
+const MOST_AT_ONCE = 2; // A slow service isn't sent every position that a slider passes.
+const STALE = "The figures are out of date.";
 
 export class Results {
   #asked = 0;
   #answered = 0;
+  #running = 0;
   #timer = null;
   #marked = new Set();
   #current = null; // {request, reply} of what is drawn
 
   /**
-   * `request()` reads the inputs, `draw(reply, request)` shows a reply, and `fieldOf(fault)` finds
-   * the field for a fault. A view may have its own `send(request)`, `onFaults(faults)` and
-   * `kindOf(field)`, and `csv`, the name of the file to download.
+   * `request()` reads the `fields`, `draw(reply, request)` shows a reply, `fieldOf(fault)` finds the
+   * field for a fault, and `download(reply, request)` saves a CSV file. A view may have its own
+   * `send(request)`, `onFaults(faults)`, `kindOf(field)`, and words for a `question`.
    */
-  constructor(parts, view) {
-    this.parts = parts;
+  constructor(root, view) {
+    Object.assign(this, { root, parts: partsOf(root) });
     this.view = { send: postForJson, kindOf: () => "error", ...view };
     this.buttons = exportButtons(
       () => this.#current.request,
-      view.csv,
-      (error) => this.report(error),
+      () => this.withShown(view.download),
     );
-    parts.actions.append(...this.buttons);
+    this.parts.actions.append(...this.buttons);
+    this.#setState("empty");
   }
 
   /** Asks again, soon. Changes that come close together make one request. */
-  refresh() {
-    this.parts.results.setAttribute("aria-busy", true);
-    this.#timer ??= setTimeout(() => this.#ask(), PACE);
+  refresh(delay = PACE) {
+    this.root.ariaBusy = true;
+    this.#timer ??= setTimeout(() => this.#ask(), delay);
   }
 
   redraw() {
     if (this.#current) this.view.draw(this.#current.reply, this.#current.request);
   }
 
+  /** Calls `use(reply, request)` for what is drawn. */
+  async withShown(use) {
+    try {
+      await use(this.#current.reply, this.#current.request);
+    } catch (error) {
+      this.report(error);
+    }
+  }
+
   /** Forgets what is drawn, and any reply still on its way. */
   clear() {
     this.#answered = ++this.#asked;
     this.#current = null;
-    this.parts.results.hidden = true;
+    this.#setState("empty");
     this.#tell([]);
   }
 
@@ -56,47 +67,48 @@ export class Results {
     const faults = known ? error.faults : [{ message: error.message }];
     if (error.status === 401) askForKey();
     this.view.onFaults?.(faults);
-    this.#tell(error.status === 401 ? [] : faults, this.view.kindOf, "error");
-    this.#setStale(true);
+    const kindOf = (field, fault) => (fault.fixes?.length ? "question" : this.view.kindOf(field));
+    this.#tell(error.status === 401 ? [] : faults, kindOf, "error");
+    this.#setState(this.#current ? "stale" : "empty");
 
-    const { notices } = this.parts;
     if (known && !this.#marked.size && !(error.status >= 400 && error.status < 500)) {
-      notices.lastChild.append(button("Try again", () => this.refresh()));
+      this.parts.notices.lastChild.append(button("Try again", () => this.refresh()));
     }
     const fields = [...this.#marked];
     const names = [...new Set(fields.map((field) => field.label.textContent))].join(", ");
-    const asks = fields.every((field) => this.view.kindOf(field) === "question");
-    const advice =
-      names &&
-      (asks ? `Still needed: ${names}. Fill in, and press Enter.` : `Check the input: ${names}.`);
-    const text = `${advice} ${this.#current ? STALE : ""}`.trim();
-    if (text) notices.append(notice("", text));
+    const asks = fields.every((field) => field.node.dataset.mark === "question");
+    const question = this.view.question ?? "Answer the question at";
+    const advice = names && `${asks ? question : "Check the input"}: ${names}.`;
+    this.parts.status.textContent = `${advice} ${this.#current ? STALE : ""}`.trim();
   }
 
   async #ask() {
     this.#timer = null;
+    if (this.#running >= MOST_AT_ONCE) return this.refresh();
     const turn = ++this.#asked;
     const isLast = () => turn === this.#asked && !this.#timer;
+    this.#running++;
     try {
       const request = this.view.request();
       const reply = await this.view.send(request);
       if (turn < this.#answered) return; // A newer request has had its answer.
       this.#current = { request, reply };
-      this.parts.results.hidden = false;
       this.#tell(reply.warnings, () => "warning", "warning");
-      this.#setStale(false);
+      this.#setState("fresh");
       this.redraw();
     } catch (error) {
       if (!isLast()) return; // Its faults are those of inputs that have since changed.
       this.report(error);
+    } finally {
+      this.#running--;
     }
     this.#answered = turn;
-    if (isLast()) this.parts.results.setAttribute("aria-busy", false);
+    if (isLast()) this.root.ariaBusy = false;
   }
 
-  #setStale(stale) {
-    this.parts.results.classList.toggle("stale", stale);
-    for (const each of this.buttons) each.disabled = stale;
+  #setState(state) {
+    this.root.dataset.state = state;
+    for (const each of this.buttons.slice(1)) each.disabled = state !== "fresh"; // not the link
   }
 
   /** Puts a field's messages at the field, and those of no field above the results. */
@@ -104,13 +116,16 @@ export class Results {
     this.#marked.forEach((field) => field.unmark());
     this.#marked.clear();
     this.parts.notices.replaceChildren();
+    this.parts.status.replaceChildren();
     for (const message of messages) {
-      const field = this.view.fieldOf(message);
+      const field = message.at ?? this.view.fieldOf(message);
+      const kind = field ? kindOf(field, message) : kindElsewhere;
+      const nodes = wording(message, kind, field, this.view.fields);
       if (field) {
-        field.mark(kindOf(field), wording(message, field));
+        field.mark(kind, nodes);
         this.#marked.add(field);
       } else {
-        this.parts.notices.append(notice(kindElsewhere, ...wording(message)));
+        this.parts.notices.append(notice(kind, ...nodes));
       }
     }
   }

@@ -7,37 +7,43 @@ const PAGE = 200; // rows
 
 export const cell = (content, attributes) => element("td", attributes, content);
 
+const headOf = (scope) => (title) =>
+  title instanceof Node ? title : element("th", { scope }, title);
+
 /**
- * `cellsOf(row)` returns a row's title and then its cells. `titles` head the columns. The row at
- * the place `chief` stands out, and is scrolled to whenever that place changes.
+ * `cellsOf(row)` returns a row's cells, in which bare text is its title. `titles` head the columns,
+ * under any `groups` of [title, span]. The row at the place `chief` stands out, and is scrolled to
+ * whenever that place changes.
  */
-export function drawTable(holder, { label, titles, rows, cellsOf, chief }) {
+export function drawTable(holder, { label, groups, titles, rows, cellsOf, chief }) {
   const body = element("tbody");
   const more = button("", showMore, { class: "more" });
   function showMore() {
     for (const row of rows.slice(body.rows.length, body.rows.length + PAGE)) {
-      const [title, ...cells] = cellsOf(row);
-      body.append(element("tr", {}, element("th", { scope: "row" }, title), cells));
+      body.append(element("tr", {}, cellsOf(row).map(headOf("row"))));
     }
     more.textContent = `Show more (${plain(body.rows.length)} of ${plain(rows.length)} rows shown)`;
     more.hidden = body.rows.length === rows.length;
   }
-  showMore();
+  do showMore();
+  while (!more.hidden && body.rows.length < chief + PAGE / 4);
 
   // The holder itself scrolls, and so keeps its place and the focus while the figures change.
+  const group = ([title, colspan]) => element("th", { scope: "colgroup", colspan }, title);
   const head = element(
-    "tr",
+    "thead",
     {},
-    titles.map((title) => element("th", { scope: "col" }, title)),
+    groups && element("tr", {}, groups.map(group)),
+    element("tr", {}, titles.map(headOf("col"))),
   );
   Object.assign(holder, { tabIndex: 0, role: "region", ariaLabel: label });
   holder.classList.add("table");
-  holder.replaceChildren(element("table", {}, element("thead", {}, head), body), more);
+  holder.replaceChildren(element("table", {}, head, body), more);
 
   const row = body.rows[chief];
   row?.classList.add("chief");
   if (row && holder.dataset.chief !== `${chief}`) {
-    holder.scrollTop = body.rows[Math.max(chief - 2, 0)].offsetTop - head.offsetHeight;
+    holder.scrollTop = row.offsetTop - (holder.clientHeight + head.offsetHeight) / 2.4;
   }
   holder.dataset.chief = chief;
 }

@@ -10,12 +10,13 @@ const isDark = () => (choice.get() ? choice.get() === "dark" : system.matches);
 function apply() {
   document.documentElement.style.colorScheme = isDark() ? "dark" : "light";
   toggle.setAttribute("aria-pressed", isDark());
-  dispatchEvent(new Event("themechange"));
 }
 
-toggle.addEventListener("click", () => {
-  choice.set(isDark() ? "light" : "dark");
+export function followTheme() {
+  toggle.addEventListener("click", () => {
+    choice.set(isDark() ? "light" : "dark");
+    apply();
+  });
+  system.addEventListener("change", apply);
   apply();
-});
-system.addEventListener("change", apply);
-apply();
+}

@@ -1,6 +1,6 @@
 // Getting a file from the user, and on to the service.
 
-import { addressOf, get, postForJson } from "../api.js";
+import { addressOf, get, postForJson } from "../../api.js";
 
 export const fetchExample = async () =>
   new File([await (await get("static/example.csv")).blob()], "example.csv");

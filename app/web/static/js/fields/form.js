@@ -1,9 +1,11 @@
 // What is done to several fields at once: read them for a request, and keep them in the address.
 
-import { Problem } from "./api.js";
-import { element } from "./dom.js";
+import { Problem } from "../api.js";
+import { element } from "../dom.js";
+import { Unreadable } from "../typed/unreadable.js";
 import { Field } from "./field.js";
-import { Unreadable } from "./typed.js";
+
+const READ_FIRST = ["s", "as_of"]; // They tell how to read the others.
 
 export const fieldsFrom = (specs) =>
   Object.fromEntries(specs.map((spec) => [spec.name, new Field(spec)]));
@@ -19,20 +21,32 @@ export const folded = (title, fields) =>
     element("div", { class: "group" }, nodesOf(fields)),
   );
 
-/** Returns the values to send, by name. A hidden field has none. */
-export function readFields(fields) {
-  const [values, faults] = [{}, []];
-  for (const field of Object.values(fields)) {
-    try {
-      const value = field.node.hidden ? undefined : field.spec.read(field.text);
-      if (value !== undefined) values[field.name] = value;
-    } catch (error) {
-      if (!(error instanceof Unreadable)) throw error;
-      faults.push({ field: field.name, message: error.message });
+/** Returns the values to send, by name, for each set of fields. Later sets know of the first. */
+export function readFields(...sets) {
+  const [values, faults] = [sets.map(() => ({})), []];
+  sets.forEach((fields, i) => {
+    const rank = ({ name }) => -READ_FIRST.includes(name);
+    for (const field of Object.values(fields).sort((a, b) => rank(a) - rank(b))) {
+      try {
+        const value = field.read(values[0]);
+        if (value !== undefined) values[i][field.name] = value;
+      } catch (error) {
+        if (!(error instanceof Unreadable)) throw error;
+        faults.push({ at: field, message: error.message, fixes: error.fixes });
+      }
     }
-  }
+  });
   if (faults.length) throw new Problem(faults);
   return values;
+}
+
+/** The value of a field, or undefined while it can't be read. */
+export function valueOf(field, known = {}) {
+  try {
+    return field.read(known);
+  } catch (error) {
+    if (!(error instanceof Unreadable)) throw error;
+  }
 }
 
 /** Returns [name, text] pairs. */

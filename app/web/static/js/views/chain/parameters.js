@@ -1,0 +1,150 @@
+// The query of POST /chain as fields, made from the service's description of it. Most stay folded
+// away until the service asks for one.
+
+import { element } from "../../dom.js";
+import { fieldsFrom, folded, loadFields, readFields, valueOf } from "../../fields/form.js";
+import * as market from "../../fields/market.js";
+import { capitalised, inWords } from "../../format.js";
+import { DESCRIPTION } from "../../outputs.js";
+import { COUNT } from "../../typed/numbers.js";
+import { VOLATILITY_FROM } from "./reading.js";
+
+const LEFT_TO_THE_PAGE = ["format", "outputs", "details"];
+const ALWAYS_SHOWN = ["q", "vol_from", "exercise", "dividends", "units"];
+const FROM_THE_FILE = { initial: "", slider: null, placeholder: "As in the file" };
+const IMPLIED = "implied";
+
+const menu = (label, choices, unset = "Automatic") => ({
+  label,
+  kind: "menu",
+  initial: "",
+  choices: [["", unset], ...Object.entries(choices)],
+});
+
+/** Advice adds to a list of name:value, and replaces the entries of the same name. */
+function merge(text, advice) {
+  const entries = (list) => list.split(/,(?=[^,:]+:)/).filter(Boolean);
+  const nameOf = (entry) => entry.split(":")[0].trim();
+  const replaced = entries(advice).map(nameOf);
+  return [...entries(text).filter((entry) => !replaced.includes(nameOf(entry))), advice].join(",");
+}
+
+const unlessImplied = (use, instead) => (first, second) =>
+  /^implied$/i.test(typeof first === "string" ? first : "") ? instead : use(first, second);
+const UNIT = { percent: "Percent", decimal: "Decimal" };
+
+// The page's own words for each. A parameter that isn't here is shown as the service describes it.
+const ADAPTED = {
+  s: { ...market.SPOT, ...FROM_THE_FILE },
+  r: { ...market.RATE, ...FROM_THE_FILE },
+  q: {
+    ...market.YIELD,
+    ...FROM_THE_FILE,
+    read: unlessImplied(market.YIELD.read, IMPLIED),
+    echo: unlessImplied(market.YIELD.echo, null),
+    suggestions: [IMPLIED, "0"],
+    hint: "Or “implied”, to take it from the quotes",
+  },
+  t: { ...market.EXPIRY, ...FROM_THE_FILE, hint: "For every option: a date, or like 30 days" },
+  as_of: {
+    ...market.AS_OF,
+    ...FROM_THE_FILE,
+    suggestions: ["today", "now"],
+    hint: "The date of the quotes, or their time",
+  },
+  calput: menu(market.TYPE.label, market.TYPES, FROM_THE_FILE.placeholder),
+  exercise: menu(
+    "Exercise",
+    Object.fromEntries(market.EXERCISE.choices),
+    FROM_THE_FILE.placeholder,
+  ),
+  dividends: market.CASH_DIVIDENDS,
+  vol_from: menu("Volatility from", VOLATILITY_FROM),
+  columns: { label: "Columns", merge, hint: "Which header is which, like x:Basispreis,t:Verfall" },
+  where: { label: "Only lines with", merge, hint: "A header and its cell, like SYMBOL:NIFTY" },
+  sheet: { label: "Sheet", hint: "Of a workbook, by its name" },
+  strike_divisor: { label: "Divide strikes by", ...COUNT, hint: "1000 for strikes in thousandths" },
+  premium_in: menu("Premiums in", { currency: "Currency", underlying: "Coin" }),
+  decimal_mark: menu("Decimal mark", { point: "Point", comma: "Comma" }),
+  date_order: menu("Order of dates", { dmy: "Day first", mdy: "Month first", ymd: "Year first" }),
+  vol_unit: menu("Volatilities in", UNIT),
+  rate_unit: menu("Rates in", UNIT),
+  timezone: { label: "Time zone", hint: "Of the file's times, like America/New_York" },
+  encoding: { label: "Encoding" },
+  units: market.UNITS,
+  model: market.MODEL,
+  allow_negative_rates: market.NEGATIVE_RATES,
+  expiry_time: market.EXPIRY_TIME,
+  day_count: market.DAY_COUNT,
+};
+
+function specOf({ name, description, schema }) {
+  const values = schema.type === "boolean" ? ["false", "true"] : schema.enum;
+  const choices = values && Object.fromEntries(values.map((each) => [each, capitalised(each)]));
+  const own = ADAPTED[name] ?? { label: inWords(name), hint: description.replaceAll("`", "") };
+  return { name, ...(choices && menu(own.label, choices)), ...own, wide: true };
+}
+
+export class Parameters {
+  #sent = {};
+
+  constructor(holder) {
+    const all = DESCRIPTION.chainParameters.filter(({ name }) => !LEFT_TO_THE_PAGE.includes(name));
+    this.fields = fieldsFrom(all.map(specOf));
+    this.open = element("div", { class: "group" });
+    this.fold = folded("More settings", {});
+    holder.append(this.open, this.fold);
+    // The file is sent again on Enter, but how a text is read shows at once.
+    holder.addEventListener("input", ({ target }) => {
+      const field = this.fields[target.closest("[data-field]").dataset.field];
+      valueOf(field, { as_of: valueOf(this.fields.as_of) });
+    });
+  }
+
+  /** The text of each field, by name. */
+  get texts() {
+    return Object.fromEntries(Object.values(this.fields).map(({ name, text }) => [name, text]));
+  }
+
+  /** Sets the fields from [name, text] pairs, and returns the pairs that fit none of them. */
+  load(pairs) {
+    const fields = Object.values(this.fields);
+    this.open.append(...fields.map((field) => field.node));
+    const unused = loadFields(this.fields, pairs);
+    const idle = fields.filter(
+      ({ name, text, spec }) => text === spec.initial && !ALWAYS_SHOWN.includes(name),
+    );
+    this.fold.lastChild.append(...idle.map((field) => field.node));
+    return unused;
+  }
+
+  read() {
+    const [{ dividends, ...values }] = readFields(this.fields);
+    const schedule = dividends?.map(({ t, amount }) => `${t}:${amount}`).join(",");
+    this.#sent = { ...values, ...(schedule && { dividends: schedule }) };
+    return { ...this.#sent, details: true };
+  }
+
+  /** A fault in a parameter that was never sent is a question, rather than an error. */
+  kindOf({ name, text, spec }) {
+    return name in this.#sent || text !== spec.initial ? "error" : "question";
+  }
+
+  /** Brings out the fields that these faults ask for. The cursor moves unless it is in one. */
+  askFor(faults) {
+    const asked = faults.map((fault) => this.fields[fault.field]).filter(Boolean);
+    const answering = asked.some(({ node }) => node.contains(document.activeElement));
+    const fresh = asked.filter(
+      ({ name, node }) => !(name in this.#sent) && !node.contains(document.activeElement),
+    );
+    this.open.prepend(...new Set(fresh.map((field) => field.node)));
+    if (!answering) fresh[0]?.control.input.focus();
+  }
+
+  /** Warnings are about the whole file, and go above it. */
+  fieldOf(message) {
+    return message.code && !(message.code === "looks_like_percent" && message.field in this.#sent)
+      ? undefined
+      : this.fields[message.field];
+  }
+}

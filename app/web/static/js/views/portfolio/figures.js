@@ -1,0 +1,133 @@
+// Draws what a trade can make and lose: the headline figures, the curves, and the tables.
+
+import { drawCurves } from "../../charts/curves.js";
+
+import { element } from "../../dom.js";
+import { figure, largest, level, money, percentage, signed } from "../../format.js";
+import { OUTPUTS } from "../../outputs.js";
+import { cell, drawTable } from "../../table.js";
+import { nameOfDay } from "./dates.js";
+
+const [TODAY, EXPIRY, CHOSEN] = [0, 1, 2]; // places among the curves' days. Later dates follow.
+
+function tile(name, title, value, detail, attributes) {
+  const body = element("dd", {}, element("b", {}, value), element("small", {}, detail));
+  return element("div", { "data-figure": name, ...attributes }, element("dt", {}, title), body);
+}
+
+export function drawHeadline(holder, { payoff, totals }, { s }) {
+  const { net_cost: cost, max_profit: best, max_loss: worst, breakevens } = payoff;
+  const gain = totals.p - cost;
+  const sofar = Math.abs(gain) > 1e-9 * Math.abs(cost) && `${money(gain, true)} at today's prices`;
+  const extreme = (name, title, value, unbounded, detail) =>
+    tile(
+      name,
+      title,
+      value === null ? "Unlimited" : money(value),
+      value === null ? "As the spot rises" : detail,
+      {
+        class: (value ?? unbounded) < 0 ? "loss" : "gain",
+      },
+    );
+  const onRisk = best > 0 && worst < 0 && `${percentage(best / -worst, 0)} of the risk`;
+  const moves = breakevens.map((at) => percentage(at / s - 1, 1, true));
+  holder.replaceChildren(
+    tile(
+      "net_cost",
+      cost < 0 ? "Net credit" : "Net debit",
+      money(Math.abs(cost)),
+      sofar || (cost < 0 ? "Received" : "Paid"),
+    ),
+    extreme("max_profit", "Maximum profit", best, 1, onRisk || (best <= 0 && "It can't gain")),
+    extreme("max_loss", "Maximum loss", worst, -1, worst >= 0 && "It can't lose"),
+    tile(
+      "probability_of_profit",
+      "Probability of profit",
+      percentage(payoff.probability_of_profit, 1),
+      `At ${percentage(payoff.sigma, 1)} volatility`,
+      { title: "Risk-neutral, at the volatility of the first-expiring leg nearest the money" },
+    ),
+    tile(
+      "breakevens",
+      breakevens.length === 1 ? "Breakeven" : "Breakevens",
+      breakevens.map(level).join(" · ") || "None",
+      moves.length > 0 && `${moves.join(" · ")} from the spot`,
+    ),
+  );
+}
+
+export const chosenDayName = ({ day, horizon }, json) =>
+  day === horizon ? "At expiry" : nameOfDay(day, json);
+
+/** Returns the lines of profit against spot, in order of time but with the expiry last. */
+export function profitLines(reply, json) {
+  const { spots, days, profit } = reply.curves;
+  const line = (k, { name = nameOfDay(days[k], json), ...look }) => {
+    return { name, ...look, x: spots, y: spots.map((_, i) => profit(i, 0, k)) };
+  };
+  const isNew = (k) => days.findIndex((each) => Math.abs(each - days[k]) < 1e-9) === k;
+  const between = [...days.keys()].filter((k) => k >= CHOSEN && isNew(k));
+  const look = (k) =>
+    k === CHOSEN
+      ? { colour: "var(--ramp-2)", kind: "dashed" }
+      : { colour: `var(--ramp-${3 + (k % 3)})`, kind: "thin" };
+  return [
+    line(TODAY, { colour: "var(--ramp-1)" }),
+    ...between.sort((a, b) => days[a] - days[b]).map((k) => line(k, look(k))),
+    line(EXPIRY, { name: "At expiry", colour: "var(--text)", kind: "payoff" }),
+  ];
+}
+
+export function drawProfit(holder, reply, json) {
+  const lines = profitLines(reply, json);
+  const { x, y } = lines.at(-1);
+  const zero = (at) => ({
+    at,
+    text: level(at),
+    rising: y[x.indexOf(at) + 1] > y[x.indexOf(at) - 1],
+  });
+  const zeros = reply.payoff.breakevens.map(zero);
+  drawCurves(holder, {
+    lines,
+    zeros,
+    spot: json.s,
+    xTitle: "Spot",
+    yTitle: "Profit",
+    write: money,
+  });
+}
+
+export function drawTotals(holder, { totals, units }) {
+  const total = ({ name, title, meaning, unitIn }) =>
+    tile(name, name === "p" ? "Value" : title, figure(totals[name]), unitIn(units), {
+      title: meaning,
+    });
+  holder.replaceChildren(...Object.keys(totals).map((name) => total(OUTPUTS[name])));
+}
+
+export function drawScenarios(holder, { spot, vol, profit }, { s }) {
+  const valuesAt = (j) => spot.map((_, i) => profit(i, j, 0));
+  const rows = [...vol.keys()].reverse();
+  const most = largest(rows.flatMap(valuesAt)) || 1;
+  function shaded(value) {
+    const node = cell(money(value), { title: value, class: value < 0 ? "loss" : "gain" });
+    node.style.setProperty("--strength", Math.abs(value) / most);
+    return node;
+  }
+  const title = (shock) =>
+    element(
+      "th",
+      { scope: "col" },
+      level(s + s * shock),
+      element("small", {}, `${signed(100 * shock)}%`),
+    );
+  drawTable(holder, {
+    label: "Profit by spot and volatility",
+    titles: ["Volatility", ...spot.map(title)],
+    rows,
+    cellsOf: (j) => [
+      vol[j] ? `${signed(100 * vol[j])} points` : "As it is",
+      ...valuesAt(j).map(shaded),
+    ],
+  });
+}

@@ -1,0 +1,154 @@
+// The editor for a portfolio's legs: a row of fields for each, and one for the shares.
+
+import { button, element } from "../../dom.js";
+import { fieldsFrom, loadFields, nodesOf } from "../../fields/form.js";
+import * as market from "../../fields/market.js";
+import { aligned, level } from "../../format.js";
+import { COUNT } from "../../typed/numbers.js";
+
+const IN_A_ROW = { initial: "", slider: null };
+// A leg from a chain may have a rate or a yield of its own. Other legs have the market's.
+const OWN = { leg_r: market.RATE, leg_q: market.YIELD };
+const COLUMNS = [
+  { name: "quantity", label: "Quantity", ...COUNT },
+  { ...market.TYPE, kind: "menu" },
+  market.STRIKE,
+  market.EXPIRY,
+  { ...market.VOLATILITY, ...IN_A_ROW },
+  ...Object.entries(OWN).map(([name, spec]) => ({ ...spec, ...IN_A_ROW, name, doubt: null })),
+  { name: "cost", label: "Entry price", ...market.PREMIUM },
+];
+const NAMES = COLUMNS.map((column) => column.name);
+const SHARES = [
+  { name: "shares", label: "Shares", ...COUNT, placeholder: "0" },
+  { name: "share_cost", label: "Entry price of a share", ...market.NEAR_SPOT },
+];
+
+/** Fills a row with its fields, today's price before the last, and their messages under all. */
+function fillRow(row, fields, ...after) {
+  const today = element("output");
+  const nodes = nodesOf(fields);
+  const priced = element("div", { class: "field price" }, element("label", {}, "Price", today));
+  const notes = Object.values(fields).map((field) => field.note);
+  row.append(...nodes.slice(0, -1), priced, nodes.at(-1), ...after);
+  row.append(element("div", { class: "notes" }, notes));
+  return (value, write) => {
+    today.value = write(value);
+    Object.values(fields).at(-1).control.input.placeholder = value == null ? "" : today.value;
+  };
+}
+
+export class Legs {
+  static EMPTY = Object.fromEntries(NAMES.map((name) => [name, ""]));
+  #legs = []; // each {fields, row, remover, showPrice}
+
+  constructor({ book, legs, shares, add }) {
+    Object.assign(this, { book, holder: legs, adder: add, shares: fieldsFrom(SHARES) });
+    shares.append(element("span", { class: "what" }, "Shares of the underlying"));
+    this.showSpot = fillRow(shares, this.shares);
+    add.addEventListener("click", () => {
+      this.set([...this.texts, { ...this.texts.at(-1), quantity: "1", cost: "" }]);
+      this.#changed(this.#legs.at(-1).fields.quantity.control.input);
+    });
+  }
+
+  /** The fields of each leg. */
+  get fields() {
+    return this.#legs.map(({ fields }) => fields);
+  }
+
+  /** The text in each leg's fields, by name. */
+  get texts() {
+    return this.fields.map((leg) =>
+      Object.fromEntries(NAMES.map((name) => [name, leg[name].text])),
+    );
+  }
+
+  /** Takes a list like `texts`, and returns the [name, text] pairs that fit no field. */
+  set(texts) {
+    this.#legs = [];
+    this.holder.replaceChildren();
+    const unused = texts.flatMap((leg) => this.#add(Object.entries(leg)));
+    this.#arrange();
+    return unused;
+  }
+
+  /** Turns the values of each leg into a list for each input, as the service takes them. */
+  static columns(legs, inputs) {
+    const column = (name, usual = null) => legs.map((leg) => leg[name] ?? usual);
+    const isUsed = (name) => legs.some((leg) => name in leg);
+    const columns = {};
+    for (const name of NAMES) {
+      const shared = OWN[name]?.name;
+      if (shared && isUsed(name) && shared in inputs)
+        columns[shared] = column(name, inputs[shared]);
+      if (!shared && (name !== "cost" || isUsed(name))) columns[name] = column(name);
+    }
+    return columns;
+  }
+
+  fieldOf({ field, index }) {
+    const leg = this.fields[index?.[0]];
+    return leg?.[field] ?? (leg?.[`leg_${field}`]?.text ? leg[`leg_${field}`] : undefined);
+  }
+
+  /** Shows what one unit of each leg is worth today, and of the shares. */
+  showPrices(prices, spot) {
+    if (prices.length === this.#legs.length)
+      this.#legs.forEach((leg, i) => leg.showPrice(prices[i], aligned(prices, 4, 2)));
+    this.showSpot(spot, level);
+  }
+
+  /** In the address, a column's name comes once for each leg. */
+  save() {
+    const { texts } = this;
+    const used = NAMES.filter((name) => texts.some((leg) => leg[name]));
+    return texts.flatMap((leg) => used.map((name) => [name, leg[name]]));
+  }
+
+  /** Takes the legs from [name, text] pairs, and returns the pairs that it had no use for. */
+  load(pairs) {
+    const texts = [];
+    for (const name of NAMES) {
+      const column = pairs.filter((pair) => pair[0] === name);
+      column.forEach(([, text], i) => ((texts[i] ??= {})[name] = text));
+    }
+    return [...this.set(texts), ...pairs.filter(([name]) => !NAMES.includes(name))];
+  }
+
+  #add(pairs) {
+    const fields = fieldsFrom(COLUMNS);
+    const remover = button("×", () => this.#remove(leg), { class: "icon", title: "Remove" });
+    const row = element("div", { class: "leg", role: "group" });
+    const leg = { fields, row, remover, showPrice: fillRow(row, fields, remover) };
+    this.#legs.push(leg);
+    this.holder.append(row);
+    return loadFields(fields, pairs);
+  }
+
+  #remove(leg) {
+    this.#legs = this.#legs.filter((other) => other !== leg);
+    leg.row.remove();
+    this.#arrange();
+    this.#changed(this.adder);
+  }
+
+  #changed(nextInFocus) {
+    nextInFocus.focus();
+    this.holder.dispatchEvent(new Event("input", { bubbles: true }));
+  }
+
+  #arrange() {
+    const own = Object.keys(OWN).filter((name) => this.fields.some((leg) => leg[name].text));
+    this.book.style.setProperty("--rates", 1 + own.length);
+    this.#legs.forEach(({ fields, row, remover }, i) => {
+      for (const name of Object.keys(OWN)) {
+        fields[name].node.hidden = !own.includes(name);
+        fields[name].control.input.placeholder = "Market's";
+      }
+      row.ariaLabel = `Leg ${i + 1}`;
+      remover.ariaLabel = `Remove leg ${i + 1}`;
+      remover.disabled = this.#legs.length === 1;
+    });
+  }
+}
