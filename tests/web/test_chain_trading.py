@@ -128,6 +128,7 @@ def test_one_trade_never_mixes_underlyings(page):
 
 
 def test_exercise_and_dividends_go_from_the_chain_into_the_trade(chain):
+    chain.clock.set_fixed_time("2031-06-01")  # A date without a year goes by the file's day.
     ui.box(chain, "exercise").select_option("american")
     ui.box(chain, "dividends").fill("0.25 on 1 Feb")
     chain.keyboard.press("Enter")

@@ -76,7 +76,7 @@ def first_spots(trade: Trade) -> Array:
     reach = np.max((x + later.amounts.sum()) * spread * exercised)
     top = np.clip(reach, 2 * strikes[-1], min(_FURTHEST * strikes[-1], np.finfo(float).max))
     bottom = max(np.min(x / spread), strikes[0] / _FURTHEST)
-    return np.unique([0, *strikes, *np.geomspace(bottom, top, _FIRST_SPOTS)])
+    return np.unique(np.hstack([0, strikes, np.geomspace(bottom, top, _FIRST_SPOTS)]))
 
 
 def find_profile(profit: Profit) -> Profile:
@@ -84,7 +84,7 @@ def find_profile(profit: Profit) -> Profile:
     profits, gross = profit.with_gross(spots)
     (limit,), _ = profit.with_gross(spots[-1:], certain=True)
     profile = Profile(spots, profits, trade.final_slope(), limit)
-    if not np.isfinite([*profits, *gross, limit, profile.final_slope]).all():
+    if not np.isfinite(np.hstack([profits, gross, limit, profile.final_slope])).all():
         raise OverflowError
     if trade.curved:
         for _ in range(_ROUNDS):

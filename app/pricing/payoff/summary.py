@@ -113,4 +113,4 @@ def _curve_spots(trade: Trade, option: Table, breakevens: Array) -> Array:
 
     near = np.append(trade.strikes, s)
     marked = np.append(near, breakevens)
-    return np.unique([*np.linspace(*ends(near), _EVEN_SPOTS), *marked, *ends(marked)])
+    return np.unique(np.hstack([np.linspace(*ends(near), _EVEN_SPOTS), marked, ends(marked)]))

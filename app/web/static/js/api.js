@@ -40,7 +40,8 @@ export const postForJson = async (request, options) =>
 
 export async function get(path) {
   const reply = await fetch(path);
-  if (!reply.ok) throw new Error(`${path} answered ${reply.status}.`);
+  if (!reply.ok)
+    throw new Problem([{ message: `${path} answered ${reply.status}.` }], reply.status);
   return reply;
 }
 

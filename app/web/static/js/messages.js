@@ -42,7 +42,7 @@ const PHRASES = [
   [/\b(A|a)dd (?=\w+=)|\bsend (?=\w+=)/g, (_, a) => (a === "A" ? "Use " : "use ")],
   [/The cause may be in [a-z_]+( or [a-z_]+)*\./, "The cause may be what is said above."],
 ];
-const WORTH_TRYING = /^(q=0|timezone=.*)$/;
+const MADE_UP = /^(s|t|r|as_of|columns|where|dividends)=/; // after "like", these are no advice
 const SETTINGS = /[a-z_]+=[^\s&]*[^\s&,.;](?:&[a-z_]+=[^\s&]*[^\s&,.;])*/;
 // What a file says is quoted, and stays as it is. Then come settings, and the names of things.
 const TOKENS = new RegExp(
@@ -91,8 +91,7 @@ function nodesFor([token, like, query], before, fields) {
   const settings = settingsIn(query, fields);
   if (!settings) return [token];
   if (!like) return [applier(settings)];
-  // A made-up value, "like s=102.4", is no advice.
-  return WORTH_TRYING.test(query) ? ["or use ", applier(settings)] : [like + settings[0].shown];
+  return MADE_UP.test(query) ? [like + settings[0].shown] : ["such as ", applier(settings)];
 }
 
 /** Returns the nodes of a text, in which each setting that it advises is a button. */

@@ -64,6 +64,7 @@ export class Results {
   /** Shows an error, and marks what is drawn as out of date. */
   report(error) {
     const known = error instanceof Problem;
+    if (!known) reportError(error); // The page itself is at fault, and the console should say where.
     const faults = known ? error.faults : [{ message: error.message }];
     if (error.status === 401) askForKey();
     this.view.onFaults?.(faults);
@@ -77,8 +78,7 @@ export class Results {
     const fields = [...this.#marked];
     const names = [...new Set(fields.map((field) => field.label.textContent))].join(", ");
     const asks = fields.every((field) => field.node.dataset.mark === "question");
-    const question = this.view.question ?? "Answer the question at";
-    const advice = names && `${asks ? question : "Check the input"}: ${names}.`;
+    const advice = names && `${(asks && this.view.question) || "Check the input"}: ${names}.`;
     this.parts.status.textContent = `${advice} ${this.#current ? STALE : ""}`.trim();
   }
 

@@ -21,14 +21,14 @@ export const folded = (title, fields) =>
     element("div", { class: "group" }, nodesOf(fields)),
   );
 
-/** Returns the values to send, by name, for each set of fields. Later sets know of the first. */
-export function readFields(...sets) {
+/** Returns the values to send, by name, for each set of fields. The first adds to what is `known`. */
+export function readFields(sets, known = {}) {
   const [values, faults] = [sets.map(() => ({})), []];
   sets.forEach((fields, i) => {
     const rank = ({ name }) => -READ_FIRST.includes(name);
     for (const field of Object.values(fields).sort((a, b) => rank(a) - rank(b))) {
       try {
-        const value = field.read(values[0]);
+        const value = field.read({ ...known, ...values[0] });
         if (value !== undefined) values[i][field.name] = value;
       } catch (error) {
         if (!(error instanceof Unreadable)) throw error;

@@ -27,7 +27,7 @@ const COMMA_BEFORE_A_YEAR = /(?<=[a-z]{3}\.? ?(?:\d\d?(?:st|nd|rd|th)?)?),(?= ?\
 const COMMA_AFTER_A_WEEKDAY = new RegExp(`(?<=(?:^|[,;] *)${WEEKDAY}),`, "gi");
 const MANY_YEARS = 3; // From here on, a bare whole number is more often days.
 
-export const isDate = (expiry) => typeof expiry === "string";
+export const isDate = (expiry) => /^\d{4}-/.test(expiry);
 export const expiryName = (expiry) => (isDate(expiry) ? dayName(expiry) : tenor(expiry));
 const startFor = (date, known) => known.as_of ?? (hasTime(date) ? now() : today());
 

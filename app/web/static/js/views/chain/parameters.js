@@ -6,6 +6,8 @@ import { fieldsFrom, folded, loadFields, readFields, valueOf } from "../../field
 import * as market from "../../fields/market.js";
 import { capitalised, inWords } from "../../format.js";
 import { DESCRIPTION } from "../../outputs.js";
+import { momentName } from "../../typed/dates.js";
+import { isDate, whenIn } from "../../typed/expiries.js";
 import { COUNT } from "../../typed/numbers.js";
 import { VOLATILITY_FROM } from "./reading.js";
 
@@ -45,7 +47,13 @@ const ADAPTED = {
     suggestions: [IMPLIED, "0"],
     hint: "Or “implied”, to take it from the quotes",
   },
-  t: { ...market.EXPIRY, ...FROM_THE_FILE, hint: "For every option: a date, or like 30 days" },
+  t: {
+    ...market.EXPIRY,
+    ...FROM_THE_FILE,
+    read: whenIn, // A date counts from the file's day, and not from today.
+    echo: (t, ...rest) => (isDate(t) ? momentName(t) : market.EXPIRY.echo(t, ...rest)),
+    hint: "For every option: a date, or like 30 days",
+  },
   as_of: {
     ...market.AS_OF,
     ...FROM_THE_FILE,
@@ -87,6 +95,7 @@ function specOf({ name, description, schema }) {
 
 export class Parameters {
   #sent = {};
+  fromFile = {}; // {s, as_of} once the file has told them, for reading the likes of "19 Mar"
 
   constructor(holder) {
     const all = DESCRIPTION.chainParameters.filter(({ name }) => !LEFT_TO_THE_PAGE.includes(name));
@@ -97,7 +106,10 @@ export class Parameters {
     // The file is sent again on Enter, but how a text is read shows at once.
     holder.addEventListener("input", ({ target }) => {
       const field = this.fields[target.closest("[data-field]").dataset.field];
-      valueOf(field, { as_of: valueOf(this.fields.as_of) });
+      valueOf(field, {
+        ...this.fromFile,
+        as_of: valueOf(this.fields.as_of) ?? this.fromFile.as_of,
+      });
     });
   }
 
@@ -119,7 +131,7 @@ export class Parameters {
   }
 
   read() {
-    const [{ dividends, ...values }] = readFields(this.fields);
+    const [{ dividends, ...values }] = readFields([this.fields], this.fromFile);
     const schedule = dividends?.map(({ t, amount }) => `${t}:${amount}`).join(",");
     this.#sent = { ...values, ...(schedule && { dividends: schedule }) };
     return { ...this.#sent, details: true };

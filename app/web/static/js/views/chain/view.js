@@ -1,5 +1,6 @@
 // The Chain view: a saved file's quotes, smile and Greeks, from POST /chain.
 
+import { Problem } from "../../api.js";
 import { drawCurves } from "../../charts/curves.js";
 import { element, partsOf } from "../../dom.js";
 import { downloadReply } from "../../export.js";
@@ -60,6 +61,7 @@ export function chainView(root, portfolio) {
   }
 
   function draw(reply, { query, settings }) {
+    parameters.fromFile = { s: reply.s.find(Boolean), as_of: reply.read.as_of ?? undefined };
     const series = byExpiry(reply, daysPerYear(query));
     const tab = ({ name, left }) => [name, [name, name !== left && element("small", {}, left)]];
     const name = pickers.expiry.control.offer(series.map(tab));
@@ -90,7 +92,7 @@ export function chainView(root, portfolio) {
     fields: parameters.fields,
     request: () => ({ path: "chain", query: parameters.read(), file, settings: parameters.texts }),
     send: uploader(parts.progress),
-    question: "Fill in what the file leaves open, and press Enter",
+    question: "To go on, fill in and press Enter",
     draw,
     onFaults: (faults) => parameters.askFor(faults),
     fieldOf: (message) => parameters.fieldOf(message),
@@ -107,6 +109,7 @@ export function chainView(root, portfolio) {
     parts.file.replaceChildren(element("b", {}, file.name), size);
     parts.welcome.hidden = true;
     delete parts.quotes.dataset.series;
+    parameters.fromFile = {};
     ticket.forget();
     results.clear();
     refresh(0);
@@ -120,7 +123,7 @@ export function chainView(root, portfolio) {
 
   watchForFiles(root, parts, (files) => {
     if (files.length === 1) take(files[0], false);
-    else results.report(new Error("Drop one file at a time."));
+    else results.report(new Problem([{ message: "Drop one file at a time." }], 400));
   });
   parts.example.addEventListener("click", takeExample);
   parts.inputs.addEventListener("change", () => refresh()); // Not each keystroke: the file goes up again.

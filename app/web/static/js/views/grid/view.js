@@ -77,7 +77,7 @@ export function gridView(root) {
   function request() {
     market.followModel(inputs);
     const followed = followSpot();
-    const [{ p, ...read }] = form.readFields(inputs);
+    const [{ p, ...read }] = form.readFields([inputs]);
 
     const json = withOutputs(withValuationDate({ ...read, ...followed }));
     return { path: "greeks", json, price: p, place: option.placeIn(json) };

@@ -9,7 +9,7 @@ const FEW_DAYS = 5; // With fewer, the slider moves by parts of a day.
 
 export function timeSpan(days) {
   const [count, unit] = days < 1 ? [24 * days, "hour"] : [days, "day"];
-  return counted(Number(count.toFixed(count < 1 ? 2 : 1)), unit);
+  return counted(Number(count.toFixed(count < 1 ? 2 : count < 10 ? 1 : 0)), unit);
 }
 
 /** Names a day by its date if the trade has dates, and else by how far off it is. */

@@ -121,6 +121,7 @@ export function drawScenarios(holder, { spot, vol, profit }, { s }) {
       level(s + s * shock),
       element("small", {}, `${signed(100 * shock)}%`),
     );
+  const isNew = !holder.firstChild;
   drawTable(holder, {
     label: "Profit by spot and volatility",
     titles: ["Volatility", ...spot.map(title)],
@@ -130,4 +131,5 @@ export function drawScenarios(holder, { spot, vol, profit }, { s }) {
       ...valuesAt(j).map(shaded),
     ],
   });
+  if (isNew) holder.scrollLeft = (holder.scrollWidth - holder.clientWidth) / 2;
 }

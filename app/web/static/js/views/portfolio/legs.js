@@ -21,7 +21,7 @@ const COLUMNS = [
 const NAMES = COLUMNS.map((column) => column.name);
 const SHARES = [
   { name: "shares", label: "Shares", ...COUNT, placeholder: "0" },
-  { name: "share_cost", label: "Entry price of a share", ...market.NEAR_SPOT },
+  { name: "share_cost", label: "Entry price", ...market.NEAR_SPOT },
 ];
 
 /** Fills a row with its fields, today's price before the last, and their messages under all. */

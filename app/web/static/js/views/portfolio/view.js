@@ -103,7 +103,10 @@ export function portfolioView(root) {
 
   function request() {
     market.followModel(fields);
-    const [{ spot, vol, days = [], ...inputs }, ...rows] = form.readFields(fields, ...legs.fields);
+    const [{ spot, vol, days = [], ...inputs }, ...rows] = form.readFields([
+      fields,
+      ...legs.fields,
+    ]);
     const book = { ...inputs, ...Legs.columns(rows, inputs), payoff: true };
     // Half of the lowest volatility, in whole points, stays clear of zero.
     const fitting = Math.min(
