@@ -109,6 +109,16 @@ def test_a_rows_own_advice_is_a_button_too(page):
     expect(ui.part(page, "facts")).to_contain_text("Volatility fromMid of bid and ask")
 
 
+def test_advice_without_a_value_leads_to_its_field(page):
+    page.goto("#chain")
+    text = f"{HEADER},примечание\nP,60,0.7,30%,55,10%,0%,привет мир\n"
+    ui.drop(page, text.encode("cp1251"))
+    ui.press(page, "Encoding")
+    expect(ui.box(page, "encoding")).to_be_focused()
+    ui.box(page, "encoding").select_option("windows-1251")
+    expect(ui.part(page, "notices")).to_be_empty()
+
+
 def test_only_what_is_missing_is_asked_for_and_the_next_file_starts_afresh(page, refusals):
     refusals.add(422)
     upload(page, "type,strike,years,iv,spot,yield\nP,60,0.7,30%,55,0%\n")

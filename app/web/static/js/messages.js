@@ -31,7 +31,7 @@ const PHRASES = [
   ],
   [/^\w+ = (\S+) is large\. Time is in years.*/, "$1 years is unusually long. Write days as 30d."],
   [/^(\w+) = /, "$1 "],
-  [/, unless allow_negative_rates is true/, ", or else add allow_negative_rates=true"],
+  [/, unless allow_negative_rates is true/, ". To go lower, add allow_negative_rates=true"],
   [/, or null for none/, ""],
   [/ Dividends are like \[.*/, ""],
   [/\(\|r\| \+ \|q\|\)·t/, "the rate plus the yield, times the years,"],
@@ -87,7 +87,12 @@ function wordFor(token, before, fields) {
 }
 
 function nodesFor([token, like, query], before, fields) {
-  if (!query) return [wordFor(token, before, fields)];
+  if (!query) {
+    // Advice to add a setting, with no value for it, leads to its field.
+    const field = /\badd $/i.test(before) && Object.hasOwn(fields, token) && fields[token];
+    if (field) return [button(field.spec.label, () => field.reveal(), { class: "fix" })];
+    return [wordFor(token, before, fields)];
+  }
   const settings = settingsIn(query, fields);
   if (!settings) return [token];
   if (!like) return [applier(settings)];

@@ -55,10 +55,15 @@ export class Field {
     this.set(this.spec.initial);
   }
 
+  reveal() {
+    this.#unfold();
+    this.control.input.focus();
+  }
+
   /** Sets the text as though it had been typed and entered. */
   enter(text) {
     this.set(text);
-    this.node.closest("details")?.setAttribute("open", "");
+    this.#unfold();
     for (const type of ["input", "change"]) {
       this.control.input.dispatchEvent(new Event(type, { bubbles: true }));
     }
@@ -83,7 +88,7 @@ export class Field {
   buttonsFor(fixes = []) {
     const apply = (text) => {
       this.enter(text);
-      this.control.input.focus();
+      this.reveal();
     };
     return fixes.flatMap(({ label, text }) => [
       " ",
@@ -97,13 +102,17 @@ export class Field {
     this.node.dataset.mark = this.faults.dataset.mark = kind;
     this.control.input.setAttribute("aria-invalid", kind === "error");
     if (this.faults.children.length < MOST_MESSAGES) this.faults.append(element("p", {}, message));
-    this.node.closest("details")?.setAttribute("open", "");
+    this.#unfold();
   }
 
   unmark() {
     delete this.node.dataset.mark;
     this.control.input.removeAttribute("aria-invalid");
     this.faults.replaceChildren();
+  }
+
+  #unfold() {
+    this.node.closest("details")?.setAttribute("open", "");
   }
 
   #showDoubt(doubt) {

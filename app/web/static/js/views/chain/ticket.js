@@ -4,7 +4,7 @@ import { button, element } from "../../dom.js";
 import * as market from "../../fields/market.js";
 import { level, signed } from "../../format.js";
 import { daysBetween } from "../../typed/dates.js";
-import { readingsOf } from "../../typed/numbers.js";
+import { readingsOf, tidy } from "../../typed/numbers.js";
 
 const SAME_UNDERLYING = 0.005; // Quotes taken moments apart differ a little in their spot.
 const CARRIED_OVER = ["model", "day_count", "dividends", "units"];
@@ -56,7 +56,12 @@ export class Ticket {
     } else {
       const unlike = (name) => (own[name] === trade.market[name] ? "" : (own[name] ?? ""));
       const terms = { sigma: inPercent(sigma), leg_r: unlike("r"), leg_q: unlike("q") };
-      trade.legs.push({ ...option, ...terms, quantity: `${change}`, cost: `${cost ?? ""}` });
+      trade.legs.push({
+        ...option,
+        ...terms,
+        quantity: `${change}`,
+        cost: cost ? `${tidy(cost)}` : "",
+      });
     }
     if (own.allow_negative_rates === "true") trade.market.allow_negative_rates = "true";
     trade.legs = trade.legs.filter(({ quantity }) => quantity !== "0");
@@ -88,7 +93,7 @@ export class Ticket {
   #marketOf(i) {
     const { reply, settings } = this.#chain;
     const { as_of, inputs } = reply.read;
-    const inCoin = inputs.premium_in?.form === "underlying";
+    const inCoin = (inputs.premium_in?.form ?? settings.premium_in) === "underlying";
     const carried = CARRIED_OVER.filter((name) => settings[name]).map((name) => [
       name,
       settings[name],
@@ -120,6 +125,7 @@ export class Ticket {
     this.holder.hidden = !legs.length;
     this.holder.replaceChildren(
       element("ul", { "aria-label": "Your trade" }, legs.map(chip)),
+      element("small", {}, `Multiplier ${this.portfolio.trade?.market.multiplier || 1}`),
       button("Clear", clear),
       element("a", { class: "button primary", href }, "Open in Portfolio"),
       element("p", {}, refusal),
