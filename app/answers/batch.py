@@ -9,4 +9,5 @@ def answer_batch(request: BatchRequest, threads: int) -> Result:
     contracts = request.contracts()
     outputs, overflows = output_columns(contracts, request, threads, request.features)
     warnings = request.warnings + overflows
-    return Result(request.units, warnings, {"t": contracts.t}, input_columns(contracts), outputs)
+    members, inputs = {"t": contracts.t}, input_columns(contracts)
+    return Result(request.units, warnings, members, inputs, outputs, complete=not overflows)

@@ -10,4 +10,5 @@ def answer_grid(request: GridRequest, threads: int) -> Result:
     inputs = input_columns(contracts)
     outputs, overflows = output_columns(contracts, request, threads, request.features)
     axes = {"calput": inputs["calput"], "x": contracts.x.ravel(), "t": contracts.t}
-    return Result(request.units, request.warnings + overflows, axes, inputs, outputs)
+    warnings = request.warnings + overflows
+    return Result(request.units, warnings, axes, inputs, outputs, complete=not overflows)

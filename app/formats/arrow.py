@@ -25,6 +25,7 @@ _END = _MESSAGE + bytes(4)
 
 class ArrowResponse(TableResponse):
     media_type = "application/vnd.apache.arrow.stream"
+    ahead = 2**25  # Most parts are only views, and with a length the server need not copy them.
 
     def parts(self) -> Iterator[Part]:
         return _write(self.result)
@@ -34,7 +35,7 @@ def _write(result: Result) -> Iterator[Part]:
     names, columns = zip(*result.table(), strict=True)
     yield _schema(names, tuple(column.dtype.kind for column in columns))
     for part in row_slices(columns, _SLICE):
-        null_counts, by_column = zip(*map(_buffers, part), strict=True)
+        null_counts, by_column = zip(*(_buffers(c, result.complete) for c in part), strict=True)
         buffers = list(chain.from_iterable(by_column))
         yield _batch_header(len(part[0]), null_counts, list(map(len, buffers)))
         for buffer in buffers:
@@ -52,18 +53,21 @@ def _schema(names: tuple[str, ...], kinds: tuple[str, ...]) -> bytes:
     return stream.getvalue().removesuffix(_END)
 
 
-def _buffers(column: Column) -> tuple[int, list[Part]]:
+def _buffers(column: Column, complete: bool) -> tuple[int, list[Part]]:
     """Return a column's count of nulls, and its validity bitmap, any offsets, and values."""
     if column.dtype != object:
-        valid = np.isfinite(values := np.ascontiguousarray(column, f"<{column.dtype.kind}8"))
+        values = np.ascontiguousarray(column, f"<{column.dtype.kind}8")
         data = [values.data.cast("B")]
+        if complete:
+            return 0, [b"", *data]
+        valid = np.isfinite(values)
     else:
         # One text that is broadcast to every row is encoded once.
         cells, times = (column[:1], len(column)) if column.strides == (0,) else (column, 1)
         encoded = {cell: (cell or "").encode(errors="replace") for cell in set(cells.tolist())}
         texts = list(map(encoded.__getitem__, cells.tolist()))
-        valid = np.tile(np.not_equal(cells, np.array(None)), times)
-        lengths = np.tile(np.fromiter(map(len, texts), "<i4"), times)
+        valid = np.broadcast_to(np.not_equal(cells, np.array(None)), len(column))
+        lengths = np.broadcast_to(np.fromiter(map(len, texts), "<i4"), len(column))
         offsets = np.cumulative_sum(lengths, dtype="<i4", include_initial=True)
         data = [offsets.data.cast("B"), memoryview(b"".join(texts) * times)]
     nulls = len(column) - int(np.count_nonzero(valid))

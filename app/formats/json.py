@@ -31,9 +31,9 @@ class JsonResponse(ResultResponse):
 
 
 def _size(value: Any) -> int:
-    if type(value) is np.ndarray:
-        return value.size
-    return sum(map(_size, value.values())) if type(value) is dict else 1
+    if type(value) is not dict:
+        return getattr(value, "size", 1)
+    return sum([each.size if type(each) is np.ndarray else _size(each) for each in value.values()])
 
 
 def _write(value: Any) -> Iterator[Part]:

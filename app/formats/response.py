@@ -20,56 +20,41 @@ class ResultResponse(Response):
     """Writes as it sends. A long reply takes turns with other requests, and stops if unwanted."""
 
     media_type: str
+    ahead = _WHOLE  # bytes that are written before any is sent. A shorter reply has a length.
 
     def __init__(self, result: Result, status_code: int = 200) -> None:
         self.result = result
         self.status_code, self.background = status_code, None
-        self.init_headers({"Vary": "Accept", **self.more_headers()})
-
-    def more_headers(self) -> dict[str, str]:
-        return {}
+        content_type = self.media_type + "; charset=utf-8" * self.media_type.startswith("text/")
+        self.raw_headers = [(b"content-type", content_type.encode()), (b"vary", b"Accept")]
 
     def parts(self) -> Iterator[Part]:
         raise NotImplementedError
 
-    def length(self) -> int | None:
-        """Return the size in bytes, if that is quick to tell."""
-        return None
-
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         parts = self.parts()
-        chunk, more = _gather(parts, _WHOLE)
-        if more:
-            await self._stream(chain([chunk], parts), scope, receive, send)
-        else:
-            await send(self._start(len(chunk)))
+        first, size = _take(parts, self.ahead)
+        if size < _WHOLE:
+            await send(self._start(size))
             # A short reply can't be held up. The empty end of a longer one waits until it has left.
-            await send(_body(chunk, more=len(chunk) > _CHUNK))
-            if len(chunk) > _CHUNK:
+            await send(_body(_joined(first), more=size > _CHUNK))
+            if size > _CHUNK:
                 await send(_body(b"", more=False))
+        else:
+            length = size if size < self.ahead else None
+            if length is None and scope["http_version"] == "1.0":  # It knows no chunks.
+                length = await self._count()
+            await send(self._start(length))
+            await _stream(chain(first, parts), receive, send)
         if self.background is not None:
             await self.background()
 
-    async def _stream(
-        self, parts: Iterator[Part], scope: Scope, receive: Receive, send: Send
-    ) -> None:
-        gone = asyncio.ensure_future(receive())  # The only message left is the disconnect.
-        try:
-            length = self.length()
-            if length is None and scope["http_version"] == "1.0":  # It knows no chunks.
-                length = 0
-                for part in self.parts():
-                    length += len(part)
-                    await asyncio.sleep(0)
-            await send(self._start(length))
-            while chunk := _gather(parts, _CHUNK)[0]:
-                if gone.done():
-                    return
-                await send(_body(chunk, more=True))
-                await asyncio.sleep(0)
-            await send(_body(b"", more=False))
-        finally:
-            gone.cancel()
+    async def _count(self) -> int:
+        length = 0
+        for part in self.parts():
+            length += len(part)
+            await asyncio.sleep(0)
+        return length
 
     def _start(self, length: int | None) -> Message:
         known = [] if length is None else [(b"content-length", b"%d" % length)]
@@ -80,9 +65,10 @@ class ResultResponse(Response):
 class TableResponse(ResultResponse):
     """A table has no place for warnings, so they travel in a header."""
 
-    def more_headers(self) -> dict[str, str]:
-        warnings = [asdict(notice) for notice in self.result.warnings]
-        return {WARNINGS_HEADER: json.dumps(warnings)}  # in ASCII
+    def __init__(self, result: Result, status_code: int = 200) -> None:
+        super().__init__(result, status_code)
+        warnings = [asdict(notice) for notice in result.warnings]
+        self.headers[WARNINGS_HEADER] = json.dumps(warnings)  # in ASCII
 
 
 def _body(chunk: Part, *, more: bool) -> Message:
@@ -90,12 +76,28 @@ def _body(chunk: Part, *, more: bool) -> Message:
     return {"type": "http.response.body", "body": chunk, "more_body": more}
 
 
-def _gather(parts: Iterator[Part], size: int) -> tuple[Part, bool]:
-    """Join parts until they reach a size. Tell whether they did, and so there may be more."""
-    held = []
+async def _stream(parts: Iterator[Part], receive: Receive, send: Send) -> None:
+    gone = asyncio.ensure_future(receive())  # The only message left is the disconnect.
+    try:
+        while chunk := _take(parts, _CHUNK)[0]:
+            if gone.done():
+                return
+            await send(_body(_joined(chunk), more=True))
+            await asyncio.sleep(0)
+        await send(_body(b"", more=False))
+    finally:
+        gone.cancel()
+
+
+def _take(parts: Iterator[Part], enough: int) -> tuple[list[Part], int]:
+    """Take parts until there are enough bytes, or none is left. Return them, and their size."""
+    taken, size = [], 0
     for part in filter(None, parts):
-        held.append(part)
-        size -= len(part)
-        if size <= 0:
+        taken.append(part)
+        if (size := size + len(part)) >= enough:
             break
-    return held[0] if len(held) == 1 else b"".join(held), size <= 0
+    return taken, size
+
+
+def _joined(parts: list[Part]) -> Part:
+    return parts[0] if len(parts) == 1 else b"".join(parts)

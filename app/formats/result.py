@@ -30,6 +30,8 @@ class Result:
     # In CSV alone, where they come last: an uploaded file's headers, and its packed record by row.
     file_headers: Sequence[str] = ()
     file_records: Column | None = None
+    # Whether the table is known to have no null, which spares Arrow a pass over it.
+    complete: bool = False
 
     def document(self) -> dict[str, Any]:
         head = {"ifail": 0, "units": self.units, "warnings": self.warnings}

@@ -11,7 +11,7 @@ from app import __version__
 from app.schemas.replies import about
 from app.serving.exception_handlers import ProblemRoute
 from app.serving.metrics import Metrics
-from app.serving.openapi import KEY_IS_OPTIONAL, problem_responses
+from app.serving.openapi import problem_responses
 
 
 class Health(BaseModel):
@@ -21,7 +21,7 @@ class Health(BaseModel):
     version: str = about("The service's version.", __version__)
 
 
-def router(keys: Any, metrics: Metrics) -> APIRouter:
+def router(keys: list[Any], metrics: Metrics) -> APIRouter:
     routes = APIRouter(tags=["Operations"], route_class=ProblemRoute)
 
     @routes.head("/healthz", include_in_schema=False)
@@ -34,10 +34,9 @@ def router(keys: Any, metrics: Metrics) -> APIRouter:
         "/metrics",
         operation_id="read_metrics",
         summary="Prometheus metrics",
-        dependencies=[keys],
+        dependencies=keys,
         response_class=PlainTextResponse,
         responses=problem_responses([401]),
-        openapi_extra=KEY_IS_OPTIONAL,
     )
     def read_metrics() -> PlainTextResponse:
         """Requests, latency, options priced and refusals, summed over the workers."""

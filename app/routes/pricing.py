@@ -21,11 +21,10 @@ from app.schemas.portfolio import PortfolioRequest
 from app.schemas.portfolio_reply import PortfolioReply
 from app.schemas.replies import BatchReply, GridReply, ImpliedVolReply
 from app.serving.dependencies import format_among, json_body
-from app.serving.exception_handlers import ProblemRoute
-from app.serving.jobs import Job
+from app.serving.jobs import AdmittedRoute, Job
 from app.serving.openapi import json_content, pricing_operation, problem_responses
 
-router = APIRouter(tags=["Pricing"], route_class=ProblemRoute, responses=problem_responses())
+router = APIRouter(tags=["Pricing"], route_class=AdmittedRoute, responses=problem_responses())
 
 AnyFormat = Annotated[type[ResultResponse], Depends(format_among(*FORMATS))]
 JsonAlone = Annotated[type[ResultResponse], Depends(format_among("json"))]

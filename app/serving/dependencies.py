@@ -9,7 +9,6 @@ from typing import TypeVar
 
 from fastapi import Request
 from pydantic import BaseModel
-from starlette.requests import ClientDisconnect
 
 from app.formats.negotiation import negotiate
 from app.formats.response import ResultResponse
@@ -29,8 +28,10 @@ _LISTS = frozenset({"outputs", "columns", "where", "dividends"})  # among query 
 
 def format_among(*offered: str) -> Callable[[Request], Awaitable[type[ResultResponse]]]:
     async def choose_format(request: Request) -> type[ResultResponse]:
-        named = query_of(request).get("format")
-        return negotiate(offered, named, ",".join(request.headers.getlist("accept")))
+        lines = [value for name, value in request.scope["headers"] if name == b"accept"]
+        return negotiate(
+            offered, query_of(request).get("format"), b",".join(lines).decode("latin-1")
+        )
 
     return choose_format
 
@@ -59,17 +60,16 @@ async def read_body(request: Request, memory_per_byte: int) -> Body:
     if headers.get(b"content-encoding", b"identity").lower() != b"identity":
         raise refusal(400, "The body is compressed. Send it plain, with no Content-Encoding.")
     declared, limit = int(headers.get(b"content-length", 0)), job.settings.max_body_bytes
-    body = bytearray()
-    if declared <= limit:
+    body, more = bytearray(), declared <= limit
+    if more and declared > WINDOW:
         job.reservation.check(declared * memory_per_byte)
-        try:
-            async for part in request.stream():
-                body += part
-                if len(body) > limit:
-                    break
-                job.reservation.resize(len(body))
-        except ClientDisconnect:
-            raise AbandonedError from None
+    while more:
+        message = await request.receive()
+        if message["type"] == "http.disconnect":
+            raise AbandonedError
+        body += message.get("body", b"")
+        if more := message.get("more_body", False) and len(body) <= limit:
+            job.reservation.resize(len(body))
     if (length := max(declared, len(body))) > limit:
         raise too_large(f"The body has at least {length:,} bytes", limit, "max_body_bytes")
     if declared and not body and b"upgrade" in headers:

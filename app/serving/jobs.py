@@ -3,16 +3,18 @@
 import asyncio
 import gc
 import threading
-from collections.abc import AsyncIterator, Callable
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from typing import Any, Generic, Protocol, TypeVar
 
 from fastapi import Request
+from starlette.types import Receive, Scope, Send
 
 from app.formats.result import Result
 from app.pricing.cancellation import AbandonedError, abandoned
 from app.serving.admission import Budget, Reservation
+from app.serving.exception_handlers import ProblemRoute
 from app.serving.record import record_of
 from app.settings import MIB, Settings
 
@@ -52,14 +54,19 @@ class Admission:
         self.short_jobs = ThreadPoolExecutor(4, thread_name_prefix="request")
         self.long_jobs = ThreadPoolExecutor(2, thread_name_prefix="long")
 
-    async def __call__(self, request: Request) -> AsyncIterator[None]:
-        job: Job[Any] = Job(self, request)
-        request.scope[_SCOPE_KEY] = job
+    async def __call__(self, request: Request) -> None:
+        request.scope[_SCOPE_KEY] = Job(self, request)
+
+
+class AdmittedRoute(ProblemRoute):
+    """Ends a request's job. A dependency with `yield` could, but adds a tenth to a small request."""
+
+    async def handle(self, scope: Scope, receive: Receive, send: Send) -> None:
         try:
-            yield
+            await super().handle(scope, receive, send)
         finally:
-            del request.scope[_SCOPE_KEY]  # They hold each other, and the job holds the inputs.
-            job.reservation.release()
+            if job := scope.pop(_SCOPE_KEY, None):
+                job.reservation.release()
 
 
 class Job(Generic[InputsT]):

@@ -9,17 +9,17 @@ from starlette.requests import HTTPConnection
 
 from app.problems import refusal
 
+SCHEME, SCHEME_DESCRIPTION = "apiKey", "Needed if GREEKS_API_KEYS is set."
+
 
 class ApiKeys(HTTPBearer):
     """Compares digests, all of them, so that timing tells neither a key's length nor its place."""
 
     def __init__(self, keys: Iterable[str]) -> None:
-        super().__init__(scheme_name="apiKey", description="Needed if GREEKS_API_KEYS is set.")
+        super().__init__(scheme_name=SCHEME, description=SCHEME_DESCRIPTION)
         self._digests = [sha256(key.encode()).digest() for key in keys]
 
     async def __call__(self, request: HTTPConnection) -> None:
-        if not self._digests:
-            return
         scheme, _, key = request.headers.get("authorization", "").encode("latin-1").partition(b" ")
         digest = sha256(key.strip()).digest()
         matches = [compare_digest(digest, known) for known in self._digests]

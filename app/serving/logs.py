@@ -9,7 +9,6 @@ from typing import Any
 from urllib.parse import quote
 
 import orjson
-from starlette.types import Scope
 
 from app.serving.record import Record
 
@@ -52,23 +51,24 @@ def configure_logs(log_format: str) -> None:
     logging.getLogger("uvicorn.access").disabled = True  # Ours has the request's id.
 
 
-def log_request(log_format: str, scope: Scope, record: Record, seconds: float) -> None:
-    """Write the line directly: `logging` would cost a small request as much as its pricing."""
-    client, method = (scope.get("client") or "-")[0], scope["method"]
-    path, status, ms = _printable(scope["path"][:200]), record.status, seconds * 1000
-    message = f"{client} {method} {path} {status} {ms:.2f} ms id={record.request_id}"
-    fields = {
-        "request_id": record.request_id,
-        "client": client,
-        "method": method,
-        "path": path,
-        "status": status,
-        "ifail": record.ifail,
-        "options": record.options,
-        "ms": int(ms * 100) / 100,
-    }
+def log_requests(log_format: str, records: list[Record]) -> None:
+    """Write the lines directly: `logging` would cost a small request more than its pricing."""
+
+    def line(record: Record) -> str:
+        client, method, status, ms = (
+            record.client,
+            record.method,
+            record.status,
+            record.seconds * 1e3,
+        )
+        path = _printable(record.path[:200])
+        fields = {"request_id": record.id, "client": client, "method": method, "path": path}
+        fields |= {"status": status, "ifail": record.ifail, "options": record.options}
+        message = f"{client} {method} {path} {status} {ms:.2f} ms id={record.id}"
+        return _line(log_format, "INFO", message, fields | {"ms": int(ms * 100) / 100}) + "\n"
+
     with suppress(OSError):  # A full disk or a closed pipe is no reason to stop pricing.
-        sys.stderr.write(_line(log_format, "INFO", message, fields) + "\n")
+        sys.stderr.write("".join(map(line, records)))
 
 
 def say(log_format: str, message: str) -> None:
@@ -77,7 +77,7 @@ def say(log_format: str, message: str) -> None:
 
 
 def log_failure(record: Record) -> None:
-    _log.exception("Unexpected failure id=%(request_id)s", {"request_id": record.request_id})
+    _log.exception("Unexpected failure id=%(request_id)s", {"request_id": record.id})
 
 
 def announce(host: str, port: int) -> None:

@@ -36,13 +36,14 @@ class Metrics:
         )
         self._latency = cache(latency.labels)
 
-    def count(self, route: str, record: Record, seconds: float) -> None:
-        self._requests(route, record.status).inc()
-        self._latency(route).observe(seconds)
-        if record.options:
-            self._options(route).inc(record.options)
-        elif record.status >= 400:
-            self._refusals(route, record.ifail or "none").inc()
+    def count(self, records: list[Record]) -> None:
+        for record in records:
+            self._requests(record.route, record.status).inc()
+            self._latency(record.route).observe(record.seconds)
+            if record.options:
+                self._options(record.route).inc(record.options)
+            elif record.status >= 400:
+                self._refusals(record.route, record.ifail or "none").inc()
 
     def exposition(self) -> bytes:
         if SHARED_FOLDER_VARIABLE not in os.environ:

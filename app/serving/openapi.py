@@ -12,6 +12,7 @@ from app.problems import IFAIL_TOO_LARGE, IFAIL_UNEXPECTED, Fault, ProblemError
 from app.schemas.constraints import CONSTRAINTS
 from app.schemas.replies import Problem
 from app.serving.exception_handlers import PROBLEM_TYPE, problem_document
+from app.serving.keys import SCHEME, SCHEME_DESCRIPTION
 from app.serving.request_log import REQUEST_ID_HEADER
 
 _SCHEMAS = "#/components/schemas/"
@@ -28,7 +29,6 @@ _ERRORS = {
     503: Fault(None, "Overloaded. Try again after the seconds in `Retry-After`."),
 }
 _DESCRIPTIONS = {422: "A constraint is broken. `ifail` is the code that s30abf would return."}
-KEY_IS_OPTIONAL: dict[str, Any] = {"security": [{}]}
 
 
 def problem_responses(statuses: Iterable[int] = _ERRORS) -> dict[int | str, dict[str, Any]]:
@@ -51,7 +51,7 @@ def pricing_operation(
     if tables := {FORMATS[name].media_type: table for name in formats if name != "json"}:
         headers[WARNINGS_HEADER] = "With CSV and Arrow, the list `warnings` as JSON."
     described = {k: {"description": v, "schema": {"type": "string"}} for k, v in headers.items()}
-    return KEY_IS_OPTIONAL | {
+    return {
         "parameters": [*parameters, choice],
         "requestBody": {"required": True, "content": body},
         "responses": {
@@ -102,7 +102,12 @@ def tidy(document: dict[str, Any]) -> dict[str, Any]:
                 schemas[value["title"]], holder[key] = value, {"$ref": _SCHEMAS + value["title"]}
 
     name_models(document["paths"])
+    # The document is the same with keys or without, so that one generated client serves both.
+    scheme = {"type": "http", "scheme": "bearer", "description": SCHEME_DESCRIPTION}
+    document["components"]["securitySchemes"] = {SCHEME: scheme}
     for operation in (each for item in document["paths"].values() for each in item.values()):
+        if "401" in operation["responses"]:
+            operation["security"] = [{SCHEME: []}, {}]
         for status, response in operation["responses"].items():
             if fault := _ERRORS.get(int(status)):
                 (content,) = response["content"].values()

@@ -18,10 +18,10 @@ _HEAD = b"HTTP/1.1 200 "
 
 
 class _JoiningTransport:
-    """Holds the headers back until the next write, or else the loop's next turn."""
+    """Holds the headers back until the next write, or else the end of the reply."""
 
-    def __init__(self, transport: asyncio.Transport, loop: asyncio.AbstractEventLoop) -> None:
-        self._transport, self._loop = transport, loop
+    def __init__(self, transport: asyncio.Transport) -> None:
+        self._transport = transport
         self._held = b""
 
     def __getattr__(self, name: str) -> Any:
@@ -36,15 +36,14 @@ class _JoiningTransport:
             self._transport.writelines((held, data))
         elif data[: len(_HEAD)] == _HEAD:
             self._held = data
-            self._loop.call_soon(self._flush)
         else:
             self._transport.write(data)
 
     def close(self) -> None:
-        self._flush()
+        self.flush()
         self._transport.close()
 
-    def _flush(self) -> None:
+    def flush(self) -> None:
         if self._held and not self._transport.is_closing():
             self.write(b"")
 
@@ -52,7 +51,11 @@ class _JoiningTransport:
 class Protocol(HttpToolsProtocol):
     def connection_made(self, transport: Any) -> None:
         super().connection_made(transport)
-        self.transport = _JoiningTransport(transport, self.loop)  # type: ignore[assignment]
+        self.transport = _JoiningTransport(transport)  # type: ignore[assignment]
+
+    def on_response_complete(self) -> None:
+        self.transport.flush()  # type: ignore[attr-defined]
+        super().on_response_complete()
 
     def _should_upgrade(self) -> bool:
         """While this holds, uvicorn starts no request. A CONNECT makes no offer."""

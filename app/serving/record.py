@@ -1,22 +1,24 @@
 """What is learnt about a request on its way, for the log and the metrics."""
 
-from dataclasses import dataclass
-
 from starlette.types import Scope
 
 SCOPE_KEY = "greeks.record"
 
 
-@dataclass(slots=True)
 class Record:
-    request_id: str = ""
-    status: int = 0  # until the reply starts
-    finished: bool = False
     ifail: int | None = None
-    options: int = 0
+    options = 0
+    # Once it has been answered.
+    route: str
+    status: int
+    seconds: float
+
+    def __init__(self, scope: Scope, request_id: str = "") -> None:
+        self.id, self.method, self.path = request_id, scope["method"], scope["path"]
+        self.client = (scope.get("client") or "-")[0]
 
 
 def record_of(scope: Scope) -> Record:
     """In another application, where our middleware doesn't run, nobody reads it."""
-    record: Record = scope.get(SCOPE_KEY) or Record()
+    record: Record = scope.get(SCOPE_KEY) or Record(scope)
     return record

@@ -1,5 +1,6 @@
 """The middleware that gives each request an id, counts it, logs it and catches what goes wrong."""
 
+import asyncio
 import random
 import re
 import time
@@ -10,7 +11,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from app.pricing.cancellation import AbandonedError
 from app.problems import IFAIL_UNEXPECTED, Fault, ProblemError
 from app.serving.exception_handlers import CLIENT_LEFT, handle_problem
-from app.serving.logs import log_failure, log_request
+from app.serving.logs import log_failure, log_requests
 from app.serving.metrics import Metrics
 from app.serving.record import SCOPE_KEY, Record
 from app.settings import Settings
@@ -18,47 +19,58 @@ from app.settings import Settings
 REQUEST_ID_HEADER = "X-Request-ID"
 _HEADER = REQUEST_ID_HEADER.lower().encode()
 _FIT_ID = re.compile(rb"[\w.:;=+/-]{1,128}")
+# Seconds that a record waits for others. One at a time, they cost a small request a tenth.
+_BATCH = 0.005
 
 
 class RequestLogMiddleware:
     def __init__(self, app: ASGIApp, metrics: Metrics, settings: Settings) -> None:
         self.app, self.metrics, self.settings = app, metrics, settings
+        self._waiting: list[Record] = []
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             await self.app(scope, receive, send)
             return
+        if scope["method"] != "POST":  # It may be a scrape.
+            self._flush()
         started, request_id = time.perf_counter(), _request_id(scope)
-        record = scope[SCOPE_KEY] = Record(request_id.decode())
+        record = scope[SCOPE_KEY] = Record(scope, request_id.decode())
+        status, finished = 0, False
 
         async def send_with_id(message: Message) -> None:
+            nonlocal status, finished
             if message["type"] == "http.response.start":
-                record.status = message["status"]
+                status = message["status"]
                 message["headers"] = [*message.get("headers", ()), (_HEADER, request_id)]
             else:
-                record.finished = not message.get("more_body")
+                finished = not message.get("more_body")
             await send(message)
 
         try:
             await self.app(scope, receive, send_with_id)
-            record.status = record.status if record.finished else CLIENT_LEFT
+            record.status = status if finished else CLIENT_LEFT
         except AbandonedError:
             record.status = CLIENT_LEFT
         except Exception:
             log_failure(record)
-            # Once the reply has begun, the server cuts it off, which the client can tell.
-            if not record.status:
-                message = (
-                    f"Something unexpected went wrong. The log has it under {record.request_id}."
-                )
+            if not status:  # Once the reply has begun, the server cuts it off, which shows.
+                message = f"Something unexpected went wrong. The log has it under {record.id}."
                 problem = ProblemError(Fault(None, message, IFAIL_UNEXPECTED), status=500)
                 response = await handle_problem(Request(scope), problem)
                 await response(scope, receive, send_with_id)
             record.status, record.ifail = 500, IFAIL_UNEXPECTED
-        seconds = time.perf_counter() - started
-        self.metrics.count(getattr(scope.get("route"), "path", None) or "other", record, seconds)
-        if self.settings.access_log:
-            log_request(self.settings.log_format, scope, record, seconds)
+        record.route = getattr(scope.get("route"), "path", None) or "other"
+        record.seconds = time.perf_counter() - started
+        if not self._waiting:
+            asyncio.get_running_loop().call_later(_BATCH, self._flush)
+        self._waiting.append(record)
+
+    def _flush(self) -> None:
+        records, self._waiting = self._waiting, []
+        self.metrics.count(records)
+        if self.settings.access_log and records:
+            log_requests(self.settings.log_format, records)
 
 
 def _request_id(scope: Scope) -> bytes:

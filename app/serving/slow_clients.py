@@ -15,6 +15,7 @@ T = TypeVar("T")
 
 _SLOWEST_RATE = 128 * 1024  # bytes a second
 _LINGER = 0.3  # seconds
+_TIMED_OUT = "The client is too slow."
 
 
 class ClientTimeoutMiddleware:
@@ -81,11 +82,19 @@ class _TimedClient:
             await self._send({"type": "http.response.body"})
 
     async def _wait(self, step: Awaitable[T]) -> T:
-        started = time.monotonic()
-        async with asyncio.timeout(self._left):
-            outcome = await step
-        self._left -= time.monotonic() - started
-        return outcome
+        """Do as `asyncio.timeout` does, at a third of its cost to every request."""
+        task, started = asyncio.current_task(), time.monotonic()
+        assert task
+        timer = task.get_loop().call_later(self._left, task.cancel, _TIMED_OUT)
+        try:
+            return await step
+        except asyncio.CancelledError as error:
+            if error.args == (_TIMED_OUT,) and not task.uncancel():
+                raise TimeoutError from None
+            raise
+        finally:
+            timer.cancel()
+            self._left -= time.monotonic() - started
 
     def _earn(self, message: Message) -> None:
         self._left = min(self._left + len(message.get("body", b"")) / _SLOWEST_RATE, self._timeout)

@@ -81,11 +81,9 @@ class Fused:
         rows = self._all if rows is None else rows
         divisors = self._ones if divisors is None else divisors
         cells = np.broadcast(*inputs)
-        matrices = tuple(
-            [np.array(each, np.float64, copy=None, order="C", ndmin=2) for each in inputs]
-        )
-        width = cells.shape[-1] if cells.ndim else 1
-        out = np.empty((len(rows), cells.size))
+        matrices = tuple([np.array(one, float, copy=None, order="C", ndmin=2) for one in inputs])
+        shape, size = cells.shape, cells.size
+        width, out = shape[-1] if shape else 1, np.empty((len(rows), size))
 
         def fill(block: slice) -> None:
             if wide := self.loop(matrices, width, block.start, block.stop, rows, divisors, out):
@@ -95,8 +93,11 @@ class Fused:
                     values, _ = self.formula(np.array(chosen, np.longdouble))
                     out[:, wide] = np.array(values)[rows] / divisors[: len(rows), np.newaxis]
 
-        for_each(fill, blocks(cells.size, threads), threads)
-        return out.reshape(len(rows), *cells.shape)
+        if size > _FEWEST:
+            for_each(fill, blocks(size, threads), threads)
+        else:
+            fill(slice(0, size))
+        return out.reshape(len(rows), *shape)
 
 
 def _column(context: Any, builder: Any, signature: Any, values: Any, count: int) -> list[Any]:
