@@ -32,6 +32,7 @@ class Result:
     file_records: Column | None = None
     # Whether the table is known to have no null, which spares Arrow a pass over it.
     complete: bool = False
+    threads: int = 1  # that may be used to write it
 
     def document(self) -> dict[str, Any]:
         head = {"ifail": 0, "units": self.units, "warnings": self.warnings}

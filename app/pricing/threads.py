@@ -1,7 +1,7 @@
 """Shares pieces of work out among threads."""
 
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from functools import cache
@@ -10,6 +10,7 @@ from typing import TypeVar
 from app.pricing.cancellation import checkpoint
 
 T = TypeVar("T")
+R = TypeVar("R")
 
 
 def spans(length: int, longest: int) -> list[slice]:
@@ -48,3 +49,13 @@ def for_each(task: Callable[[T], None], items: Iterable[T], threads: int) -> Non
         for helper in helpers:
             if not helper.cancel():
                 helper.result()
+
+
+def in_pairs(task: Callable[[T], R], items: Sequence[T], threads: int) -> Iterator[R]:
+    """Yield a task's results in order. A second thread, if one is free, does every other."""
+    for i in range(0, len(items), 2):
+        first, *second = items[i : i + 2]
+        helper = _pool(threads - 1).submit(task, *second) if second and threads > 1 else None
+        yield task(first)
+        if second:
+            yield helper.result() if helper and not helper.cancel() else task(*second)

@@ -59,7 +59,7 @@ class Admission:
 
 
 class AdmittedRoute(ProblemRoute):
-    """Ends a request's job. A dependency with `yield` could, but adds a tenth to a small request."""
+    """Ends a request's job. A dependency with `yield` would add a tenth to a small request."""
 
     async def handle(self, scope: Scope, receive: Receive, send: Send) -> None:
         try:
@@ -99,6 +99,7 @@ class Job(Generic[InputsT]):
             # Several large requests keep the cores busy as it is, and more threads only queue.
             threads = settings.threads if reservation.alone else 1
             result = await self.in_thread(answer, inputs, threads, long=long)
+            result.threads = settings.threads
         record_of(self._request.scope).options = inputs.options
         return result
 

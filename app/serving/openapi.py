@@ -92,16 +92,10 @@ def json_content(model: type[BaseModel]) -> dict[str, Any]:
 def tidy(document: dict[str, Any]) -> dict[str, Any]:
     """Name the request models, give problems their media type and example, and drop titles."""
     schemas = document["components"]["schemas"]
-
-    def name_models(holder: Any) -> None:
-        """A schema with properties and a title is a model."""
-        for key, value in holder.items() if isinstance(holder, dict) else enumerate(holder):
-            if isinstance(value, dict | list):
-                name_models(value)
-            if isinstance(value, dict) and {"properties", "title"} <= value.keys():
-                schemas[value["title"]], holder[key] = value, {"$ref": _SCHEMAS + value["title"]}
-
-    name_models(document["paths"])
+    _name_models(document["paths"], schemas)
+    for schema in schemas.values():
+        for field in schema.get("properties", {}).values():
+            field.pop("title", None)
     # The document is the same with keys or without, so that one generated client serves both.
     scheme = {"type": "http", "scheme": "bearer", "description": SCHEME_DESCRIPTION}
     document["components"]["securitySchemes"] = {SCHEME: scheme}
@@ -113,7 +107,13 @@ def tidy(document: dict[str, Any]) -> dict[str, Any]:
                 (content,) = response["content"].values()
                 example = problem_document(ProblemError(fault, status=int(status)))
                 response["content"] = {PROBLEM_TYPE: content | {"example": example}}
-    for schema in schemas.values():
-        for field in schema.get("properties", {}).values():
-            field.pop("title", None)
     return document
+
+
+def _name_models(holder: Any, schemas: dict[str, Any]) -> None:
+    """Move each model, which is a schema with properties and a title, in among the named ones."""
+    for key, value in holder.items() if isinstance(holder, dict) else enumerate(holder):
+        if isinstance(value, dict | list):
+            _name_models(value, schemas)
+        if isinstance(value, dict) and {"properties", "title"} <= value.keys():
+            schemas[value["title"]], holder[key] = value, {"$ref": _SCHEMAS + value["title"]}

@@ -22,10 +22,10 @@ from filelock import FileLock
 from llvmlite import binding
 from numba import config
 
-_SOURCES = Path(__file__).parents[1]
+_COMPILER = Path(__file__).parent
 _PREFIX = "loops-"
 _LOCATORS = "CACHE_LOCATOR_CLASSES"
-_KEPT = 8  # folders: enough for a few versions and kinds of CPU to share a volume
+_KEPT = 16  # folders: enough for a few versions and kinds of CPU to share a volume
 
 
 class Folder:
@@ -69,9 +69,9 @@ class Folder:
 
 
 @contextmanager
-def cache_folder(preferred: Path | None) -> Iterator[Folder | None]:
+def cache_folder(preferred: Path | None, package: Path) -> Iterator[Folder | None]:
     """Point numba at a filled folder, or else at one to fill, or yield None if there is neither."""
-    name = _PREFIX + _digest()
+    name = _PREFIX + _digest(package)
     filled = (each for parent in _parents(preferred) if (each := Folder(parent / name)).filled)
     with ExitStack() as cleanup:
         folders = (Folder(parent / name) for parent in _parents(preferred))
@@ -86,9 +86,9 @@ def cache_folder(preferred: Path | None) -> Iterator[Folder | None]:
                 folder.seal()
 
 
-def _digest() -> str:
+def _digest(package: Path) -> str:
     facts = [
-        [file.read_bytes() for file in sorted(_SOURCES.rglob("*.py"))],
+        [file.read_bytes() for file in sorted({*package.rglob("*.py"), *_COMPILER.glob("*.py")})],
         [sys.version, numba.__version__, llvmlite.__version__, np.__version__],
         [binding.get_process_triple(), binding.get_host_cpu_name(), _cpu_features()],
         sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_")),
@@ -107,7 +107,7 @@ def _parents(preferred: Path | None) -> Iterator[Path]:
     """Yield the places for a cache, the best first."""
     if preferred:
         yield preferred
-    yield _SOURCES / "__pycache__"
+    yield _COMPILER.parent / "__pycache__"
     with suppress(RuntimeError):  # A user without a home.
         yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "greeks-api")
     # A cache holds code to be run, so in a shared place it must be this user's alone.

@@ -16,8 +16,7 @@ import numba
 from numba import types
 from numba.extending import overload, register_jitable
 
-from app import pricing
-from app.pricing.compiler.cache import cache_folder
+from app.pricing.compiler.cache import Folder, cache_folder
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -60,6 +59,7 @@ class Loop:
 
     def __init__(self, function: Callable[..., Any], *argument_types: Any) -> None:
         self.function, self.argument_types = function, argument_types
+        self.package = ".".join(function.__module__.split(".")[:2])
         self.compiled: Any = None
         _LOOPS.append(self)
 
@@ -77,32 +77,39 @@ _LOOPS: list[Loop] = []
 _COMPILING = Lock()
 
 
-def compile_loops(
-    preferred: Path | None = None, say: Callable[[str], object] = lambda _: None
-) -> None:
-    """Load every loop of the package from the cache, or else compile it and say so.
+def _ignore(_: str) -> None:
+    pass
 
-    `preferred` is the folder to try first.
+
+def compile_loops(preferred: Path | None = None, say: Callable[[str], object] = _ignore) -> None:
+    """Load the loops from the cache, or else compile them and say so, once.
+
+    Each package that has loops is cached apart, and whole. `preferred` is the folder to try first.
     """
-    for module in walk_packages(pricing.__path__, f"{pricing.__name__}."):
-        import_module(module.name)
-    with _COMPILING:
-        if pending := [loop for loop in _LOOPS if loop.compiled is None]:
-            _compile(pending, preferred, say)
+    said = False
+    for name in dict.fromkeys([loop.package for loop in _LOOPS]):
+        package = import_module(name)
+        for module in walk_packages(package.__path__, f"{name}."):
+            import_module(module.name)
+        with _COMPILING, cache_folder(preferred, Path(package.__path__[0])) as folder:
+            pending = [loop for loop in _LOOPS if loop.package == name and loop.compiled is None]
+            if pending and not (said or (folder and folder.filled)):
+                kept = (
+                    f"to be kept in {folder.path.parent}" if folder else "with nowhere to keep them"
+                )
+                say(f"Compiling the loops for this CPU, {kept}. It takes up to half a minute.")
+                said = True
+            _compile(pending, folder, say)
 
 
-def _compile(loops: list[Loop], preferred: Path | None, say: Callable[[str], object]) -> None:
-    with cache_folder(preferred) as folder:
-        if not (folder and folder.filled):
-            kept = f"to be kept in {folder.path.parent}" if folder else "with nowhere to keep them"
-            say(f"Compiling the pricing loops for this CPU, {kept}. It takes up to half a minute.")
-        for loop in loops:
-            try:
-                loop.compile(cache=folder is not None)
-            except Exception as error:  # A damaged file or a full disk. Any other fault recurs.
-                if folder is None:
-                    raise
-                say(f"The cache in {folder.path} can't be used ({error!r}). Compiling without it.")
-                folder.discard()
-                folder = None
-                loop.compile(cache=False)
+def _compile(loops: list[Loop], folder: Folder | None, say: Callable[[str], object]) -> None:
+    for loop in loops:
+        try:
+            loop.compile(cache=folder is not None)
+        except Exception as error:  # A damaged file or a full disk. Any other fault recurs.
+            if folder is None:
+                raise
+            say(f"The cache in {folder.path} can't be used ({error!r}). Compiling without it.")
+            folder.discard()
+            folder = None
+            loop.compile(cache=False)

@@ -1,0 +1,227 @@
+"""Writes arrays of doubles as JSON, in compiled code.
+
+A large reply is mostly this. The bytes are orjson's, each number the shortest that reads back
+exactly, but they come a little faster and without the GIL, so two threads can write.
+
+The digits are found by Giulietti's Schubfach method. A double and the two ends of the interval that
+rounds to it are scaled by a power of ten, chosen so that the interval holds at least one whole
+number and at most one multiple of ten. That multiple is the answer, or else the nearest number.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+from app.pricing.compiler.jit import Loop, array_type, formula, routine
+
+Words = NDArray[np.int64]
+Text = NDArray[np.uint8]
+
+_LONGEST = 27  # bytes: -1.2345678901234567e-100 and ],[
+_OVERRUN = 32  # Digits are stored eight at a time, and the surplus is written over.
+_BATCH = 256  # numbers. Each step runs over a batch, so that it needn't wait for the one before.
+_FRACTION, _NOT_FINITE = 2**52 - 1, 2047  # the mask of a double's mantissa, and its top exponent
+_LOWEST_POWER = -292
+_unsigned = np.uint64  # Such an index or dividend needs no check for a sign.
+
+
+def _word(text: bytes) -> int:
+    return int.from_bytes(text, "little")
+
+
+_ZEROS, _BELOW_ONE, _ZERO, _NULL = map(_word, (b"00000000", b"0.000000", b"0.0", b"null"))
+_OPEN, _CLOSE, _NEXT_ROW, _COMMA, _POINT, _MINUS = map(
+    _word, (b"[", b"]", b"],[", b",", b".", b"-")
+)
+_DIGIT, _SMALL, _LARGE = map(_word, (b"0", b"e-", b"e+"))
+
+
+@formula
+def _binary_log(power: int) -> int:
+    """Return ⌊log₂ 10ⁿ⌋."""
+    return power * 1741647 >> 19
+
+
+def _leading_bits(power: int) -> tuple[int, int]:
+    """Return the first 128 bits of a power of ten, rounded up, as two words."""
+    shift = 127 - _binary_log(power)
+    above, below = 10 ** max(power, 0) << max(shift, 0), 10 ** max(-power, 0) << max(-shift, 0)
+    return divmod(-(-above // below), 2**64)
+
+
+_POWERS = np.array([_leading_bits(power) for power in range(_LOWEST_POWER, 325)], np.uint64)
+
+
+@intrinsic
+def _product(typing_context: Any, a: Any, b: Any) -> Any:
+    """Return the high and the low word of a·b."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        wide = ir.IntType(128)
+        whole = builder.mul(*(builder.zext(value, wide) for value in values))
+        halves = (
+            builder.trunc(half, values[0].type) for half in (builder.lshr(whole, wide(64)), whole)
+        )
+        return context.make_tuple(builder, signature.return_type, list(halves))
+
+    return types.UniTuple(types.uint64, 2)(types.uint64, types.uint64), generate
+
+
+@intrinsic
+def _store(typing_context: Any, text: Any, at: Any, word: Any) -> Any:
+    """Write eight bytes."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        data = context.make_array(signature.args[0])(context, builder, values[0]).data
+        place = builder.bitcast(builder.gep(data, [values[1]]), values[2].type.as_pointer())
+        builder.store(values[2], place, align=1)
+
+    return types.none(text, types.intp, types.int64), generate
+
+
+@intrinsic
+def _bytes_used(typing_context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        number = values[0].type
+        unused = builder.lshr(builder.ctlz(values[0], ir.IntType(1)(0)), number(3))
+        return builder.sub(number(8), unused)
+
+    return types.int64(types.int64), generate
+
+
+@formula
+def _scaled(number: int, power: int) -> int:
+    """Multiply by a power of ten's bits. A result that is not whole is made odd, which shows."""
+    row = _unsigned(power - _LOWEST_POWER)
+    carry, _ = _product(_POWERS[row, 1], number)
+    whole, fraction = _product(_POWERS[row, 0], number)
+    fraction += carry
+    return int(np.int64(whole) + (fraction < carry) | (fraction > _unsigned(1)))
+
+
+@formula
+def _shortest(bits: int) -> tuple[int, int]:
+    """Return a double's shortest digits, padded to 17, and the power of ten of the first."""
+    fraction, exponent = bits & _FRACTION, bits >> 52 & _NOT_FINITE
+    mantissa = max(fraction | (exponent > 0) << 52, 1)
+    twos = max(exponent, 1) - 1075
+    lopsided = (fraction == 0) & (exponent > 1)  # Below a power of two, doubles lie closer.
+    tens = twos * 1262611 - lopsided * 524031 >> 22  # ⌊log₁₀ of the interval's width⌋
+    shift, odd = twos + _binary_log(-tens) + 1, mantissa & 1
+
+    # These three are in quarters. The ends round to an even mantissa, and not to an odd one.
+    low = _scaled(4 * mantissa - 2 + lopsided << shift, -tens) + odd
+    middle = _scaled(4 * mantissa << shift, -tens)
+    high = _scaled(4 * mantissa + 2 << shift, -tens) - odd
+
+    unit = middle >> 2
+    down, up = low <= 4 * unit, 4 * unit + 4 <= high
+    digits = unit + (up if down != up else (middle & 3) + (unit & 1) > 2)
+    ten = 10 * np.int64(_unsigned(unit) // _unsigned(10))
+    down, up = low <= 4 * ten, 4 * ten + 40 <= high
+    digits = ten + 10 * up if down != up else digits
+
+    short = digits < 10**16
+    digits, tens = digits * 10 if short else digits, tens + 16 - short
+    while digits < 10**16:  # only below the normal range
+        digits, tens = digits * 10, tens - 1
+    return digits, tens
+
+
+@formula
+def _eight_digits(number: int) -> int:
+    """Give each digit a byte, the first lowest. Each line divides all its fields at once."""
+    upper = number * 109951163 >> 40
+    fours = upper | number - 10_000 * upper << 32
+    upper = fours * 10486 >> 20 & 0x7F_0000_007F
+    twos = upper | fours - 100 * upper << 16
+    upper = twos * 103 >> 10 & 0x000F_000F_000F_000F
+    return upper | twos - 10 * upper << 8
+
+
+@formula
+def _lay_out(text: Text, at: int, first: int, second: int, third: int, power: int) -> int:
+    """Write a digit and two words of eight more, without the last zeros. Return where they end."""
+    count = 9 + _bytes_used(third) if third else 1 + _bytes_used(second)
+    first, second, third = first | _DIGIT, second | _ZEROS, third | _ZEROS
+    if -6 < power < 0:
+        _store(text, at, _BELOW_ONE)
+        at += 1 - power
+    _store(text, at, first)
+    _store(text, at + 1, second)
+    _store(text, at + 9, third)
+    if -6 < power < 0:
+        return at + count
+
+    # Open a gap for the point.
+    positional = 0 <= power < 16
+    before = power if positional else 0
+    _store(text, at + 1 + before, _POINT)
+    _store(text, at + 2 + before, (second if before < 8 else third) >> 8 * (before & 7))
+    if before < 8:
+        _store(text, at + 10, third)
+    if positional:
+        return at + 1 + max(count, power + 2)
+
+    at += count + (count > 1)
+    _store(text, at, _SMALL if power < 0 else _LARGE)
+    length = 1 + (abs(power) > 9) + (abs(power) > 99)
+    _store(text, at + 2, (_eight_digits(abs(power)) | _ZEROS) >> 8 * (8 - length))
+    return at + 2 + length
+
+
+@routine
+def _split(bits: Words, start: int, count: int, table: Words) -> None:
+    """Fill a batch's four rows: the first digit, two words of eight more, and the power of ten."""
+    parts = table.reshape((4, _BATCH))
+    for i in range(count):
+        digits, parts[3, i] = _shortest(bits[_unsigned(start + i)])
+        upper = np.int64(_unsigned(digits) // _unsigned(10**8))
+        parts[0, i] = np.int64(_unsigned(upper) // _unsigned(10**8))
+        parts[1, i], parts[2, i] = upper - parts[0, i] * 10**8, digits - upper * 10**8
+    for i in range(count):
+        parts[1, i], parts[2, i] = _eight_digits(parts[1, i]), _eight_digits(parts[2, i])
+
+
+def _write(bits: Words, width: int, text: Text) -> int:
+    """Write a list, of rows if they have a width, and return its length."""
+    parts, at, left = np.empty((4, _BATCH), np.int64), 1 + (width > 0), width
+    text[0] = text[1] = _OPEN
+    for start in range(0, len(bits), _BATCH):
+        count = min(_BATCH, len(bits) - start)
+        _split(bits, start, count, parts)
+        for i in range(count):
+            number = bits[_unsigned(start + i)]
+            if number >> 52 & _NOT_FINITE == _NOT_FINITE:
+                _store(text, at, _NULL)
+                at += 4
+            else:
+                _store(text, at, _MINUS)
+                at += number < 0
+                if number << 1:
+                    at = _lay_out(text, at, parts[0, i], parts[1, i], parts[2, i], parts[3, i])
+                else:
+                    _store(text, at, _ZERO)
+                    at += 3
+            left -= 1
+            _store(text, at, _COMMA if left else _NEXT_ROW)
+            at, left = (at + 1, left) if left else (at + 3, width)
+    at -= 2 if width else 1
+    text[at] = _CLOSE
+    return at + 1
+
+
+_loop = Loop(
+    _write, array_type(1, types.int64, readonly=True), types.intp, array_type(1, types.uint8)
+)
+
+
+def write_numbers(array: NDArray[np.float64]) -> memoryview:
+    """Write a list or a matrix that isn't empty. What isn't finite is null."""
+    text = np.empty(_LONGEST * array.size + _OVERRUN, np.uint8)
+    width = array.shape[1] if array.ndim > 1 else 0
+    return text.data[: _loop(array.ravel().view(np.int64), width, text)]
