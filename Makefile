@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-browser test-deploy lint format openapi pins bench bench-accuracy bench-load
+.PHONY: run test test-browser test-deploy lint format openapi pins bench bench-accuracy bench-load bench-page
 
 run: .venv/.runtime
 	@$(BIN)/greeks-api $(ARGS)
@@ -37,6 +37,9 @@ bench-accuracy: .venv/.bench
 
 bench-load: .venv/.dev
 	$(BIN)/python -m benchmarks.load $(ARGS)
+
+bench-page: .venv/.dev
+	$(BIN)/python -m benchmarks.page
 
 # Each file is held to the versions of the one before. ARGS=--upgrade moves them all.
 COMPILE := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \

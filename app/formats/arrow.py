@@ -17,7 +17,7 @@ from nanoarrow.ipc import StreamWriter
 from app.formats.response import TableResponse
 from app.formats.result import Column, Part, Result, row_slices
 
-_SLICE = 2**16  # rows
+_SLICE = 2**17  # rows
 _TYPES = {"f": na.float64(), "i": na.int64(), "O": na.string()}  # by NumPy's kind
 _MESSAGE = b"\xff\xff\xff\xff"
 _END = _MESSAGE + bytes(4)
@@ -66,9 +66,12 @@ def _buffers(column: Column, complete: bool) -> tuple[int, list[Part]]:
         cells, times = (column[:1], len(column)) if column.strides == (0,) else (column, 1)
         encoded = {cell: (cell or "").encode(errors="replace") for cell in set(cells.tolist())}
         texts = list(map(encoded.__getitem__, cells.tolist()))
-        valid = np.broadcast_to(np.not_equal(cells, np.array(None)), len(column))
-        lengths = np.broadcast_to(np.fromiter(map(len, texts), "<i4"), len(column))
-        offsets = np.cumulative_sum(lengths, dtype="<i4", include_initial=True)
+        valid = np.tile(np.not_equal(cells, np.array(None)), times)
+        offsets = np.cumulative_sum(
+            np.fromiter(map(len, texts), "<i4"), dtype="<i4", include_initial=True
+        )
+        if times > 1:
+            offsets = np.arange(times + 1, dtype="<i4") * offsets[1]
         data = [offsets.data.cast("B"), memoryview(b"".join(texts) * times)]
     nulls = len(column) - int(np.count_nonzero(valid))
     return nulls, [np.packbits(valid, bitorder="little").tobytes() if nulls else b"", *data]

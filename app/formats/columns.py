@@ -35,9 +35,17 @@ def output_columns(
         threads=threads,
     )
     columns = dict(zip(options.outputs, values, strict=True))
-    if np.isfinite(values).all():
+    if _all_finite(values):
         return columns, []
     return columns, overflows(columns, expected=np.isnan(contracts.sigma))
+
+
+def _all_finite(values: Array) -> bool:
+    """A sum is the quicker test of many. Should it overflow, they only get a closer look."""
+    if values.size < 10_000:
+        return np.count_nonzero(np.isfinite(values)) == values.size
+    with np.errstate(all="ignore"):
+        return bool(np.isfinite(np.einsum("i->", values.ravel())))
 
 
 def overflows(columns: Mapping[str, Array], expected: Real = False) -> list[Notice]:

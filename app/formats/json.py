@@ -33,37 +33,46 @@ class JsonResponse(ResultResponse):
 
 
 def _has_many(value: Any) -> bool:
-    members = value.values() if type(value) is dict else [value]
-    for each in members:
-        if each.size > _FEW if type(each) is np.ndarray else type(each) is dict and _has_many(each):
-            return True
-    return False
+    if type(value) is np.ndarray:
+        return value.size > _FEW
+    return type(value) is dict and any(map(_has_many, value.values()))
 
 
 def _at_once(array: Any) -> memoryview:
-    if array.dtype == np.float64 and array.ndim <= 2:
+    if array.dtype.char == "d" and array.ndim <= 2:
         return write_numbers(array)
     return memoryview(dumps(array))
 
 
-def _write(value: Any, threads: int) -> Iterator[Part]:
-    if not _has_many(value):
-        yield dumps(value)
-    elif isinstance(value, dict):
-        for i, (name, member) in enumerate(value.items()):
-            yield b'%b"%b":' % (b"," if i else b"{", name.encode())
-            yield from _write(member, threads)
-        yield b"}"
-    elif value.size <= _SLICE:
-        yield _at_once(value)
-    else:
-        row_size = value.size // len(value)
-        if row_size > _SLICE:
-            items = (_write(row, threads) for row in value)
+def _write(document: dict[str, Any], threads: int) -> Iterator[Part]:
+    """Write the members that hold many numbers one by one, and each run of others at one go."""
+    few: dict[str, Any] = {}
+    opening = b"{"
+    for name, value in document.items():
+        if not _has_many(value):
+            few[name] = value
+            continue
+        if few:
+            opening, few = opening + dumps(few)[1:-1] + b",", {}
+        yield b'%b"%b":' % (opening, name.encode())
+        opening = b","
+        if type(value) is dict:
+            yield from _write(value, threads)
+        elif value.size <= _SLICE:
+            yield _at_once(value)
         else:
-            slices = [value[rows] for rows in spans(len(value), _SLICE // row_size)]
-            items = (iter([text[1:-1]]) for text in in_pairs(_at_once, slices, threads))
-        for i, parts in enumerate(items):
-            yield b"," if i else b"["
-            yield from parts
-        yield b"]"
+            yield from _in_slices(value, threads)
+    yield opening + dumps(few)[1:] if few else b"}"
+
+
+def _in_slices(array: Any, threads: int) -> Iterator[Part]:
+    row_size = array.size // len(array)
+    if row_size > _SLICE:
+        items = (_in_slices(row, threads) for row in array)
+    else:
+        slices = [array[rows] for rows in spans(len(array), _SLICE // row_size)]
+        items = (iter([text[1:-1]]) for text in in_pairs(_at_once, slices, threads))
+    for i, parts in enumerate(items):
+        yield b"," if i else b"["
+        yield from parts
+    yield b"]"
