@@ -1,4 +1,4 @@
-"""European option prices and Greeks over HTTP.
+"""Option prices and Greeks over HTTP.
 
 The public surface is the HTTP API, the `greeks-api` command and `app.main:app`.
 Every other Python name is internal.

@@ -7,35 +7,18 @@ import socket
 import sys
 from contextlib import ExitStack, suppress
 from tempfile import TemporaryDirectory
-from types import FrameType
 
 import uvicorn
-from uvicorn.supervisors import Multiprocess
 
 from app import __version__
 from app.main import prepare
+from app.server import Protocol, Server, Workers
 from app.serving.logs import announce, configure_logs
 from app.serving.metrics import SHARED_FOLDER_VARIABLE
-from app.serving.protocol import Protocol
 from app.settings import PREFIX, Settings, load_settings
 
 _KEEP_ALIVE = 75  # seconds; longer than a proxy keeps an idle connection, so that it closes first
 _FLAGS = {"host": "address to listen on", "port": "port; 0 for any", "workers": "processes"}
-
-
-class _Server(uvicorn.Server):
-    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
-        if sig == signal.SIGINT:  # Ctrl-C has no load balancer to wait for.
-            self.config.timeout_lame_duck = 0
-        super().handle_exit(sig, frame)
-
-
-class _Workers(Multiprocess):
-    def terminate_all(self) -> None:
-        super().terminate_all()
-        # While this process holds the port, callers would queue for workers that no longer accept.
-        for listener in self.sockets:
-            listener.close()
 
 
 def main() -> None:
@@ -74,11 +57,11 @@ def main() -> None:
         if settings.workers == 1:
             # Having finished the requests in flight, uvicorn raises the signal again.
             signal.signal(signal.SIGTERM, lambda *_: sys.exit())
-            _Server(config).run([listener])
+            Server(config).run([listener])
         else:
             folder = cleanup.enter_context(TemporaryDirectory(prefix="greeks-metrics-"))
             os.environ.setdefault(SHARED_FOLDER_VARIABLE, folder)
-            _Workers(config, [listener]).run()
+            Workers(config, [listener]).run()
 
 
 def _listen(settings: Settings) -> socket.socket:

@@ -1,4 +1,4 @@
-"""uvicorn's HTTP protocol, with two changes.
+"""What the command changes in uvicorn: how it stops, and two things in its HTTP protocol.
 
 A good reply's headers leave in one write with its first bytes. A proxy can repeat a request only
 until it has seen headers, and written apart they leave a moment in which a replica's death cuts the
@@ -9,10 +9,14 @@ every request, and the parser would take their body for the start of the other p
 """
 
 import asyncio
+import signal
+from types import FrameType
 from typing import Any
 
 import httptools
+import uvicorn
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
+from uvicorn.supervisors import Multiprocess
 
 _HEAD = b"HTTP/1.1 200 "
 
@@ -81,3 +85,18 @@ class Protocol(HttpToolsProtocol):
         self.parser = httptools.HttpRequestParser(self)
         self.parser.set_dangerous_leniencies(lenient_data_after_close=True)  # as uvicorn does
         return b"\r\n".join([*lines, b"", b""])
+
+
+class Server(uvicorn.Server):
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        if sig == signal.SIGINT:  # Ctrl-C has no load balancer to wait for.
+            self.config.timeout_lame_duck = 0
+        super().handle_exit(sig, frame)
+
+
+class Workers(Multiprocess):
+    def terminate_all(self) -> None:
+        super().terminate_all()
+        # While this process holds the port, callers would queue for workers that no longer accept.
+        for listener in self.sockets:
+            listener.close()

@@ -17,14 +17,12 @@ from app.pricing.implied import implied_seconds, typical_sigma
 from app.pricing.parity import implied_yield_seconds
 from app.problems import Notice
 from app.schemas.constraints import SAFE
-from app.schemas.engine_limits import check_seconds
+from app.schemas.engine_limits import ENGINE_ARRAYS, GRID_WORK, check_seconds
 from app.settings import Settings
 
 _ARRAYS_HELD = 28  # of one double per option, besides the outputs
 _CHECKS = 2  # that price a sample
 _RECORD_OVERHEAD = 64  # bytes
-_ENGINE_ARRAYS = 36  # more, with early exercise or dividends
-_ENGINE_WORK = 10_000  # times as much, at most
 _SOLVER_WORK = 4  # An implied volatility and its Greeks cost about so many evaluations.
 
 
@@ -61,11 +59,11 @@ class Chain:
 
     @property
     def work(self) -> int:
-        return _SOLVER_WORK * self.options * (_ENGINE_WORK if self.numerical else 1)
+        return _SOLVER_WORK * self.options * (GRID_WORK if self.numerical else 1)
 
     @property
     def memory(self) -> int:
-        arrays = _ARRAYS_HELD + _ENGINE_ARRAYS * self.numerical
+        arrays = _ARRAYS_HELD + ENGINE_ARRAYS * self.numerical
         arrays += len(self.query.outputs) + len(self.details)
         return self.text_size + self.options * (8 * arrays + _RECORD_OVERHEAD)
 

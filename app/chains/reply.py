@@ -2,17 +2,17 @@
 
 from typing import Any, Literal
 
-from pydantic import Field, create_model
+from pydantic import BaseModel, Field, create_model
 
 from app.chains.query import VolFrom
-from app.schemas.replies import STATUSES, Closed, Number, Reply, about, output_fields
+from app.schemas.replies import STATUSES, Number, Reply, about, output_fields
 
 CHAIN_STATUSES = (*STATUSES, "expired", "invalid")
 MOST_SKIPPED = 100
 Origin = Literal["column", "symbol", "title", "query", "layout", "parity"]
 
 
-class InputRead(Closed):
+class InputRead(BaseModel):
     """Where one input came from, and the form that it was read in."""
 
     origin: Origin = about(
@@ -24,7 +24,7 @@ class InputRead(Closed):
     form: str | None = about("How the cells were read, in words.", "percent, decimal point")
 
 
-class FileRead(Closed):
+class FileRead(BaseModel):
     """What was decided about the file."""
 
     encoding: str = about(

@@ -43,7 +43,7 @@ def output_columns(
 def _all_finite(values: Array) -> bool:
     """A sum is the quicker test of many. Should it overflow, they only get a closer look."""
     if values.size < 10_000:
-        return np.count_nonzero(np.isfinite(values)) == values.size
+        return int(np.count_nonzero(np.isfinite(values))) == values.size
     with np.errstate(all="ignore"):
         return bool(np.isfinite(np.einsum("i->", values.ravel())))
 

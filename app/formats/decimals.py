@@ -50,7 +50,7 @@ def _leading_bits(power: int) -> tuple[int, int]:
     """Return the first 128 bits of a power of ten, rounded up, as two words."""
     shift = 127 - _binary_log(power)
     above, below = 10 ** max(power, 0) << max(shift, 0), 10 ** max(-power, 0) << max(-shift, 0)
-    return divmod(-(-above // below), 2**64)
+    return divmod(int(-(-above // below)), 2**64)
 
 
 _POWERS = np.array([_leading_bits(power) for power in range(_LOWEST_POWER, 325)], np.uint64)
@@ -94,6 +94,11 @@ def _bytes_used(typing_context: Any, word: Any) -> Any:
 
 
 @formula
+def _quotient(number: int, divisor: int) -> int:
+    return int(np.int64(_unsigned(number) // _unsigned(divisor)))
+
+
+@formula
 def _scaled(number: int, power: int) -> int:
     """Multiply by a power of ten's bits. A result that is not whole is made odd, which shows."""
     row = _unsigned(power - _LOWEST_POWER)
@@ -121,7 +126,7 @@ def _shortest(bits: int) -> tuple[int, int]:
     unit = middle >> 2
     down, up = low <= 4 * unit, 4 * unit + 4 <= high
     digits = unit + (up if down != up else (middle & 3) + (unit & 1) > 2)
-    ten = 10 * np.int64(_unsigned(unit) // _unsigned(10))
+    ten = 10 * _quotient(unit, 10)
     down, up = low <= 4 * ten, 4 * ten + 40 <= high
     digits = ten + 10 * up if down != up else digits
 
@@ -146,7 +151,7 @@ def _eight_digits(number: int) -> int:
 @formula
 def _lay_out(text: Text, at: int, first: int, second: int, third: int, power: int) -> int:
     """Write a digit and two words of eight more, without the last zeros. Return where they end."""
-    count = 9 + _bytes_used(third) if third else 1 + _bytes_used(second)
+    count: int = 9 + _bytes_used(third) if third else 1 + _bytes_used(second)
     first, second, third = first | _DIGIT, second | _ZEROS, third | _ZEROS
     if -6 < power < 0:
         _store(text, at, _BELOW_ONE)
@@ -180,8 +185,8 @@ def _split(bits: Words, start: int, count: int, table: Words) -> None:
     parts = table.reshape((4, _BATCH))
     for i in range(count):
         digits, parts[3, i] = _shortest(bits[_unsigned(start + i)])
-        upper = np.int64(_unsigned(digits) // _unsigned(10**8))
-        parts[0, i] = np.int64(_unsigned(upper) // _unsigned(10**8))
+        upper = _quotient(digits, 10**8)
+        parts[0, i] = _quotient(upper, 10**8)
         parts[1, i], parts[2, i] = upper - parts[0, i] * 10**8, digits - upper * 10**8
     for i in range(count):
         parts[1, i], parts[2, i] = _eight_digits(parts[1, i]), _eight_digits(parts[2, i])

@@ -11,6 +11,9 @@ from app.problems import MAX_FAULTS, Fault, ProblemError, too_large
 from app.schemas.constraints import Constraint
 from app.settings import Settings
 
+# With early exercise or dividends: an option's work, in closed forms, and the doubles it holds.
+INTEGRAL_WORK, GRID_WORK, ENGINE_ARRAYS = 500, 10_000, 36
+
 
 def range_rule(breach: Breach) -> Constraint:
     why = f"for an accurate result with early exercise or cash dividends, {breach.rule}"

@@ -12,7 +12,13 @@ from app.problems import MAX_FAULTS, Fault, Notice, ProblemError, too_large
 from app.schemas.cells import Expiries, Quotes, Signs
 from app.schemas.constraints import CONSTRAINTS, NO_YIELD_ON_FUTURES, echo
 from app.schemas.dividends import NO_DIVIDENDS, Dividends
-from app.schemas.engine_limits import check_range, check_seconds
+from app.schemas.engine_limits import (
+    ENGINE_ARRAYS,
+    GRID_WORK,
+    INTEGRAL_WORK,
+    check_range,
+    check_seconds,
+)
 from app.schemas.json_body import Body, read_json
 from app.schemas.numbers import Numbers, Reading
 from app.schemas.options import Options
@@ -54,8 +60,6 @@ INPUTS: dict[str, tuple[str, Any]] = {
     "scenarios.days": ("Calendar days that pass, turned into years by `day_count`.", [0, 7]),
 }
 LEFT_OUT: Any = object()
-# With early exercise or dividends: an option's work, and the doubles that it holds on the way.
-_INTEGRAL_WORK, _GRID_WORK, _ENGINE_ARRAYS = 500, 10_000, 36
 
 
 def documented(name: str, forms: str = "", **details: Any) -> Any:
@@ -161,12 +165,12 @@ class PricingRequest(Options):
         if not self.numerical:
             return self.evaluations
         may_need_grid = self.features.amounts.size or self.allow_negative_rates
-        return self.evaluations * (_GRID_WORK if may_need_grid else _INTEGRAL_WORK)
+        return self.evaluations * (GRID_WORK if may_need_grid else INTEGRAL_WORK)
 
     @property
     def memory(self) -> int:
         """The bytes of inputs and results that are held until the reply has gone."""
-        arrays = self.arrays_held + _ENGINE_ARRAYS * self.numerical
+        arrays = self.arrays_held + ENGINE_ARRAYS * self.numerical
         return 8 * self.options * (arrays + len(self.outputs))
 
     def appraise(self, settings: Settings) -> float:

@@ -39,9 +39,6 @@ def output_fields(depth: int) -> dict[str, Any]:
     return fields
 
 
-Closed = BaseModel
-
-
 class ReplyWarning(BaseModel):
     """The numbers were computed as asked, but may not be what was meant."""
 

@@ -31,6 +31,7 @@ class RequestLogMiddleware:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             await self.app(scope, receive, send)
+            self._flush()  # The end of the lifespan is the last chance.
             return
         if scope["method"] != "POST":  # It may be a scrape.
             self._flush()

@@ -14,7 +14,7 @@ _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[][{"])')  # A header may begin with [, 
 
 # What reading holds at its peak, in bytes.
 _PER_BYTE = 6  # of text, the body included
-_PER_LINE = 700  # A line may hold two options.
+_PER_LINE = 800  # A line may hold two options.
 
 
 def open_file(data: Body, told_encoding: str | None) -> tuple[list[Sheet], list[Notice]]:
