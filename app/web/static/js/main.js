@@ -10,13 +10,14 @@ const SETTLE = 150; // milliseconds. Browsers limit how often the address may ch
 
 const rootOf = (name) => document.getElementById(name);
 const links = new Map([...document.querySelectorAll("nav a")].map((a) => [a.dataset.view, a]));
-const portfolio = portfolioView(rootOf("portfolio"));
-// Each has load(pairs), save() and refresh(delay).
-const views = new Map([
-  ["grid", gridView(rootOf("grid"))],
-  ["chain", chainView(rootOf("chain"), portfolio)],
-  ["portfolio", portfolio],
-]);
+// Each returns {load(pairs), save(), refresh(options)}.
+const MAKERS = {
+  grid: gridView,
+  chain: (root) => chainView(root, viewOf("portfolio")),
+  portfolio: portfolioView,
+};
+const made = {};
+const viewOf = (name) => (made[name] ??= MAKERS[name](rootOf(name)));
 let current, timer;
 
 function warn(text) {
@@ -26,7 +27,7 @@ function warn(text) {
 /** A view's tab always leads to the view as it was left. */
 function remember(name) {
   const link = links.get(name);
-  link.hash = `${name}?${new URLSearchParams(views.get(name).save())}`;
+  link.hash = `${name}?${new URLSearchParams(viewOf(name).save())}`;
   if (name !== current) return;
   warn("");
   clearTimeout(timer);
@@ -36,26 +37,26 @@ function remember(name) {
 function follow() {
   clearTimeout(timer);
   const [, name, query] = /^#?([^?]*)\??(.*)$/s.exec(location.hash);
-  current = views.has(name) ? name : "grid";
+  current = links.has(name) ? name : "grid";
   for (const [each, link] of links) {
     rootOf(each).hidden = each !== current;
     link.ariaCurrent = each === current ? "page" : null;
   }
-  const [link, view] = [links.get(current), views.get(current)];
+  const [link, view] = [links.get(current), viewOf(current)];
   document.title = `${link.textContent} · greeks-api`;
   if (name === current) link.hash = location.hash;
   const unused = view.load([...new URLSearchParams(query)]).map((pair) => pair.join("="));
   if (name && name !== current) unused.unshift(name);
   const left = unused.join(", ");
   warn(left && `Part of this link was not understood, and is left out: ${left}`);
-  view.refresh(0);
+  view.refresh({ atOnce: true });
 }
 
 followTheme();
-for (const name of views.keys()) rootOf(name).addEventListener("input", () => remember(name));
+for (const name of links.keys()) rootOf(name).addEventListener("input", () => remember(name));
 addEventListener("hashchange", () => {
   follow();
   scrollTo(0, 0);
 });
-addEventListener("keychange", () => views.get(current).refresh(0));
+addEventListener("keychange", () => viewOf(current).refresh({ atOnce: true }));
 follow();

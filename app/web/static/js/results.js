@@ -34,10 +34,11 @@ export class Results {
     this.#setState("empty");
   }
 
-  /** Asks again, soon. Changes that come close together make one request. */
-  refresh(delay = PACE) {
+  /** Asks again, soon, so that changes that come close together make one request; or else at once. */
+  refresh({ atOnce } = {}) {
     this.root.ariaBusy = true;
-    this.#timer ??= setTimeout(() => this.#ask(), delay);
+    if (atOnce) this.#ask();
+    else this.#timer ??= setTimeout(() => this.#ask(), PACE);
   }
 
   redraw() {
@@ -83,6 +84,7 @@ export class Results {
   }
 
   async #ask() {
+    clearTimeout(this.#timer);
     this.#timer = null;
     if (this.#running >= MOST_AT_ONCE) return this.refresh();
     const turn = ++this.#asked;

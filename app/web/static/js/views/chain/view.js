@@ -99,7 +99,7 @@ export function chainView(root, portfolio) {
     kindOf: (field) => parameters.kindOf(field),
     download: (_, shown) => downloadReply(shown, "chain-greeks.csv"),
   });
-  const refresh = (delay) => file && results.refresh(delay);
+  const refresh = (options) => file && results.refresh(options);
 
   /** One file's settings would silently override the next one's own values, so they are dropped. */
   function take(next, example) {
@@ -112,7 +112,7 @@ export function chainView(root, portfolio) {
     parameters.fromFile = {};
     ticket.forget();
     results.clear();
-    refresh(0);
+    refresh({ atOnce: true });
     root.dispatchEvent(new Event("input"));
   }
   const takeExample = () =>

@@ -171,6 +171,6 @@ export function gridView(root) {
       return unused;
     },
     save: () => form.saveFields(fields).filter(([name]) => !(strikesFollow && name === "x")),
-    refresh: (delay) => results.refresh(delay),
+    refresh: (options) => results.refresh(options),
   };
 }

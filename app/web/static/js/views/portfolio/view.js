@@ -181,7 +181,7 @@ export function portfolioView(root) {
       ...legs.save(),
       ...Object.entries({ preset, day: slider.wanted }).filter(([, value]) => value !== null),
     ],
-    refresh: (delay) => results.refresh(delay),
+    refresh: (options) => results.refresh(options),
 
     /** The texts of the market's fields and of the legs, or null for a preset as it was laid out. */
     get trade() {
