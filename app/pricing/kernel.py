@@ -43,7 +43,7 @@ def forward(contracts: Contracts) -> Forward:
     low, high = minimum(yield_discount, rate_discount), maximum(yield_discount, rate_discount)
     spread = high * expm1(-abs(carry) * t)  # low - high
     carried = where(carry > 0, -s, x) * (w * spread)
-    intrinsic = maximum((s - x) * (w * low) + carried, 0.0)
+    intrinsic = maximum((s - x) * (w * low) + carried, 0.0) + 0.0  # which is never -0
 
     log_moneyness = log_ratio(s, x) + carry * t
     return Forward(log_moneyness, yield_discount, s * yield_discount, x * rate_discount, intrinsic)

@@ -19,7 +19,7 @@ from tests.american_reference import (
     usual_sizes,
 )
 from tests.examples import NAMES
-from tests.reference import DAY, SECOND, Option
+from tests.reference import DAY, SECOND, Option, exact
 
 PUT = Option(-1, 100, 95, 1, 0.3, 0.06, 0.01)
 QUARTERLY = [(0.1, 1.0), (0.35, 1.0), (0.6, 1.0), (0.85, 1.0)]
@@ -130,6 +130,18 @@ def test_one_dividend_anywhere(sign, american, sigma, t, ex_date, amount):
     assert our_price(option, [(ex_date, amount)], american) == pytest.approx(expected, abs=1e-3)
 
 
+@pytest.mark.parametrize(("t", "sigma"), [(20 * SECOND, 3e-4), (DAY, 0.01), (1, 0.2)])
+@pytest.mark.parametrize("share", [1e-9, 0.5])
+def test_a_put_on_a_stock_that_is_wiped_out_is_a_bond(t, sigma, share):
+    option, bond = Option(-1, 100, 100, t, sigma, 0.2, 0), 100 * math.exp(-0.2 * t)
+    expected = dict.fromkeys(NAMES[:7], 0) | {"p": bond, "theta": 0.2 * bond, "rho": -t * bond}
+    found = ours(option, [(share * t, 300), (0.9 * t, 3)], american=False)
+    assert not over(errors(option, found, expected), limits(1e-8, 2e-3, None))
+    # An American is exercised as soon as the stock is gone.
+    exercised = 100 * math.exp(-0.2 * share * t)
+    assert our_price(option, [(share * t, 300), (0.9 * t, 3)]) == pytest.approx(exercised, abs=5e-4)
+
+
 @pytest.mark.parametrize(
     ("option", "dividends"),
     [
@@ -197,6 +209,24 @@ def test_a_futures_rho_moves_the_yield_too(dividends):
     up, down = (by_fixed_point(option._replace(r=0.05 + h, q=0.05 + h)) for h in (step, -step))
     found = ours(option, dividends, model="black76")["rho"]
     assert found == pytest.approx((up - down) / (2 * step), rel=2e-3 if dividends else 1e-5)
+
+
+@pytest.mark.parametrize(("t", "sigma"), [(1, 0.5), (1, 3), (1, 5), (2, 5), (10, 1.5), (30, 5)])
+@pytest.mark.parametrize("r", [0, 1e-14])
+def test_rho_is_sound_where_a_negative_yield_sinks_the_boundary(t, sigma, r):
+    """The price is convex in r, so rho is below a later chord. Exercise shortens the wait."""
+    option, step = Option(-1, 100, 100, t, sigma, r, -0.02), 1e-4
+    found = ours(option)
+    nearer, further = (by_fixed_point(option._replace(r=n * step)) for n in (1, 2))
+    rising = (further - nearer) / step
+    assert float(exact(option, "rho")) - 0.01 * t <= found["rho"] <= rising + 0.01 * t
+
+
+def test_at_rates_of_zero_both_engines_take_rho_from_the_side_without_exercise():
+    for option in (Option(-1, 130, 100, 1, 0.3, 0, 0), Option(1, 70, 100, 1, 0.3, 0, 0)):
+        expected = {name: float(exact(option, name)) for name in ("rho", "crho")}
+        found = ours(option, [(0.5, 1e-9)], american=True)
+        assert max(errors(option, found, expected).values()) < 2e-3
 
 
 @pytest.mark.parametrize("dividends", [[], QUARTERLY])

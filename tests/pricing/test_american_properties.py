@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from app.pricing.contracts import Contracts
 from app.pricing.engines.limits import breaches
 from app.pricing.engines.table import Table
+from app.pricing.engines.zero_volatility import certain_value
 from app.pricing.implied import Status, implied_volatility
 from app.pricing.parity import implied_yield
 from app.pricing.scenarios import Shocks, scenario_pnl
@@ -57,6 +58,19 @@ def test_an_american_is_worth_its_payoff_and_the_european_at_least(case):
     assert np.isfinite(list(found.values())).all()
     assert found["p"] >= max(option.sign * (option.s - option.x), 0)
     assert found["p"] >= our_price(option, dividends, american=False) - 1e-6 * bool(dividends)
+
+
+@settings(max_examples=200)
+@given(cases(), st.booleans(), spread(1e-4, 1e-2))
+def test_with_little_volatility_the_price_is_near_that_of_a_certain_path(case, american, sigma):
+    option, dividends = case[0]._replace(sigma=sigma), case[1]
+    table = Table.of(Contracts(*option), features(dividends, american))
+    assume(not list(breaches(table)))
+    (certain,), _ = certain_value(table)
+    # The payoff moves no more than the stock does, and Doob's inequality bounds that.
+    stock = option.s * max(math.exp(-option.q * option.t), 1)
+    room = 2 * stock * sigma * math.sqrt(option.t) + slack(option, dividends)
+    assert our_price(option, dividends, american) == pytest.approx(certain, abs=room)
 
 
 # A put on a stock that a dividend may wipe out is neither convex nor rising in volatility.

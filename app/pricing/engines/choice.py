@@ -11,7 +11,7 @@ import numpy as np
 
 from app.pricing.contracts import Array
 from app.pricing.engines import closed_form, integral, pde
-from app.pricing.engines.table import Indices, Mask, Table, Task
+from app.pricing.engines.table import Indices, Mask, Table, Task, best_gain
 from app.pricing.engines.zero_volatility import certain_value
 from app.pricing.outputs import Outputs
 from app.pricing.threads import for_each
@@ -39,15 +39,14 @@ class Needs(NamedTuple):
 def needs(table: Table) -> Needs:
     """An option with a NaN in its terms needs nothing. Its volatility is not read.
 
-    Exercising a put earns r·X - q·S a year, so it pays somewhere in the money only if r > 0 or
-    r > q. With q < r < 0 it pays only while S is above X·r/q, and the region has two ends.
+    With q < r < 0, exercising a put pays only while S is above X·r/q, so the region has two ends.
     """
-    sign, x, s, t, *_ = table.contracts
-    r, q = table.put_rates
+    sign, x, s, t, _, r, q = table.contracts
+    earned, _ = table.put_rates
     known = ~np.isnan(sign + x + s + t + r + q)
     first, last = table.dividend_span()
-    pays = table.american & known & (np.maximum(r, r - q) * t > _NEGLIGIBLE)
-    return Needs(known & (first < last), pays & (r >= 0), pays & (r < 0))
+    pays = table.american & known & (best_gain(sign, r, q) * t > _NEGLIGIBLE)
+    return Needs(known & (first < last), pays & (earned >= 0), pays & (earned < 0))
 
 
 @np.errstate(all="ignore")

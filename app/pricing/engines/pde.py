@@ -89,6 +89,7 @@ def _steps(table: Table, sizes: Indices) -> Array:
     by_drift = min(sigma / t**0.5, 1 / t) / 10
     gain = max(r - q, max(abs(r), abs(q)) * min(sigma * t**0.5, 1)) / 4
     rate = min(max(gain, 1e-3 * by_drift), by_drift)
+    rate = max(rate, min(5e-7 / t, 10 * by_drift))  # In the last minutes, rounding needs more.
     soonest = _soonest(table, sizes)
     time = (soonest * min(soonest, grid.drift_time(option))) ** 0.5 / 20
     return np.multiply(_BUMP, [sigma, rate, rate, time])

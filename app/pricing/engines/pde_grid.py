@@ -19,6 +19,9 @@ _WIDEST = 0.02  # spacing: a payoff and a dividend have features of their own sc
 _NARROWEST = 0.003  # of the whole life's spacing. Below it, rounding spoils the fourth derivative.
 _FLOOR, _CEILING = 4e-6, 1e6  # of the spot. What lies beyond is worth less than the PDE's error.
 _MOST_NODES = 8192
+_AT_FLOOR = (
+    1e-3  # spacing. Values go on from there to zero along a slope, which rounding must spare.
+)
 _STEPS, _FEWEST_STEPS = 64, 16  # for the whole life, and for a stage
 _RUNG = 1.2  # Counts go up by this factor, so that similar options can share a solve.
 _MOST_PACE = 12.0  # enough for the whole range of the engines
@@ -97,12 +100,16 @@ def lay_out(
         end = stages[k, END]
         spread = exp(_REACH * sigma * (np.sqrt(end) - np.sqrt(start)))
         growth = exp(carry * (end - start))
-        low = maximum(low / spread, _FLOOR * exp(minimum(carry, 0.0) * start))
+        floor = _FLOOR * exp(minimum(carry, 0.0) * start)
+        low = maximum(low / spread, floor)
         high = maximum(minimum(high * spread, _CEILING * exp(maximum(carry, 0.0) * start)), low)
         width = log_ratio(high, low)
         spacing = per_root_year * maximum(np.sqrt(end), _NARROWEST * np.sqrt(minimum(t, brief)))
         spacing = minimum(spacing, _WIDEST) / _fineness(option)
         stages[k, CENTRE] = log_ratio(low, 1.0) + 0.5 * width if k else 0.0
+        spacing = (
+            maximum(spacing, _AT_FLOOR if high > low else _WIDEST) if low == floor else spacing
+        )
         stages[k, SPACING] = maximum(spacing, width / _MOST_NODES)
         nodes = maximum(nodes, width / stages[k, SPACING])
         low, high = low * growth - stages[k, DIVIDEND], high * growth - stages[k, DIVIDEND]

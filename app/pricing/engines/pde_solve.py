@@ -19,6 +19,7 @@ from app.pricing.engines.bumps import BUMPS, JET, move_jet
 from app.pricing.engines.pde_dates import before_end
 from app.pricing.engines.pde_steps import (
     AMERICAN,
+    ANY_TIME,
     END,
     LANE_ROWS,
     RATE,
@@ -60,6 +61,9 @@ def _solve(
         option, plan, bump = options[lane // bumps % len(options)], plans[lane], lane % bumps
         grid.lay_out(option, ex_dates, amounts, sizes[grid.FIRST], sizes[grid.LAST], plan)
         lanes[SIGN, lane], lanes[AMERICAN, lane] = option[table.SIGN], option[table.AMERICAN]
+        # The bumps follow the option in this, so that at r = 0 they keep to the closed form's side.
+        gain = table.best_gain(option[table.SIGN], option[table.RATE], option[table.YIELD])
+        lanes[ANY_TIME, lane] = option[table.AMERICAN] * (gain > 0)
         lanes[STRIKE, lane] = option[table.STRIKE] / option[table.SPOT]
         for k in range(3):
             moved = BUMPS[bump, k] * steps[k] if bump < LATER else 0.0
@@ -100,7 +104,7 @@ def _solve(
 @routine
 def _is_exercised(lanes: Array, lane: int, spots: Array, values: Array, node: int) -> bool:
     payoff = lanes[SIGN, lane] * (spots[node, lane] - lanes[STRIKE, lane])
-    return bool((lanes[AMERICAN, lane] != 0) & (payoff > 0) & (values[node, lane] <= payoff))
+    return bool((lanes[ANY_TIME, lane] != 0) & (payoff > 0) & (values[node, lane] <= payoff))
 
 
 @routine

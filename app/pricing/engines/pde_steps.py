@@ -22,13 +22,15 @@ from app.pricing.compiler.jit import routine
 from app.pricing.compiler.lanes import LANES, add_product, greater, in_each, row, set_row
 from app.pricing.contracts import Array
 
-# The rows of the table of lanes. The strike is per unit of today's spot. The last three are those
-# of the stage at hand, and the spacing is negative for a call.
-SIGN, STRIKE, SIGMA, RATE, YIELD, AMERICAN, SPACING, START, END, LANE_ROWS = range(10)
+# The rows of the table of lanes. The strike is per unit of today's spot. ANY_TIME is whether
+# exercise may pay between ex-dates. The last three are those of the stage at hand, and the spacing
+# is negative for a call.
+SIGN, STRIKE, SIGMA, RATE, YIELD, AMERICAN, ANY_TIME, SPACING, START, END, LANE_ROWS = range(11)
 
 _THETA = 1 - math.sqrt(0.5)  # the implicit share of a step, in either part
 _KEEP = 0.5 + math.sqrt(0.5)  # BDF2 starts from this much of the first part, less the rest
 _BEHIND, _AHEAD, _TILT_BEHIND, _TILT_AHEAD, _GAIN, _EXPLICIT, _SLOPE, _LEVEL, _ROWS = range(9)
+_BRIEF = 5e-4  # of the time to a stage's end. The usual grid is crossed in less.
 _GRADING = 1.75  # The k-th step ends at k to this power.
 
 
@@ -76,16 +78,18 @@ def _set_payoff(lanes: Array, done: float, terms: Array) -> None:
 
     Beside the boundary the value parts from the payoff like a parabola. Held up only at the nodes,
     that dips between them, by h²/24 of its curvature on average. The payoff is lifted by as much,
-    except on the last and finest grid, which must tell where exercise is immediate.
+    except on the last and finest grid, which must tell where exercise is immediate, and on one
+    too coarse to show the parabola.
     """
     for lane in range(LANES):
         w, r, q = lanes[SIGN, lane], lanes[RATE, lane], lanes[YIELD, lane]
         start = lanes[START, lane]
         time = start + (1 - done) * (lanes[END, lane] - start)
-        lift = (lanes[SPACING, lane] / lanes[SIGMA, lane]) ** 2 / 12 if start > 0 else 0.0
+        crossing = (lanes[SPACING, lane] / lanes[SIGMA, lane]) ** 2  # the time to diffuse a node
+        lift = crossing / 12 if start > 0 and crossing < _BRIEF * lanes[END, lane] else 0.0
         terms[_SLOPE, lane] = w * exp(-r * start - q * (time - start)) * (1 + lift * q)
         level = -w * lanes[STRIKE, lane] * exp(-r * time) * (1 + lift * r)
-        terms[_LEVEL, lane] = level if lanes[AMERICAN, lane] else -np.inf
+        terms[_LEVEL, lane] = level if lanes[ANY_TIME, lane] else -np.inf
 
 
 @routine

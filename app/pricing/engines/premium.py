@@ -96,15 +96,22 @@ def _boundaries(put: Put, t: float, puts: Array, curves: Array, steps: Array) ->
         minimum(put.sigma / np.sqrt(clock.horizon), 1 / t),
     )
     steps[0] = _BUMP * put.sigma
-    steps[1] = _BUMP * minimum(gain * exp(boundary.start_of(put) - depth), by_drift)
+    fitting = _BUMP * minimum(gain * exp(boundary.start_of(put) - depth), by_drift)
+    # With q < 0 and next to no r, the boundary sinks until that step drowns in rounding. A larger
+    # one is taken upwards alone, since a lower r would bring a second boundary.
+    steps[1] = maximum(fitting, minimum(-put.q * _BUMP**2, _BUMP * by_drift))
     steps[2] = _BUMP * minimum(minimum(gain, maximum(put.r, abs(put.q))), by_drift)
     for bump in range(len(puts)):
         for k in range(3):
             puts[bump, k] = put[k] + BUMPS[bump, k] * steps[k]
+        puts[bump, 1] += abs(BUMPS[bump, 1]) * (steps[1] - fitting)
         for node in range(NODES):
             depths[node] = base[node]
         bumped = Put(puts[bump, 0], puts[bump, 1], puts[bump, 2])
         sound = solved and (bump == 0 or boundary.solve(bumped, clock, depths))
+        if solved and not sound:
+            boundary.guess(bumped, clock, depths)
+            sound = boundary.solve(bumped, clock, depths)
         for power in range(NODES):
             curves[bump, power] = 0.0 if sound else np.nan
             for node in range(NODES):

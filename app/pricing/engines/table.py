@@ -6,7 +6,9 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from app.pricing.contracts import Array, Contracts, Features
+from app.pricing.compiler.elementary import maximum, where
+from app.pricing.compiler.jit import formula
+from app.pricing.contracts import Array, Contracts, Features, Real
 
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
@@ -14,6 +16,16 @@ Mask = NDArray[np.bool_]
 # The columns: those of `Contracts`, and then the features that vary by option.
 SIGN, STRIKE, SPOT, TIME, SIGMA, RATE, YIELD, AMERICAN, ELAPSED = range(9)
 _SAME_MOMENT = 1 + 1e-13  # Two ways of counting to one date may differ by a few roundings.
+
+
+@formula
+def best_gain(sign: Real, r: Real, q: Real) -> Real:
+    """Return the most that exercise earns a year, between ex-dates, per unit of what it brings in.
+
+    Exercising a put earns r·X - q·S, which is greatest at one end of the money: S = 0, or S = X.
+    """
+    earned, forgone = where(sign > 0, q, r), where(sign > 0, r, q)
+    return maximum(earned, earned - forgone)
 
 
 class Table(NamedTuple):
