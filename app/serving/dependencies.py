@@ -87,7 +87,22 @@ def query_of(request: Request) -> dict[str, str]:
         elif query.setdefault(name, value) != value:
             field = echo(name)[0]
             raise ProblemError(Fault(field, f"{field} is in the query twice, with two values."))
-    return query
+    return _without_the_hosts(request, query) if query else query
+
+
+def _without_the_hosts(request: Request, query: dict[str, str]) -> dict[str, str]:
+    """Leave out what belongs to the dependencies of an application that includes our router."""
+    route = request.scope["route"]
+    own = {each["name"] for each in route.openapi_extra["parameters"]}
+    if own.issuperset(query):
+        return query
+    document = request.app.openapi()
+    declared = [*document.get("components", {}).get("securitySchemes", {}).values()]
+    for item in document["paths"].values():
+        if (operation := item.get("post", {})).get("operationId") == route.operation_id:
+            declared += operation["parameters"]
+    theirs = {each["name"] for each in declared if each.get("in") == "query"} - own
+    return {name: value for name, value in query.items() if name not in theirs}
 
 
 def _refuse_strays(model: type[BaseModel], query: Mapping[str, str]) -> None:

@@ -7,6 +7,7 @@ import httpx
 import pytest
 from fastapi import Depends, FastAPI, Header, HTTPException
 from fastapi.middleware.gzip import GZipMiddleware
+from fastapi.security import APIKeyQuery
 from opentelemetry.sdk.trace import TracerProvider
 from opentelemetry.sdk.trace.export import SimpleSpanProcessor
 from opentelemetry.sdk.trace.export.in_memory_span_exporter import InMemorySpanExporter
@@ -57,6 +58,18 @@ def test_prices_problems_and_limits_behind_the_hosts_middleware(host, path):
 
 def test_the_hosts_dependency_applies(host):
     assert post(host, "/included/greeks", NAG_REQUEST).status_code == 403
+
+
+def test_the_hosts_dependency_may_have_a_query_of_its_own():
+    async def tenant_only(tenant: str, key: Annotated[str, Depends(APIKeyQuery(name="key"))]):
+        assert (tenant, key) == ("a", "k")
+
+    app = FastAPI()
+    app.include_router(create_app(Settings()).router, dependencies=[Depends(tenant_only)])
+    assert price_of(post(app, "/greeks?tenant=a&key=k", NAG_REQUEST)) == NAG_RESULTS["p"]
+    for path in ("/greeks", "/chain"):
+        (fault,) = refusal(post(app, f"{path}?tenant=a&key=k&unit=raw", NAG_REQUEST))["errors"]
+        assert fault["field"] == "unit"
 
 
 def test_the_hosts_document_describes_the_included_routes(host):
