@@ -24,6 +24,11 @@ _COST_MULTIPLIED = Notice(
     "A cost is above both the strike and the spot. It is for one unit, before the multiplier: "
     "a contract on 100 shares that was bought for 350 has a cost of 3.5.",
 )
+_SHARE_COST_MULTIPLIED = Notice(
+    "looks_multiplied",
+    "share_cost",
+    "The cost of a share is over ten times the spot. It is for one share, not for them all.",
+)
 _TOO_LARGE = Fault("payoff", "The profit is too large for a double. Scale the quantities down.")
 
 
@@ -47,6 +52,9 @@ def answer_portfolio(request: PortfolioRequest, threads: int) -> Result:
         members["payoff"] = _payoff(request, threads)._asdict()
         if np.any(request.cost > np.maximum(book.x, book.s)):
             warnings.append(_COST_MULTIPLIED)
+        # Shares may have been bought far from today's price, but seldom at ten times it.
+        if request.share_cost > 10 * request.spot:
+            warnings.append(_SHARE_COST_MULTIPLIED)
     return Result(request.units, warnings, members)
 
 

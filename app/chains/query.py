@@ -9,7 +9,7 @@ from urllib.parse import quote
 from pydantic import Field, PrivateAttr, ValidationInfo, field_validator
 
 from app.problems import Notice, ProblemError
-from app.schemas.cells import Cells, Signs, read_number
+from app.schemas.cells import Cells, Signs, not_a_compact_date, read_number
 from app.schemas.constraints import CONSTRAINTS, MOST_DIVIDENDS, NO_YIELD_ON_FUTURES
 from app.schemas.dates import ISO_MOMENT, Moment, parse_moment, parse_time_of_day
 from app.schemas.dividends import NOT_ON_FUTURES
@@ -82,7 +82,11 @@ def _read_dividends(text: str) -> tuple[tuple[Moment | float, float], ...]:
 
 def _ex_date(text: str) -> Moment | float:
     is_date = ISO_MOMENT.fullmatch(text)
-    return parse_moment(_LOST_PLUS.sub(r"\1+", text)) if is_date else read_number(text)
+    return (
+        parse_moment(_LOST_PLUS.sub(r"\1+", text))
+        if is_date
+        else not_a_compact_date(read_number(text))
+    )
 
 
 def _read_zone(name: str) -> tzinfo | None:

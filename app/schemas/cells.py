@@ -29,6 +29,13 @@ def read_number(value: Any) -> float:
     raise ValueError("expected a number")
 
 
+def not_a_compact_date(years: float) -> float:
+    """An ex-date of 20270319 would be years, after expiry, and so be dropped."""
+    if 1900_01_01 <= years <= 2200_01_01:
+        raise ValueError("write a date with its dashes, like 2027-03-19")
+    return years
+
+
 class Cells:
     """Reads the JSON values of one field of one request as floats that meet a constraint."""
 
@@ -154,6 +161,9 @@ class Expiries(Cells):
 
 class ExDates(Expiries):
     """The same for dividends, which may be in the past."""
+
+    def one(self, value: Any) -> float:
+        return not_a_compact_date(super().one(value))
 
     def count(self, clock: Clock, expiry: Moment) -> float:
         return clock.years_to_ex_date(expiry)

@@ -204,5 +204,6 @@ class PricingRequest(Options):
         if value is not LEFT_OUT:
             return read(value)
         if model == "bsm":
-            raise ProblemError(CONSTRAINTS["q"].missing("q"))
+            rule = "send the continuous yield, or 0 for none; cash dividends come on top of it"
+            raise ProblemError(CONSTRAINTS["q"]._replace(rule=rule).missing("q"))
         return None  # The model is at fault, so there is no telling whether q is needed.

@@ -138,6 +138,12 @@ def test_deribits_premiums_are_in_coin_unless_linear_or_converted(client, symbol
     assert read(client, file, vol_from="mid", t=1, r=0, q=0, **query)["p"] == pytest.approx([40])
 
 
+def test_details_say_that_the_premiums_were_in_coin(client):
+    file = "instrument_name,underlying_price,mark_iv,mark_price\nBTC-19MAR27-400-C,400,25,0.1"
+    reply = read(client, file, t=1, r=0, q=0, details="true")
+    assert (reply["mid"], reply["read"]["inputs"]["premium_in"]["form"]) == ([40], "underlying")
+
+
 def test_bybits_premiums_are_not_in_coin(client):
     record = {"symbol": "XRP-19MAR27-2-C", "bid1Price": "0.1", "ask1Price": "0.2", "markIv": "0.5"}
     file = json.dumps({"result": {"list": [record]}, "time": 1805356800000})

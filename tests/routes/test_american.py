@@ -7,7 +7,16 @@ import pyarrow as pa
 import pytest
 
 from tests.american_reference import by_fixed_point, by_quadrature
-from tests.examples import NAG_REQUEST, NAG_RESULTS, NAMES, answer, only_fault, warnings_of, without
+from tests.examples import (
+    NAG_REQUEST,
+    NAG_RESULTS,
+    NAMES,
+    answer,
+    only_fault,
+    refusal,
+    warnings_of,
+    without,
+)
 from tests.reference import Option, exact
 
 PUT = Option(-1, 60, 55, 0.7, 0.3, 0.1, 0)
@@ -100,6 +109,7 @@ def test_a_portfolio_and_its_scenarios(client):
         ([{"t": 0.1, "amount": 1}, {"t": 0.2, "amount": -1}], [1], "dividends[1].amount = -1"),
         ([{"t": "2027-03-19", "amount": 1}], [0], "add as_of"),
         ([{"date": 0.1, "amount": 1}], [0], "just t and amount"),
+        ([{"t": "20270319", "amount": 1}], [0], "with its dashes"),
         ([{"t": None, "amount": 1}], [0], "expected a number"),
     ],
 )
@@ -146,3 +156,15 @@ def test_a_shock_out_of_range_is_refused(client):
 def test_an_ex_date_in_days_gets_a_warning(client):
     reply = answer(client, "/greeks", AMERICAN | {"dividends": [{"t": 30, "amount": 1}]})
     assert warnings_of(reply) == [("looks_like_days", "dividends")]
+
+
+def test_a_quote_too_faint_for_the_grid_has_no_volatility(client):
+    request = without(CALL._replace(x=400).request(), "sigma") | {"p": [1e-14, 1e-3]}
+    reply = answer(client, "/implied-vol", request | {"dividends": [{"t": 0.05, "amount": 1}]})
+    assert reply["status"] == ["at_intrinsic", "ok"]
+
+
+def test_a_chains_ex_date_needs_its_dashes(client):
+    query = "s=55&r=0.1&q=0&dividends=20270219:1"
+    response = client.post(f"/chain?{query}", content="type,strike,years,iv\nP,60,0.7,0.3\n")
+    assert "with its dashes" in refusal(response)["detail"]

@@ -122,6 +122,14 @@ def test_the_odds_use_the_first_expiring_contract_nearest_the_money(client):
     assert found["probability_of_profit"] == close_to(above(*found["breakevens"], sigma=0.3), 1e-12)
 
 
+def test_contracts_equally_near_the_money_share_their_volatilities_in_any_order(client):
+    one = payoff(client, trade("1 C 100 @4, 1 P 100 @8", sigma=[0.2, 0.4]))
+    assert one == payoff(client, trade("1 P 100 @8, 1 C 100 @4", sigma=[0.4, 0.2]))
+    assert one["sigma"] == pytest.approx(0.3)
+    outside = 1 - above(88, sigma=0.3) + above(112, sigma=0.3)
+    assert one["probability_of_profit"] == close_to(outside, 1e-12)
+
+
 def test_a_calendar_is_solved_for(client):
     def profit(spot):
         return 100 * (price(1, 100, spot, 0.25, 0.2, 0.04, 0.01) - max(spot - 100, 0) - 1.8)
@@ -260,6 +268,8 @@ def test_extreme_terms_keep_a_put_calendar_within_its_bounds(client, change):
 def test_a_cost_for_a_whole_contract_is_questioned(client):
     reply = answer(client, "/portfolio", trade("+1 C 100 @350", payoff=True))
     assert warnings_of(reply) == [("looks_multiplied", "cost")]
+    reply = answer(client, "/portfolio", COVERED | {"share_cost": 9800, "payoff": True})
+    assert warnings_of(reply) == [("looks_multiplied", "share_cost")]
 
 
 FUTURES = without(CALENDAR, "q") | {"model": "black76", "s": [100, 101]}

@@ -20,6 +20,7 @@ from app.chains.contracts.premiums import (
 from app.chains.contracts.reading import Reading, first_read
 from app.chains.notation.text import key
 from app.chains.query import IMPLIED, VolFrom
+from app.chains.reply import Origin
 from app.chains.values.columns import Column
 from app.chains.values.numbers import Parsed
 from app.pricing.contracts import Array
@@ -66,7 +67,10 @@ def quotes(reading: Reading, spots: Array | None) -> Quotes:
     prices = {}
     with suppress(ProblemError):  # A mere check is no reason to ask about their form.
         prices = find_prices(reading, "mid") or find_prices(reading, "last")
-    return Quotes("iv", sigma, premiums(reading, prices, spots), vols.column)
+    found = premiums(reading, prices, spots)
+    if reading.query.details:  # The reply then shows the premiums.
+        _note_coin(reading, found)
+    return Quotes("iv", sigma, found, vols.column)
 
 
 def deltas(reading: Reading) -> Array:
@@ -81,11 +85,14 @@ def _used(reading: Reading, prices: Prices, spots: Array | None) -> Premiums:
     for role, (column, _, form) in prices.items():
         reading.note(role, column.origin, column.header, form)
     found = premiums(reading, prices, spots)
-    if found.in_coin:
-        reading.note(
-            "premium_in", "query" if reading.query.premium_in else "layout", None, "underlying"
-        )
+    _note_coin(reading, found)
     return found
+
+
+def _note_coin(reading: Reading, found: Premiums) -> None:
+    if found.in_coin:
+        origin: Origin = "query" if reading.query.premium_in else "layout"
+        reading.note("premium_in", origin, None, "underlying")
 
 
 def _volatilities(reading: Reading) -> Parsed | None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.pricing.contracts import Array
-from app.pricing.engines.table import Table
+from app.pricing.engines.table import RATE, SIGMA, YIELD, Table
 from app.pricing.payoff.odds import chance_below, chance_seconds
 from app.pricing.payoff.profile import Profile, Profit, find_profile, first_spots, spots_searched
 from app.pricing.payoff.trade import Legs, Trade
@@ -76,8 +76,15 @@ def _thinned(values: np.ndarray) -> Array:
 
 
 def _nearest_the_money(trade: Trade) -> Table:
-    _, x, s, *_ = trade.expiring.table.contracts
-    return trade.expiring.table.take(np.argmin(abs(x - s), keepdims=True))
+    """In a tie, as in any straddle, take the mean of the terms, so that order doesn't matter."""
+    table = trade.expiring.table
+    _, x, s, *_ = table.contracts
+    tied = table.take(abs(x - s) == abs(x - s).min())
+    option = tied.take(slice(1))
+    for column in (SIGMA, RATE, YIELD):
+        terms = np.sort(tied.options[:, column])
+        option = option.with_column(column, terms[0] + np.mean(terms - terms[0]))
+    return option
 
 
 def _signs(profile: Profile) -> Array:
