@@ -12,7 +12,6 @@ from pydantic import BaseModel
 
 from app.formats.negotiation import negotiate
 from app.formats.response import ResultResponse
-from app.pricing.cancellation import AbandonedError
 from app.problems import Fault, ProblemError, refusal, too_large
 from app.schemas.constraints import echo
 from app.schemas.inputs import PricingRequest
@@ -60,16 +59,16 @@ async def read_body(request: Request, memory_per_byte: int) -> Body:
     if headers.get(b"content-encoding", b"identity").lower() != b"identity":
         raise refusal(400, "The body is compressed. Send it plain, with no Content-Encoding.")
     declared, limit = int(headers.get(b"content-length", 0)), job.settings.max_body_bytes
-    body, more = bytearray(), declared <= limit
-    if more and declared > WINDOW:
+    body = bytearray()
+    if WINDOW < declared <= limit:
         job.reservation.check(declared * memory_per_byte)
-    while more:
-        message = await request.receive()
-        if message["type"] == "http.disconnect":
-            raise AbandonedError
-        body += message.get("body", b"")
-        if more := message.get("more_body", False) and len(body) <= limit:
-            job.reservation.resize(len(body))
+    if declared <= limit:
+        async for part in request.stream():  # It has the body even if a dependency has read it.
+            body += part
+            if len(body) > limit:
+                break
+            if part and len(body) != declared:  # More is to be waited for.
+                job.reservation.resize(len(body))
     if (length := max(declared, len(body))) > limit:
         raise too_large(f"The body has at least {length:,} bytes", limit, "max_body_bytes")
     if declared and not body and b"upgrade" in headers:

@@ -8,6 +8,7 @@ import orjson
 from fastapi import Request, Response
 from fastapi.routing import APIRoute
 from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
 
 from app.pricing.cancellation import AbandonedError
 from app.problems import ProblemError, refusal
@@ -65,7 +66,7 @@ class ProblemRoute(APIRoute):
         async def handle(request: Request) -> Response:
             try:
                 return await handler(request)
-            except AbandonedError:
+            except (AbandonedError, ClientDisconnect):
                 return Response(status_code=CLIENT_LEFT)
             except ProblemError as problem:
                 if ProblemError in request.app.exception_handlers:

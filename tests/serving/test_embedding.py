@@ -5,7 +5,7 @@ from typing import Annotated
 
 import httpx
 import pytest
-from fastapi import Depends, FastAPI, Header, HTTPException
+from fastapi import Depends, FastAPI, Header, HTTPException, Request
 from fastapi.middleware.gzip import GZipMiddleware
 from fastapi.security import APIKeyQuery
 from opentelemetry.sdk.trace import TracerProvider
@@ -70,6 +70,15 @@ def test_the_hosts_dependency_may_have_a_query_of_its_own():
     for path in ("/greeks", "/chain"):
         (fault,) = refusal(post(app, f"{path}?tenant=a&key=k&unit=raw", NAG_REQUEST))["errors"]
         assert fault["field"] == "unit"
+
+
+def test_the_hosts_dependency_may_read_the_body_first():
+    async def signed(request: Request):
+        assert b"calput" in await request.body()
+
+    app = FastAPI()
+    app.include_router(create_app(Settings()).router, dependencies=[Depends(signed)])
+    assert price_of(post(app, "/greeks", NAG_REQUEST)) == NAG_RESULTS["p"]
 
 
 def test_the_hosts_document_describes_the_included_routes(host):
