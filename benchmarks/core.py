@@ -9,6 +9,7 @@ import numpy as np
 from fast_vollib.backends import numba_backend
 from pyvolr import bs
 
+from app.pricing.compiler.buffers import empty
 from app.pricing.compiler.fusion import blocks
 from app.pricing.contracts import CALL, Contracts
 from app.pricing.greeks import greeks
@@ -48,7 +49,7 @@ def scattered(count: int) -> Contracts:
 
 def fill(options: int) -> None:
     """Make the 13 output arrays and merely write to them, on the same threads: the limit."""
-    out = np.empty((len(OUTPUTS), options))
+    out = empty(len(OUTPUTS), options)
     for_each(lambda block: out[:, block].fill(1.0), blocks(options, THREADS), THREADS)
 
 

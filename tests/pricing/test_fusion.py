@@ -6,6 +6,7 @@ import pytest
 
 from app.pricing.cancellation import AbandonedError, abandoned
 from app.pricing.compiler import fusion
+from app.pricing.compiler.buffers import empty
 from app.pricing.contracts import Contracts
 from app.pricing.greeks import greeks
 from app.pricing.kernel import black_scholes
@@ -55,6 +56,18 @@ def test_the_compiled_lines_agree_with_the_same_lines_under_numpy(region):
     gaps = abs(greeks(contracts) - black_scholes(contracts, False))
     units = [[float(exact_with_unit(option, name)[1]) for option in options] for name in NAMES]
     assert np.all(gaps <= 4 * np.array(units))
+
+
+def test_a_large_results_memory_is_reused_only_once_no_view_of_it_is_left():
+    first = empty(13, 400_000)
+    address, view = first.ctypes.data, first.reshape(13, -1, 100)[3].data
+    del first
+    second = empty(13, 400_000)
+    assert second.ctypes.data != address
+    second_address, second[0, 0] = second.ctypes.data, 42
+    del view, second
+    third = empty(13, 400_000)
+    assert (third.ctypes.data, third[0, 0]) == (second_address, 42)
 
 
 def test_a_price_alone_takes_no_memory_for_the_greeks():

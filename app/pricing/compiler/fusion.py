@@ -13,6 +13,7 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from app.pricing.compiler.buffers import empty
 from app.pricing.compiler.elementary import Real
 from app.pricing.compiler.jit import Loop, array_type, routine
 from app.pricing.threads import for_each, spans
@@ -83,7 +84,7 @@ class Fused:
         cells = np.broadcast(*inputs)
         matrices = tuple([np.array(one, float, copy=None, order="C", ndmin=2) for one in inputs])
         shape, size = cells.shape, cells.size
-        width, out = shape[-1] if shape else 1, np.empty((len(rows), size))
+        width, out = shape[-1] if shape else 1, empty(len(rows), size)
 
         def fill(block: slice) -> None:
             if wide := self.loop(matrices, width, block.start, block.stop, rows, divisors, out):
