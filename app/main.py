@@ -21,7 +21,7 @@ from app.serving.metrics import Metrics
 from app.serving.openapi import tidy
 from app.serving.request_log import REQUEST_ID_HEADER, RequestLogMiddleware
 from app.serving.slow_clients import ClientTimeoutMiddleware
-from app.settings import MIB, Settings, load_settings
+from app.settings import Settings, load_settings
 from app.web.pages import add_pages
 
 _DESCRIPTION = """\
@@ -41,15 +41,6 @@ def prepare(settings: Settings) -> None:
     compile_loops(settings.cache_dir, partial(say, settings.log_format))
 
 
-def _keep_freed_memory() -> None:
-    """Have glibc reuse a request's memory, instead of giving it back and faulting it in anew.
-
-    Its thresholds follow the largest allocation yet freed, up to 32 MiB: see M_MMAP_THRESHOLD in
-    mallopt(3). This one is never touched, so with another allocator it does nothing.
-    """
-    bytes(31 * MIB)
-
-
 def create_app(settings: Settings) -> FastAPI:
     prepare(settings)
 
@@ -58,7 +49,6 @@ def create_app(settings: Settings) -> FastAPI:
         if running is app:  # An application that includes our router owns the process.
             configure_logs(settings.log_format)
             sys.setswitchinterval(_SWITCH_INTERVAL)
-            _keep_freed_memory()
             gc.freeze()  # Collections pass over all that is loaded by now, and so stay short.
         yield
 

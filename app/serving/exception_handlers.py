@@ -36,6 +36,8 @@ def problem_document(problem: ProblemError) -> dict[str, Any]:
 
 
 async def handle_problem(request: Request, problem: Any) -> Response:
+    # Their frames hold the request's body, and the reply may wait on the client.
+    problem.__traceback__ = problem.__context__ = None
     record_of(request.scope).ifail = problem.faults[0].ifail
     body = orjson.dumps(problem_document(problem))
     return Response(body, problem.status, problem.headers, PROBLEM_TYPE)
@@ -69,8 +71,12 @@ class ProblemRoute(APIRoute):
             except (AbandonedError, ClientDisconnect):
                 return Response(status_code=CLIENT_LEFT)
             except ProblemError as problem:
+                self.refused(request)
                 if ProblemError in request.app.exception_handlers:
                     raise
                 return await handle_problem(request, problem)
 
         return handle
+
+    def refused(self, request: Request) -> None:
+        """Let go of what the request holds, before the reply is sent."""

@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
+from functools import cache
 from typing import Any, Generic, Protocol, TypeVar
 
 from fastapi import Request
@@ -65,8 +66,15 @@ class AdmittedRoute(ProblemRoute):
         try:
             await super().handle(scope, receive, send)
         finally:
-            if job := scope.pop(_SCOPE_KEY, None):
-                job.reservation.release()
+            _end_job(scope)
+
+    def refused(self, request: Request) -> None:
+        _end_job(request.scope)
+
+
+def _end_job(scope: Scope) -> None:
+    if job := scope.pop(_SCOPE_KEY, None):
+        job.reservation.release()
 
 
 class Job(Generic[InputsT]):
@@ -90,12 +98,14 @@ class Job(Generic[InputsT]):
             reservation.resize(inputs.memory + work * _SCRATCH_PER_OPTION)
             if inputs.numerical:
                 inputs.appraise(settings)
+            _keep_freed_memory(2 * MIB)
             result = answer(inputs, 1)
         else:
             reservation.resize(inputs.memory + SCRATCH)
             seconds = await self.in_thread(inputs.appraise, settings) if inputs.numerical else 0
             if long := seconds > _LONG:
                 reservation.queue(seconds)
+            _keep_freed_memory(31 * MIB)
             # Several large requests keep the cores busy as it is, and more threads only queue.
             threads = settings.threads if reservation.alone else 1
             result = await self.in_thread(answer, inputs, threads, long=long)
@@ -125,3 +135,13 @@ class Job(Generic[InputsT]):
             raise
         finally:
             watcher.cancel()
+
+
+@cache
+def _keep_freed_memory(size: int) -> None:
+    """Have glibc reuse blocks up to this size, rather than give them back and fault them in anew.
+
+    Its threshold follows the largest block yet freed, up to 32 MiB: see M_MMAP_THRESHOLD in
+    mallopt(3). This one is never touched, so with another allocator it does nothing.
+    """
+    bytes(size)

@@ -1,3 +1,4 @@
+import asyncio
 import json
 import re
 import socket
@@ -5,11 +6,13 @@ import tracemalloc
 from contextlib import suppress
 from functools import partial
 
+import httpx
 import psutil
 import pytest
 
 from app.chains.reader import read_chain
 from app.chains.rows.file import memory_to_read
+from app.main import create_app
 from app.problems import ProblemError
 from app.serving.admission import Budget, Reservation
 from app.settings import MIB, Settings
@@ -79,6 +82,29 @@ def test_a_refused_body_does_not_stay_in_memory(fault):
         for _ in range(6):
             refusal(client.post("/greeks", content=body))
         assert process.memory_info().rss - idle < 3 * len(body)
+
+
+def test_a_refused_upload_makes_room_before_its_reply_has_gone():
+    """Else uploads that arrive together would each be refused for the sake of the others."""
+    app, statuses = create_app(Settings(max_in_flight_bytes="18MiB", max_body_bytes="10MiB")), []
+
+    async def run():
+        transport = httpx.ASGITransport(app)
+
+        async def receive():
+            return {"type": "http.request", "body": b" " * 4 * MIB, "more_body": True}
+
+        async def send(message):
+            if message["type"] == "http.response.start":
+                async with httpx.AsyncClient(transport=transport, base_url="http://h") as client:
+                    other = await client.post("/greeks", json=MEDIUM)
+                statuses.extend([message["status"], other.status_code])
+
+        scope = {"type": "http", "method": "POST", "path": "/greeks", "query_string": b""}
+        await app(scope | {"headers": []}, receive, send)
+
+    asyncio.run(run())
+    assert statuses == [413, 200]
 
 
 def test_a_trickle_runs_out_of_time_too():
