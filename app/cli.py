@@ -13,7 +13,7 @@ import uvicorn
 from app import __version__
 from app.main import prepare
 from app.server import Protocol, Server, Workers
-from app.serving.logs import announce, configure_logs
+from app.serving.logs import configure_logs, say
 from app.serving.metrics import SHARED_FOLDER_VARIABLE
 from app.settings import PREFIX, Settings, load_settings
 
@@ -53,7 +53,8 @@ def main() -> None:
         )
         configure_logs(settings.log_format)
         prepare(settings)
-        announce(*listener.getsockname()[:2])
+        url = _url(*listener.getsockname()[:2])
+        say(settings.log_format, f"Workbench at {url}/ and Swagger UI at {url}/docs")
         if settings.workers == 1:
             # Having finished the requests in flight, uvicorn raises the signal again.
             signal.signal(signal.SIGTERM, lambda *_: sys.exit())
@@ -62,6 +63,11 @@ def main() -> None:
             folder = cleanup.enter_context(TemporaryDirectory(prefix="greeks-metrics-"))
             os.environ.setdefault(SHARED_FOLDER_VARIABLE, folder)
             Workers(config, [listener]).run()
+
+
+def _url(host: str, port: int) -> str:
+    host = "localhost" if host in ("0.0.0.0", "::") else host
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
 def _listen(settings: Settings) -> socket.socket:

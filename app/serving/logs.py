@@ -78,10 +78,3 @@ def say(log_format: str, message: str) -> None:
 
 def log_failure(record: Record) -> None:
     _log.exception("Unexpected failure id=%(request_id)s", {"request_id": record.id})
-
-
-def announce(host: str, port: int) -> None:
-    """Say which addresses to open."""
-    host = "localhost" if host in ("0.0.0.0", "::") else host
-    url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
-    _log.info("Workbench at %s/ and Swagger UI at %s/docs", url, url)
