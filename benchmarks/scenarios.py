@@ -5,7 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from app.pricing.contracts import Array, Contracts
+from app.arrays import Array
+from app.pricing.contracts import Contracts
 from app.pricing.option_set import OptionSet
 from app.pricing.scenarios import Shocks, scenario_pnl
 from app.settings import usable_cores

@@ -8,7 +8,8 @@ import numpy as np
 import QuantLib as ql  # noqa: N813
 from scipy.optimize import least_squares
 
-from app.pricing.contracts import CALL, Array, Contracts
+from app.arrays import Array
+from app.pricing.contracts import CALL, Contracts
 from app.pricing.greeks import greeks
 from app.pricing.outputs import OUTPUTS
 from app.settings import MIB

@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.special import ndtr
 
-from app.pricing.contracts import Contracts, Real
+from app.arrays import Real
+from app.pricing.contracts import Contracts
 
 
 def textbook_price(contracts: Contracts) -> Real:

@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 from app.accounts.instruments import Instruments
 from app.accounts.prices import Prices
 from app.accounts.query import AccountQuery
-from app.pricing.contracts import Array
-from app.pricing.engines.table import Mask
+from app.arrays import Array, Mask
 from app.pricing.option_set import OptionSet
 from app.problems import Notice
 

@@ -7,11 +7,11 @@ from functools import reduce
 
 import numpy as np
 
+from app.arrays import Mask
 from app.chains.contracts.reading import Reading
 from app.chains.notation.numbers import is_none
 from app.chains.values.columns import Column
 from app.chains.values.number_column import Parsed
-from app.pricing.engines.table import Mask
 
 
 @contextmanager

@@ -6,12 +6,11 @@ import numpy as np
 
 from app.accounts.brokers import TASTYTRADE
 from app.accounts.cells import numbers, only
+from app.arrays import Array, Mask
 from app.chains.contracts.fillers import take_volatilities
 from app.chains.contracts.premiums import PREMIUM
 from app.chains.contracts.quotes import volatilities
 from app.chains.contracts.reading import Reading
-from app.pricing.contracts import Array
-from app.pricing.engines.table import Mask
 
 _PRICE = PREMIUM._replace(rule="a price must be 0 or more")
 

@@ -15,6 +15,8 @@ from app.accounts.statement import Statement, read_statement
 from app.accounts.terms import terms
 from app.accounts.underlyings import Underlyings
 from app.accounts.vocabulary import meanings, names_positions
+from app.arrays import Array, Mask
+from app.body import Body
 from app.chains.contracts import inputs
 from app.chains.contracts.premiums import premium_units
 from app.chains.contracts.reading import Reading
@@ -26,12 +28,10 @@ from app.chains.rows.json_lists import Record
 from app.chains.rows.sheet import unreadable
 from app.chains.values.columns import Columns
 from app.memory import hold
-from app.pricing.contracts import PLAIN, Array, Contracts
-from app.pricing.engines.table import Mask
+from app.pricing.contracts import PLAIN, Contracts
 from app.pricing.option_set import OptionSet
 from app.problems import Fault, ProblemError
 from app.schemas.constraints import CONSTRAINTS, suspicions
-from app.schemas.json_body import Body
 from app.settings import Settings
 
 _PER_LINE = 300  # bytes of arrays, beyond those of a chain

@@ -9,13 +9,12 @@ import numpy as np
 from app.accounts.cells import filled, numbers, only
 from app.accounts.instruments import Instruments
 from app.accounts.prices import Prices
+from app.arrays import Array, Mask
 from app.chains.contracts.reading import Reading, cell_fault
 from app.chains.markets import UNITED_STATES, US_MULTIPLIER
 from app.chains.notation.numbers import is_none
 from app.chains.notation.text import key, quoted, words
 from app.chains.values.columns import Column
-from app.pricing.contracts import Array
-from app.pricing.engines.table import Mask
 from app.problems import Notice
 from app.schemas.constraints import CONSTRAINTS, Constraint
 

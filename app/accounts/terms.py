@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.accounts.cells import only
+from app.arrays import Array, Mask
 from app.chains.checks.listing import market_closed
 from app.chains.contracts import inputs
 from app.chains.contracts.dividends import dividends
 from app.chains.contracts.expiries import Expiries, expiries
 from app.chains.contracts.reading import Reading
 from app.chains.notation.dates import day_of
-from app.pricing.contracts import Array, Features
-from app.pricing.engines.table import Mask
+from app.pricing.contracts import Features
 
 
 class Terms(NamedTuple):

@@ -8,6 +8,7 @@ from app.accounts.cells import numbers, only
 from app.accounts.instruments import Instruments
 from app.accounts.names import family
 from app.accounts.query import BETA, AccountQuery, ByName
+from app.arrays import Array, Mask
 from app.chains.contracts import inputs
 from app.chains.contracts.reading import Reading
 from app.chains.contracts.underlyings import exercise, listing
@@ -17,8 +18,6 @@ from app.chains.notation.text import quoted
 from app.chains.query import pasted
 from app.chains.values.columns import Column, cancellable
 from app.chains.values.number_column import Parsed
-from app.pricing.contracts import Array
-from app.pricing.engines.table import Mask
 from app.pricing.parity import group_medians
 from app.problems import Fault, Notice, ProblemError
 from app.schemas.constraints import CONSTRAINTS, Constraint, constraint_on, suspicions

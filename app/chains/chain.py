@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from app.arrays import Array, Indices, Mask
 from app.chains.contracts.premiums import Premiums
 from app.chains.query import ChainQuery, VolFrom
-from app.pricing.contracts import Array
-from app.pricing.engines.table import Indices, Mask
 from app.pricing.option_set import OptionSet
 from app.problems import Notice
 from app.schemas.constraints import SAFE

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from app.pricing.contracts import Array, Contracts
-from app.pricing.engines.table import Indices, Mask
+from app.arrays import Array, Indices, Mask
+from app.pricing.contracts import Contracts
 from app.pricing.parity import quoted_pairs
 
 NEAREST = 5  # strikes of each expiry

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from app.body import Body
 from app.chains.advice import Query, advised
 from app.chains.chain import Chain, priceable
 from app.chains.checks.listing import exercise_assumed, market_closed
@@ -36,7 +37,6 @@ from app.pricing.contracts import CALL, PLAIN, PUT, Contracts
 from app.pricing.option_set import OptionSet
 from app.pricing.parity import without_wide
 from app.problems import Fault, ProblemError
-from app.schemas.json_body import Body
 from app.settings import Settings
 
 MOST_SKIPPED = 100  # lines that the report lists

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.pricing.engines.table import Indices, Mask
+from app.arrays import Indices, Mask
 
 SAMPLE = 400  # options. A share of them is within 0.05 of that of all, 19 times out of 20.
 

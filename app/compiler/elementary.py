@@ -7,18 +7,15 @@ and so serves arrays of any width.
 
 import math
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from app.arrays import Real
 from app.compiler.jit import formula, instead_of
-
-# A float, or an array of them, of any width. The formulas are written once for all of these,
-# which NumPy's type stubs have no way to say.
-Real: TypeAlias = Any
 
 _MANTISSA = 52  # bits
 _BIAS = 1023  # of the exponent

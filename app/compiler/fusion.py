@@ -13,14 +13,11 @@ from typing import Any
 import numpy as np
 from numba import types
 from numba.extending import intrinsic
-from numpy.typing import NDArray
 
+from app.arrays import Array, Indices, Real
 from app.compiler.buffers import empty
-from app.compiler.elementary import Real
 from app.compiler.jit import Loop, array_type, routine
 from app.threads import for_each, spans
-
-Array = NDArray[np.float64]
 
 _TILE = 128  # cells; 22 rows of them take 22 KiB
 # The cells that a thread takes at a time. Fewer don't repay waking it. The most is a few
@@ -76,7 +73,7 @@ class Fused:
     def __call__(
         self,
         inputs: Sequence[Real],
-        rows: NDArray[np.intp] | None = None,
+        rows: Indices | None = None,
         divisors: Array | None = None,
         *,
         threads: int = 1,

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from app.pricing.contracts import Array
+from app.arrays import Array
 from app.pricing.engines.limits import least_sigma
 from app.pricing.option_set import OptionSet
 from app.pricing.outputs import EVERY_OUTPUT, PREMIUM

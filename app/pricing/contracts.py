@@ -1,14 +1,10 @@
 """What the engines are given."""
 
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from app.compiler import elementary
-
-Array: TypeAlias = NDArray[np.float64]
-Real: TypeAlias = elementary.Real
+from app.arrays import Array, Real
 
 CALL, PUT = 1.0, -1.0
 

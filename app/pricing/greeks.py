@@ -5,9 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from app.pricing.contracts import PLAIN, Array, Contracts, Features
+from app.arrays import Array, Indices
+from app.pricing.contracts import PLAIN, Contracts, Features
 from app.pricing.engines import choice, closed_form
-from app.pricing.engines.table import AMERICAN, Indices, Table
+from app.pricing.engines.table import AMERICAN, Table
 from app.pricing.outputs import OUTPUTS, PREMIUM, Outputs
 
 

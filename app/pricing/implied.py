@@ -9,12 +9,13 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from app.arrays import Array, Indices, Mask, Real
 from app.pricing import wipe_out
-from app.pricing.contracts import CALL, PLAIN, Array, Contracts, Features, Real
+from app.pricing.contracts import CALL, PLAIN, Contracts, Features
 from app.pricing.engines import choice, limits
 from app.pricing.engines.inverse import Implied, Status, invert, place_of
 from app.pricing.engines.needs import needs
-from app.pricing.engines.table import SIGMA, Indices, Mask, Table
+from app.pricing.engines.table import SIGMA, Table
 from app.pricing.engines.zero_volatility import certain_value
 
 __all__ = ["Implied", "Status", "at_typical_sigma", "implied_seconds", "implied_volatility"]

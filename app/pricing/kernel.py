@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from app.arrays import Real
 from app.compiler.elementary import exp, expm1, log_ratio, maximum, minimum, where
 from app.compiler.jit import formula
-from app.pricing.contracts import Contracts, Real
+from app.pricing.contracts import Contracts
 from app.pricing.normal import CENTRE, SQRT_2PI, central_ratio, mills_ratios
 from app.pricing.outputs import Outputs
 

@@ -11,7 +11,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from app.compiler.elementary import Real, exp, minimum, multiply_add, polynomial, where
+from app.arrays import Real
+from app.compiler.elementary import exp, minimum, multiply_add, polynomial, where
 from app.compiler.jit import formula
 
 SQRT_2PI = math.sqrt(2 * math.pi)

@@ -7,9 +7,10 @@ from typing import Self
 
 import numpy as np
 
-from app.pricing.contracts import PLAIN, Array, Contracts, Features, Real
+from app.arrays import Array, Indices, Mask, Real
+from app.pricing.contracts import PLAIN, Contracts, Features
 from app.pricing.engines.limits import Breach, breaches
-from app.pricing.engines.table import Indices, Mask, Table
+from app.pricing.engines.table import Table
 from app.pricing.greeks import greeks
 from app.pricing.implied import Implied, implied_volatility
 

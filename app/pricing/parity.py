@@ -13,9 +13,10 @@ and q is moved until parity on those gives q back.
 
 import numpy as np
 
-from app.pricing.contracts import CALL, PLAIN, PUT, Array, Contracts, Features
+from app.arrays import Array, Indices
+from app.pricing.contracts import CALL, PLAIN, PUT, Contracts, Features
 from app.pricing.engines.limits import breaches
-from app.pricing.engines.table import Indices, Table
+from app.pricing.engines.table import Table
 from app.pricing.engines.zero_volatility import certain_value
 from app.pricing.greeks import greeks
 from app.pricing.implied import at_typical_sigma, implied_seconds, implied_volatility

@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from app.arrays import Array, Indices
 from app.cancellation import checkpoint
-from app.pricing.contracts import PLAIN, Array, Contracts, Features
+from app.pricing.contracts import PLAIN, Contracts, Features
 from app.pricing.engines import choice
-from app.pricing.engines.table import ELAPSED, SIGMA, SPOT, TIME, Indices, Table
+from app.pricing.engines.table import ELAPSED, SIGMA, SPOT, TIME, Table
 from app.pricing.greeks import greeks
 from app.pricing.option_set import OptionSet
 from app.threads import for_each, spans

@@ -7,9 +7,9 @@ dips below its value at zero volatility before it rises, and the usual search ca
 
 import numpy as np
 
-from app.pricing.contracts import Array
+from app.arrays import Array, Indices, Mask
 from app.pricing.engines import choice, limits
-from app.pricing.engines.table import SIGMA, Indices, Mask, Table
+from app.pricing.engines.table import SIGMA, Table
 from app.pricing.engines.zero_volatility import certain_value
 
 USUAL_PRICES = 40  # for one quote

@@ -8,8 +8,9 @@ import numpy as np
 from fastapi import APIRouter, Request, Response
 from pydantic import ConfigDict, PlainValidator, ValidationInfo
 
+from app.arrays import Real
 from app.formats.result import Result
-from app.pricing.contracts import Contracts, Real
+from app.pricing.contracts import Contracts
 from app.pricing.option_set import OptionSet
 from app.problems import Fault
 from app.routes.shared.columns import input_columns, output_columns

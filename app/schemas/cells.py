@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from app.pricing.contracts import Array, Real
+from app.arrays import Array, Real
 from app.schemas.constraints import ABOVE_ZERO, LARGEST, SIGNS, STYLES, Constraint
 from app.schemas.dates import ISO_MOMENT, Clock, Moment, parse_moment
 

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from app.pricing.contracts import CALL, PUT, Real
+from app.arrays import Real
+from app.pricing.contracts import CALL, PUT
 from app.problems import Fault, Notice
 
 SAFE = sys.float_info.min  # NAG's z, the smallest normal double

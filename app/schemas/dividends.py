@@ -7,7 +7,7 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import PlainValidator, ValidationInfo, WithJsonSchema
 
-from app.pricing.contracts import Array
+from app.arrays import Array
 from app.problems import Fault, ProblemError
 from app.schemas.cells import Cells, ExDates
 from app.schemas.constraints import CONSTRAINTS, MOST_DIVIDENDS, Constraint, suspicions

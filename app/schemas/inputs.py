@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Final, Self
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator
 
-from app.pricing.contracts import PLAIN, Features, Real
+from app.arrays import Real
+from app.body import Body
+from app.pricing.contracts import PLAIN, Features
 from app.problems import MAX_FAULTS, Fault, Notice, ProblemError, too_large
 from app.schemas.cells import Expiries, Quotes, Signs
 from app.schemas.constraints import CONSTRAINTS, NO_YIELD_ON_FUTURES, STYLES, echo
 from app.schemas.dividends import NO_DIVIDENDS, Dividends
-from app.schemas.json_body import Body, read_json
+from app.schemas.json_body import read_json
 from app.schemas.numbers import Numbers, Reading
 from app.schemas.options import Options
 from app.schemas.surface import EXAMPLE as SURFACE_EXAMPLE

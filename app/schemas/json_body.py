@@ -14,10 +14,10 @@ from typing import Any
 
 from pydantic_core import from_json
 
+from app.body import WINDOW, Body, decoded
 from app.cancellation import checkpoint
 from app.problems import ProblemError, refusal
 
-WINDOW = 64 * 1024
 _MAX_DEPTH = 16  # A request needs three.
 _MAX_VALUES = 20_000  # Read singly. A request needs a few per field, and per row of a wide matrix.
 _LONGEST_KEY = 1_000  # characters. No field has such a name, and a fault would copy all of it.
@@ -30,24 +30,6 @@ _RUN = re.compile(rb"(?:%b,|\s*(?:%b|%b)\s*,)+" % (_PLAIN, _STRING, _ROW))
 _SCALAR = re.compile(rb"%b|[\w.+-]+" % _STRING)
 _SPACE = re.compile(rb"[ \t\r\n]*")
 _POSITION = re.compile(r"(.*) at line (\d+) column (\d+)")
-
-Body = bytes | bytearray
-
-
-def windows(data: Body) -> Iterator[bytes]:
-    """Yield bytes a little at a time, so that no single step holds up other requests."""
-    for start in range(0, len(data), WINDOW):
-        checkpoint()
-        yield bytes(data[start : start + WINDOW])
-
-
-def decoded(data: Body, encoding: str) -> Iterator[str]:
-    return codecs.iterdecode(windows(data), encoding, "replace")
-
-
-def occurrences(data: Body, marks: bytes) -> int:
-    """Count the bytes that are among the marks."""
-    return sum(len(window) - len(window.translate(None, marks)) for window in windows(data))
 
 
 class LongList:

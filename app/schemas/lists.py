@@ -7,7 +7,8 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import ConfigDict, Field
 
-from app.pricing.contracts import Contracts, Real
+from app.arrays import Real
+from app.pricing.contracts import Contracts
 from app.problems import Fault
 from app.schemas.cells import Styles
 from app.schemas.inputs import (

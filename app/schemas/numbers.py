@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler, ValidationInfo
 from pydantic_core import CoreSchema, core_schema
 
-from app.pricing.contracts import Array, Real
+from app.arrays import Array, Real
 from app.problems import MAX_FAULTS, Fault, Notice, ProblemError, too_large
 from app.schemas.cells import Cells
 from app.schemas.constraints import CONSTRAINTS, constraint_on, suspicions, usual_range

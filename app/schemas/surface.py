@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import PlainValidator, ValidationInfo, WithJsonSchema
 
-from app.pricing.contracts import Array
+from app.arrays import Array
 from app.problems import MAX_FAULTS, Fault, ProblemError, too_large
 from app.schemas.cells import Cells
 from app.schemas.constraints import CONSTRAINTS, Constraint, suspicions

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from pydantic import ValidationInfo
 
-from app.pricing.contracts import Array, Real
+from app.arrays import Array, Real
 from app.problems import MAX_FAULTS, Fault, ProblemError
 from app.schemas.constraints import CONSTRAINTS
 from app.schemas.inputs import IMPLIED, LEFT_OUT, PricingRequest, documented

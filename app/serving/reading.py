@@ -10,9 +10,9 @@ from typing import TypeVar
 from pydantic import BaseModel
 from starlette.requests import ClientDisconnect
 
+from app.body import WINDOW, Body
 from app.problems import Fault, ProblemError, refusal, too_large
 from app.schemas.inputs import PricingRequest
-from app.schemas.json_body import WINDOW, Body
 from app.schemas.validation import unknown
 from app.serving.jobs import SCRATCH, Job, Plan
 from app.settings import Settings

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.pricing.contracts import Array
+from app.arrays import Array
 from app.pricing.normal import density, mass_below
 from app.surfaces.surface import Surface
 

@@ -13,15 +13,12 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numba import types
-from numpy.typing import NDArray
 
+from app.arrays import Array, Indices, Real
 from app.compiler.elementary import log_ratio
 from app.compiler.fusion import blocks
 from app.compiler.jit import Loop, array_type, formula, routine
-from app.pricing.contracts import Array, Real
 from app.threads import for_each
-
-Indices = NDArray[np.intp]
 
 # A piece of a smile is LEVEL + d·(SLOPE + d·(SQUARE + d·CUBE)) / (1 + FALL·d), d = k - ORIGIN.
 _ORIGIN, _LEVEL, _SLOPE, _SQUARE, _CUBE, _FALL = range(6)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from app.pricing.contracts import Array, Real
+from app.arrays import Array, Real
 from app.surfaces.reading import Smiles, later_weight
 
 VERSION = 1

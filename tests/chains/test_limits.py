@@ -15,6 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from app import memory
+from app.body import WINDOW
 from app.cancellation import AbandonedError, Watch
 from app.chains.reader import read_chain
 from app.chains.rows import json_stream, workbook
@@ -24,7 +25,6 @@ from app.chains.rows.sheet import LONGEST_ROW
 from app.chains.rows.xlsx import _styled_cells
 from app.chains.values import date_column
 from app.problems import ProblemError
-from app.schemas.json_body import WINDOW
 from app.settings import MIB, Settings
 from tests.chains.files import MARKET, asked, read, send
 from tests.chains.workbooks import Percent, repacked, xlsx

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from app.arrays import Mask
 from app.chains.chain import Chain
 from app.chains.checks.quotes import VOLATILITY_SLACK, advice
 from app.chains.pairs import NEAREST, near_the_money
 from app.chains.query import IMPLIED
 from app.chains.sampling import SAMPLE
 from app.pricing.contracts import Contracts
-from app.pricing.engines.table import Mask
 from app.pricing.option_set import OptionSet
 from app.pricing.parity import group_medians
 from app.problems import Notice

@@ -6,6 +6,7 @@ from datetime import datetime
 
 import numpy as np
 
+from app.arrays import Mask
 from app.chains.chain import Chain
 from app.chains.contracts.expiries import Expiries
 from app.chains.contracts.reading import Reading
@@ -16,7 +17,6 @@ from app.chains.notation.text import quoted
 from app.chains.query import pasted
 from app.chains.sampling import most, sample
 from app.pricing.contracts import PLAIN
-from app.pricing.engines.table import Mask
 from app.pricing.option_set import OptionSet
 from app.problems import Notice
 

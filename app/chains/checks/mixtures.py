@@ -5,6 +5,7 @@ from datetime import UTC, date, datetime, time, timedelta
 
 import numpy as np
 
+from app.arrays import Indices, Mask
 from app.chains.contracts.expiries import Expiries, quote_dates_in_file
 from app.chains.contracts.reading import Reading
 from app.chains.contracts.underlyings import Underlyings, choice_among, listing
@@ -13,7 +14,6 @@ from app.chains.notation.text import quoted
 from app.chains.pairs import along_strikes
 from app.chains.values.columns import cancellable
 from app.pricing.contracts import CALL, PUT, Contracts
-from app.pricing.engines.table import Indices, Mask
 from app.problems import Fault, Notice, ProblemError
 
 _ONE_SNAPSHOT = timedelta(hours=12)  # Times this close are one day's, though midnight parts them.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from app.arrays import Mask
 from app.chains.chain import Chain
 from app.chains.query import IMPLIED
 from app.chains.sampling import sample
-from app.pricing.engines.table import Mask
 from app.pricing.implied import implied_volatility
 from app.pricing.option_set import OptionSet
 from app.problems import Notice

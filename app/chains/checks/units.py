@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from app.arrays import Array
 from app.chains.contracts.premiums import Premiums
 from app.chains.notation.text import quoted
 from app.chains.sampling import most, sample
 from app.chains.values.columns import Column
-from app.pricing.contracts import Array, Contracts
+from app.pricing.contracts import Contracts
 from app.pricing.implied import implied_volatility
 from app.problems import Notice
 from app.schemas.constraints import suspicions

@@ -5,13 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from app.arrays import Array, Mask
 from app.chains.contracts.expiries import Expiries
 from app.chains.contracts.premiums import find_prices, premium_units, premiums
 from app.chains.contracts.reading import Reading
 from app.chains.contracts.underlyings import Underlyings
 from app.chains.markets import UNITED_STATES, US_MULTIPLIER
-from app.pricing.contracts import Array
-from app.pricing.engines.table import Mask
 
 _LONGEST_ROOT = 100  # characters
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from app.arrays import Array, Mask
 from app.chains.contracts.candidates import missing
 from app.chains.contracts.expiry_conflicts import check_against_cells, check_against_symbols
 from app.chains.contracts.reading import Reading, cell_fault
@@ -16,8 +17,6 @@ from app.chains.notation.dates import day_of
 from app.chains.notation.symbols import parse_settlement
 from app.chains.values.columns import Column, cancellable
 from app.chains.values.date_column import Dates, read_dates, with_clocks, without_midnights
-from app.pricing.contracts import Array
-from app.pricing.engines.table import Mask
 from app.schemas.dates import Clock
 
 

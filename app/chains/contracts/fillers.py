@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from app.arrays import Array, Indices, Mask
 from app.chains.contracts.premiums import Premiums
 from app.chains.contracts.reading import Reading
 from app.chains.notation.text import quoted
@@ -12,8 +13,7 @@ from app.chains.pairs import along_strikes, nearest
 from app.chains.sampling import most
 from app.chains.values.columns import Column
 from app.chains.values.number_column import Parsed
-from app.pricing.contracts import Array, Contracts
-from app.pricing.engines.table import Indices, Mask
+from app.pricing.contracts import Contracts
 from app.pricing.parity import group_medians
 from app.schemas.constraints import CONSTRAINTS
 

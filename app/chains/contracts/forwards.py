@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from app.arrays import Array, Indices, Mask
 from app.chains.contracts.reading import Reading
 from app.chains.pairs import near_the_money
 from app.chains.query import IMPLIED
-from app.pricing.contracts import Array, Contracts
-from app.pricing.engines.table import Indices, Mask
+from app.pricing.contracts import Contracts
 from app.pricing.parity import group_medians, implied_yield
 from app.problems import ProblemError
 from app.schemas.constraints import CONSTRAINTS

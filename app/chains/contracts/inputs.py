@@ -6,12 +6,12 @@ from itertools import chain
 
 import numpy as np
 
+from app.arrays import Array
 from app.chains.contracts.candidates import WANTED, missing
 from app.chains.contracts.reading import Reading, first_read
 from app.chains.notation.symbols import parse_type, split_strike
 from app.chains.values.columns import Column
 from app.chains.values.number_column import Parsed
-from app.pricing.contracts import Array
 from app.problems import Fault, ProblemError
 from app.schemas.constraints import CONSTRAINTS, RATES, Constraint, constraint_on, suspicions
 

@@ -8,13 +8,12 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from app.arrays import Array, Mask
 from app.chains.contracts.reading import Reading, first_read
 from app.chains.notation.numbers import is_none, roughly
 from app.chains.notation.text import key, quoted
 from app.chains.values.columns import Column
 from app.chains.values.number_column import Parsed
-from app.pricing.contracts import Array
-from app.pricing.engines.table import Mask
 from app.schemas.constraints import CONSTRAINTS
 
 PREMIUM = CONSTRAINTS["p"]._replace(rule="a premium must be 0 or more")

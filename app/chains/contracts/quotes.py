@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from app.arrays import Array
 from app.chains.contracts.candidates import missing
 from app.chains.contracts.fillers import take_volatilities
 from app.chains.contracts.premiums import (
@@ -20,7 +21,6 @@ from app.chains.notation.text import key
 from app.chains.query import IMPLIED, VolFrom
 from app.chains.values.columns import Column
 from app.chains.values.number_column import Parsed
-from app.pricing.contracts import Array
 from app.problems import Fault, ProblemError
 
 _COLUMNS = {

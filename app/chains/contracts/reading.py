@@ -6,13 +6,12 @@ from typing import Any, TypeVar, TypeVarTuple
 
 import numpy as np
 
+from app.arrays import Array, Indices, Mask
 from app.chains.notation.numbers import is_none
 from app.chains.query import ChainQuery
 from app.chains.values.columns import Column, Columns, Origin, cancellable
 from app.chains.values.number_column import NumberReader, Parsed
 from app.memory import held
-from app.pricing.contracts import Array
-from app.pricing.engines.table import Indices, Mask
 from app.problems import Fault, Notice, ProblemError
 from app.schemas.constraints import Constraint
 

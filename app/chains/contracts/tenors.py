@@ -5,14 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from app.arrays import Array, Mask
 from app.chains.contracts.reading import Reading, first_read
 from app.chains.notation.text import quoted
 from app.chains.notation.units import OTHER_PERIOD, PERIODS, split_tenor
 from app.chains.rows.sheet import unreadable
 from app.chains.values.columns import Column, cancellable
 from app.chains.values.number_column import Parsed
-from app.pricing.contracts import Array
-from app.pricing.engines.table import Mask
 from app.schemas.constraints import Constraint, suspicions
 from app.schemas.dates import DAYS_PER_YEAR
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from app.arrays import Array, Indices, Mask
 from app.chains.contracts.reading import Reading, first_read
 from app.chains.layout.header import DIGIT
 from app.chains.markets import UNDERLYING_OF, may_be_american
@@ -16,8 +17,6 @@ from app.chains.notation.text import key, quoted
 from app.chains.query import pasted
 from app.chains.values.columns import Column, cancellable
 from app.chains.values.number_column import Parsed
-from app.pricing.contracts import Array
-from app.pricing.engines.table import Indices, Mask
 from app.schemas.constraints import STYLES, Constraint
 
 _STYLE = Constraint(None, "the exercise style must be A, E, American or European")

@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
+from app.body import Body, decoded, windows
 from app.chains.rows.sheet import unreadable
 from app.formats.records import BREAK
 from app.problems import Notice
-from app.schemas.json_body import Body, decoded, windows
 
 _LONGEST_LINE = 65_536  # characters
 _SAMPLE = 4096  # bytes

@@ -2,13 +2,13 @@
 
 import re
 
+from app.body import Body, occurrences
 from app.chains.rows import json_records, workbook
 from app.chains.rows.delimited import SEPARATORS, rows
 from app.chains.rows.encoding import find_encoding, lines
 from app.chains.rows.json_lists import Wanted
 from app.chains.rows.sheet import START, Sheet, unreadable
 from app.problems import Notice
-from app.schemas.json_body import Body, occurrences
 
 _OTHER_KINDS = {b"%PDF": "a PDF", b"\x1f\x8b": "compressed with gzip", b"PAR1": "a Parquet file"}
 _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[][{"])')  # A header may begin with [, but a word follows.

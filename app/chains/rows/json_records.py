@@ -11,6 +11,7 @@ from itertools import count, groupby, islice, pairwise
 
 import numpy as np
 
+from app.body import Body, decoded, occurrences
 from app.cancellation import checkpoint
 from app.chains.notation.headers import OUTER, meanings
 from app.chains.notation.symbols import parse_symbol
@@ -30,7 +31,6 @@ from app.chains.rows.json_lists import (
 from app.chains.rows.json_stream import Stream
 from app.chains.rows.sheet import WIDEST, Row, Sheet, check_row, unreadable
 from app.formats.records import BREAK, pack
-from app.schemas.json_body import Body, decoded, occurrences
 
 _MOST_VALUES = 5_000_000  # about what 64 MiB of records hold
 _MOST_CHARACTERS = 2**27  # in all rows, which repeat what is around their records

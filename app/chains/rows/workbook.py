@@ -18,6 +18,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
+from app.body import Body
 from app.cancellation import checkpoint
 from app.chains.notation.numbers import spell
 from app.chains.notation.text import quoted
@@ -25,7 +26,6 @@ from app.chains.rows.sheet import LONGEST_ROW, START, WIDEST, Row, Sheet, check_
 from app.formats.records import BREAK
 from app.memory import held, room
 from app.problems import Notice
-from app.schemas.json_body import Body
 from app.settings import MIB
 
 ZIP, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # how xlsx and ods begin, and how xls does

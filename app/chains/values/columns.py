@@ -12,6 +12,7 @@ import numpy as np
 from numpy.dtypes import StringDType
 from numpy.typing import DTypeLike, NDArray
 
+from app.arrays import Indices, Mask
 from app.cancellation import checkpoint
 from app.chains.layout.header import DIGIT
 from app.chains.layout.sides import Side, find_sides
@@ -24,7 +25,6 @@ from app.chains.notation.text import key, quoted, words
 from app.chains.query import pasted
 from app.formats.records import unpack
 from app.memory import hold
-from app.pricing.engines.table import Indices, Mask
 from app.problems import Fault, ProblemError
 
 T = TypeVar("T")

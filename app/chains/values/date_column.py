@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from app.arrays import Mask
 from app.chains.notation.dates import (
     ORDERS,
     may_be_year_first,
@@ -20,7 +21,6 @@ from app.chains.notation.numbers import is_none
 from app.chains.notation.text import quoted, words
 from app.chains.values.columns import Column, Columns, cancellable
 from app.memory import hold
-from app.pricing.engines.table import Mask
 from app.problems import ProblemError
 
 _PER_MOMENT = 250  # bytes, by the time that it has a zone and has been counted from

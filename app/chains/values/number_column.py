@@ -5,14 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from app.arrays import Array, Mask
 from app.chains.layout.table import Table
 from app.chains.notation.numbers import hundredth, parse_numeral
 from app.chains.notation.text import quoted
 from app.chains.notation.units import BASIS_POINTS, PERCENT
 from app.chains.query import ChainQuery
 from app.chains.values.columns import Column, cancellable
-from app.pricing.contracts import Array
-from app.pricing.engines.table import Mask
 from app.problems import ProblemError
 
 _NUMERAL = np.dtype([("point", float), ("comma", float), ("percent", bool)])

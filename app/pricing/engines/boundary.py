@@ -16,10 +16,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from app.arrays import Array
 from app.compiler.elementary import exp, expm1, log_ratio, maximum, minimum
 from app.compiler.jit import formula, routine
 from app.compiler.lanes import LANES, add_product, in_each, row, set_row
-from app.pricing.contracts import Array
 from app.pricing.normal import density, mass_below
 
 NODES = 16

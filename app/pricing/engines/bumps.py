@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
+from app.arrays import Array
 from app.compiler.jit import formula
-from app.pricing.contracts import Array
 from app.pricing.outputs import Outputs
 
 JET = 5  # entries

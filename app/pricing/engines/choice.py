@@ -8,11 +8,11 @@ from itertools import chain
 
 import numpy as np
 
-from app.pricing.contracts import Array
+from app.arrays import Array, Indices, Mask
 from app.pricing.engines import closed_form, integral
 from app.pricing.engines.needs import needs
 from app.pricing.engines.pde import engine as pde
-from app.pricing.engines.table import Indices, Mask, Table, Task
+from app.pricing.engines.table import Table, Task
 from app.pricing.engines.zero_volatility import certain_value
 from app.pricing.outputs import Outputs
 from app.threads import for_each

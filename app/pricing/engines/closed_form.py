@@ -2,10 +2,11 @@
 
 from typing import Any
 
+from app.arrays import Real
 from app.compiler.elementary import where
 from app.compiler.fusion import Fused
 from app.compiler.jit import formula
-from app.pricing.contracts import Contracts, Real
+from app.pricing.contracts import Contracts
 from app.pricing.kernel import black_scholes, forward, is_extreme
 from app.pricing.outputs import OUTPUTS, Outputs
 

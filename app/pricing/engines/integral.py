@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from app.pricing.contracts import Array
+from app.arrays import Array, Indices, Mask
 from app.pricing.engines import closed_form
 from app.pricing.engines.bumps import BUMPS, JET, outputs_from, slopes
 from app.pricing.engines.premium import FINEST, premiums
-from app.pricing.engines.table import Indices, Mask, Table, Task
+from app.pricing.engines.table import Table, Task
 
 # Seconds, as `make bench` finds them: for a boundary and for an integral, with or without bumps.
 _BOUNDARY = {False: 16e-6, True: 75e-6}

@@ -15,10 +15,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from app.arrays import Array, Real
 from app.compiler.elementary import exp, expm1, log_ratio, maximum, minimum, where
 from app.compiler.fusion import Fused
 from app.compiler.jit import formula
-from app.pricing.contracts import Array, Contracts, Real
+from app.pricing.contracts import Contracts
 from app.pricing.kernel import forward, is_extreme
 from app.pricing.normal import SQRT_2PI, central_ratio, mills_ratios, rough_quantile
 

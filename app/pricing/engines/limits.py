@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.pricing.contracts import Array
+from app.arrays import Array, Mask
 from app.pricing.engines.needs import needs
-from app.pricing.engines.table import Mask, Table
+from app.pricing.engines.table import Table
 
 _LEAST_SIGMA, MOST_SIGMA = 1e-4, 10.0
 _LEAST_TIME, _MOST_TIME = 1e-8, 50.0  # years. With the least σ, that is LEAST_DEVIATION.

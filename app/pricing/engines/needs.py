@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.pricing.engines.table import Mask, Table, best_gain
+from app.arrays import Mask
+from app.pricing.engines.table import Table, best_gain
 
 _NEGLIGIBLE = 1e-18  # of the strike: what exercise could earn, at most
 

@@ -11,9 +11,9 @@ so options that follow one another in the table and share it have it solved once
 import numpy as np
 from numba import types
 
+from app.arrays import Array
 from app.compiler.elementary import exp, expm1, log_ratio, maximum, minimum, multiply_add
 from app.compiler.jit import Loop, array_type, routine
-from app.pricing.contracts import Array
 from app.pricing.engines import boundary
 from app.pricing.engines.boundary import NODES, POWERS, Clock, Put
 from app.pricing.engines.bumps import BUMPS, JET, move_jet

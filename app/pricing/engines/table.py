@@ -4,14 +4,11 @@ from collections.abc import Callable
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
+from app.arrays import Array, Indices, Mask, Real
 from app.compiler.elementary import maximum, where
 from app.compiler.jit import formula
-from app.pricing.contracts import Array, Contracts, Features, Real
-
-Indices = NDArray[np.intp]
-Mask = NDArray[np.bool_]
+from app.pricing.contracts import Contracts, Features
 
 # The columns: those of `Contracts`, and then the features that vary by option.
 SIGN, STRIKE, SPOT, TIME, SIGMA, RATE, YIELD, AMERICAN, ELAPSED = range(9)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.pricing.contracts import Array
+from app.arrays import Array
 from app.pricing.engines.table import ELAPSED, Table
 
 

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.pricing.contracts import CALL, PUT, Array
+from app.arrays import Array
+from app.pricing.contracts import CALL, PUT
 from app.pricing.engines.choice import prices, seconds
 from app.pricing.engines.limits import MOST_SIGMA, least_sigma
 from app.pricing.engines.needs import needs

@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from app.pricing.contracts import Array
-from app.pricing.engines.table import Mask
+from app.arrays import Array, Mask
 from app.pricing.payoff.trade import ROUNDING, Trade
 
 _DEVIATIONS = 8  # past which an option's time value is under 1e-15 of its strike

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from app.pricing.contracts import Array
+from app.arrays import Array
 
 Smile = Callable[[Array], Array]  # from a flat list of strikes to their volatilities
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.pricing.contracts import Array
+from app.arrays import Array
 from app.pricing.engines.table import RATE, SIGMA, YIELD
 from app.pricing.payoff.odds import Distribution
 from app.pricing.payoff.profile import Profile, Profit, find_profile, first_spots, spots_searched

@@ -5,8 +5,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from app.arrays import Array
 from app.cancellation import checkpoint
-from app.pricing.contracts import PLAIN, Array, Contracts, Features
+from app.pricing.contracts import PLAIN, Contracts, Features
 from app.pricing.engines.limits import breaches
 from app.pricing.engines.needs import needs
 from app.pricing.engines.table import AMERICAN, ELAPSED, SIGMA, SPOT, TIME, Table

@@ -11,13 +11,13 @@ from starlette.types import Scope
 
 from app.accounts.query import AccountQuery
 from app.accounts.reader import read_account
+from app.body import Body
 from app.cancellation import AbandonedError, OutOfTimeError
 from app.problems import ProblemError
 from app.routes.account.answer import answer
 from app.routes.account.cost import cost
 from app.routes.account.reply import AccountReply
 from app.routes.shared.uploads import file_content, query_parameters, read_upload
-from app.schemas.json_body import Body
 from app.serving.jobs import Admission, Plan
 from app.serving.openapi import pricing_operation
 from app.settings import Settings

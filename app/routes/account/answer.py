@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.accounts.account import Account
+from app.arrays import Array, Mask
 from app.chains.contracts.underlyings import listing
 from app.formats.result import Result
-from app.pricing.contracts import Array
-from app.pricing.engines.table import Mask
 from app.problems import Notice
 from app.routes.account.positions import Solved, outputs, solve
 from app.routes.account.risk import by_underlying, computed, totals

@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.accounts.account import Account
+from app.arrays import Array, Mask
 from app.pricing.certain import certain_greeks
-from app.pricing.contracts import Array
-from app.pricing.engines.table import Mask
 from app.pricing.implied import Status
 from app.pricing.option_set import OptionSet
 from app.routes.shared.cost import out_of_range

@@ -6,7 +6,7 @@ import numpy as np
 
 from app.accounts.account import Account
 from app.accounts.query import AccountQuery
-from app.pricing.contracts import Array
+from app.arrays import Array
 from app.pricing.outputs import EVERY_OUTPUT
 from app.pricing.scenarios import Groups, Shocks, scenario_pnl
 from app.routes.account.positions import Solved

@@ -5,13 +5,13 @@ from functools import partial
 
 from fastapi import APIRouter, Request, Response
 
+from app.body import Body
 from app.chains.query import QueryWithSizes
 from app.chains.reader import read_chain
 from app.routes.chain.answer import answer
 from app.routes.chain.cost import cost
 from app.routes.chain.reply import ChainReply
 from app.routes.shared.uploads import file_content, query_parameters, read_upload
-from app.schemas.json_body import Body
 from app.serving.jobs import Admission, Plan
 from app.serving.openapi import pricing_operation
 from app.settings import Settings

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from app.arrays import Mask
 from app.chains.chain import Chain
 from app.chains.checks.calls_and_puts import calls_against_puts, spot_against_forward
 from app.chains.checks.listing import priced_as_american
 from app.chains.checks.quotes import against_the_file, unused
 from app.chains.query import IMPLIED
 from app.formats.result import Result
-from app.pricing.engines.table import Mask
 from app.pricing.implied import Status
 from app.pricing.parity import implied_yield, without_wide
 from app.problems import Notice

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from app.arrays import Array
 from app.formats.result import Result
-from app.pricing.contracts import Array
 from app.pricing.payoff.summary import Payoff, payoff
 from app.pricing.payoff.trade import Trade
 from app.pricing.scenarios import Shocks, scenario_pnl

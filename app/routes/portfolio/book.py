@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from app.pricing.contracts import Array
+from app.arrays import Array
 from app.pricing.option_set import OptionSet
 from app.pricing.payoff.smile import Smile
 from app.pricing.payoff.trade import Trade

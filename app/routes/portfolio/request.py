@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
-from app.pricing.contracts import Real
+from app.arrays import Real
 from app.problems import ProblemError
 from app.schemas.cells import Quotes
 from app.schemas.constraints import Constraint

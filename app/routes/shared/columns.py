@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from app.arrays import Array, Real
 from app.formats.result import Column
-from app.pricing.contracts import Array, Contracts, Real
+from app.pricing.contracts import Contracts
 from app.pricing.option_set import OptionSet
 from app.problems import Notice
 from app.schemas.options import Options

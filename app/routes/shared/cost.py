@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
+from app.arrays import Mask
 from app.pricing.engines.limits import Breach
-from app.pricing.engines.table import Mask
 from app.pricing.greeks import greeks_seconds
 from app.pricing.option_set import OptionSet
 from app.problems import MAX_FAULTS, Fault, ProblemError

@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from pydantic import BaseModel
 
+from app.arrays import Array, Mask
 from app.chains.sampling import sample
-from app.pricing.contracts import Array
-from app.pricing.engines.table import Mask
 from app.pricing.greeks import greeks_seconds
 from app.pricing.implied import at_typical_sigma, implied_seconds
 from app.pricing.option_set import OptionSet

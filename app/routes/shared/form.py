@@ -4,11 +4,11 @@ from python_multipart import MultipartParser
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import parse_options_header
 
+from app.body import WINDOW, Body, windows
 from app.chains.notation.text import quoted
 from app.chains.rows.sheet import FIELD
 from app.memory import hold
 from app.problems import Fault, ProblemError, refusal
-from app.schemas.json_body import WINDOW, Body, windows
 
 
 def file_in(body: Body, content_type: str) -> Body:

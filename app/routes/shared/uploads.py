@@ -3,12 +3,12 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from app.body import Body
 from app.chains.query import ChainQuery
 from app.chains.rows.file import memory_to_read
 from app.chains.rows.sheet import FIELD
 from app.memory import metered
 from app.routes.shared.form import file_in
-from app.schemas.json_body import Body
 from app.schemas.options import Options
 from app.serving.jobs import SCRATCH, Job, Plan
 from app.serving.reading import read_body

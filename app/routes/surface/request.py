@@ -5,7 +5,8 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import ConfigDict, ValidationInfo, field_validator
 
-from app.pricing.contracts import Array, Contracts, Real
+from app.arrays import Array, Real
+from app.pricing.contracts import Contracts
 from app.pricing.option_set import OptionSet
 from app.problems import ProblemError
 from app.schemas.cells import Quotes

@@ -23,9 +23,8 @@ from typing import Any
 import numpy as np
 from numba import types
 
+from app.arrays import Array, Indices, Mask, Real
 from app.compiler.jit import Loop, array_type, formula
-from app.pricing.contracts import Array, Real
-from app.pricing.engines.table import Indices, Mask
 from app.surfaces.fitting.least_squares import NONE, WINDOW, Terms
 from app.surfaces.fitting.points import points_to_try
 from app.surfaces.fitting.splines import Splines

@@ -8,8 +8,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from app.pricing.contracts import Array
-from app.pricing.engines.table import Indices, Mask
+from app.arrays import Array, Indices, Mask
 from app.pricing.option_set import OptionSet
 from app.pricing.parity import group_medians
 from app.surfaces.fitting.expiries import Expiries

@@ -4,8 +4,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from app.pricing.contracts import Array
-from app.pricing.engines.table import SIGMA, Indices
+from app.arrays import Array, Indices
+from app.pricing.engines.table import SIGMA
 from app.pricing.engines.zero_volatility import certain_value
 from app.pricing.option_set import OptionSet
 from app.pricing.parity import group_medians

@@ -14,10 +14,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numba import types
 
+from app.arrays import Array, Indices, Real
 from app.cancellation import checkpoint
 from app.compiler.jit import Loop, array_type, formula, routine
-from app.pricing.contracts import Array, Real
-from app.pricing.engines.table import Indices
 
 WINDOW = 4  # unknowns
 NONE = -1  # in place of a term's second window

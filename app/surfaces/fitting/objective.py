@@ -8,8 +8,7 @@ measured in spreads, so the tighter the quotes, the more shape they can ask for.
 
 import numpy as np
 
-from app.pricing.contracts import Array
-from app.pricing.engines.table import Mask
+from app.arrays import Array, Mask
 from app.surfaces.fitting.bands import Bands
 from app.surfaces.fitting.least_squares import WINDOW, Terms
 from app.surfaces.fitting.splines import Splines

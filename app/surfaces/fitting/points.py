@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.pricing.contracts import Array
-from app.pricing.engines.table import Indices, Mask
+from app.arrays import Array, Indices, Mask
 from app.surfaces.fitting.least_squares import NONE
 from app.surfaces.fitting.splines import Splines
 

@@ -11,9 +11,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from numba import types
 
+from app.arrays import Array, Indices
 from app.compiler.jit import Loop, array_type
-from app.pricing.contracts import Array
-from app.pricing.engines.table import Indices
 from app.surfaces.fitting.least_squares import WINDOW
 
 # Knots are even in asinh(k / deviation): close near the money, and geometric in the wings.

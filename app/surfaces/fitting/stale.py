@@ -11,9 +11,8 @@ are tried too.
 import numpy as np
 from numba import types
 
+from app.arrays import Array, Indices, Mask
 from app.compiler.jit import Loop, array_type, formula, routine
-from app.pricing.contracts import Array
-from app.pricing.engines.table import Indices, Mask
 from app.surfaces.fitting.bands import Bands
 from app.surfaces.fitting.least_squares import WINDOW, Terms, add_term, apply, solve
 from app.surfaces.fitting.splines import Splines

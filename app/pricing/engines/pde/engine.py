@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
+from app.arrays import Array, Indices, Mask
 from app.compiler.lanes import LANES
-from app.pricing.contracts import Array
 from app.pricing.engines.bumps import JET, outputs_from
 from app.pricing.engines.needs import needs
 from app.pricing.engines.pde import grid
 from app.pricing.engines.pde.solve import LATER, solve
-from app.pricing.engines.table import ELAPSED, TIME, Indices, Mask, Table, Task
+from app.pricing.engines.table import ELAPSED, TIME, Table, Task
 
 # Seconds, as `make bench` finds them: for a node in a step and in a stage, and for a task.
 _STEP, _STAGE, _TASK = 9e-9, 1.5e-7, 1e-4

@@ -12,9 +12,9 @@ Spacings and time steps vary continuously with the other inputs.
 import numpy as np
 from numba import types
 
+from app.arrays import Array
 from app.compiler.elementary import exp, log_ratio, maximum, minimum
 from app.compiler.jit import Loop, array_type, routine
-from app.pricing.contracts import Array
 from app.pricing.engines.table import ELAPSED, RATE, SIGMA, SPOT, STRIKE, TIME, YIELD
 
 _REACH = 6.0  # deviations of ln S that a grid spans on either side of the forward

@@ -9,10 +9,10 @@ import math
 import numpy as np
 from numba import types
 
+from app.arrays import Array
 from app.compiler.elementary import exp, expm1
 from app.compiler.jit import Loop, array_type, routine
 from app.compiler.lanes import LANES
-from app.pricing.contracts import Array
 from app.pricing.engines import table
 from app.pricing.engines.bumps import BUMPS, JET, move_jet
 from app.pricing.engines.pde import grid

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from app.arrays import Array
 from app.compiler.elementary import exp, expm1, log_ratio, maximum
 from app.compiler.jit import formula, routine
-from app.pricing.contracts import Array
 from app.pricing.engines.pde import grid
 from app.pricing.engines.pde.steps import AMERICAN, END, RATE, SIGN, SPACING, STRIKE
 

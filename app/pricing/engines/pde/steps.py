@@ -17,10 +17,10 @@ import math
 
 import numpy as np
 
+from app.arrays import Array
 from app.compiler.elementary import exp
 from app.compiler.jit import routine
 from app.compiler.lanes import LANES, add_product, greater, in_each, row, set_row
-from app.pricing.contracts import Array
 
 # The rows of the table of lanes. The strike is per unit of today's spot. ANY_TIME is whether
 # exercise may pay between ex-dates. The last four are those of the stage at hand, and the spacing
