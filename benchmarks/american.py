@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from app.pricing.contracts import PUT, Contracts
-from app.pricing.engines.table import Table
+from app.pricing.engines.table import OptionTable
 from app.pricing.greeks import greeks, greeks_seconds
 from app.pricing.implied import at_typical_sigma, implied_seconds, implied_volatility
 from app.pricing.outputs import OUTPUTS
@@ -45,11 +45,11 @@ def rows(
 
     def pricing(options: Contracts, names: list[str]) -> tuple[Callable[[], object], float, int]:
         task = partial(greeks, options, names, features=american)
-        table = Table.of(options, american)
+        table = OptionTable.of(options, american)
         return task, greeks_seconds(table, names), len(table.options)
 
     solving = partial(implied_volatility, contracts, quotes, features=american)
-    searched = at_typical_sigma(Table.of(contracts, american), quotes)
+    searched = at_typical_sigma(OptionTable.of(contracts, american), quotes)
     cases = {
         "Price": pricing(contracts, ["p"]),
         "All 13": pricing(contracts, [*OUTPUTS]),

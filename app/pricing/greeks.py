@@ -8,7 +8,7 @@ import numpy as np
 from app.arrays import Array, Indices
 from app.pricing.contracts import PLAIN, Contracts, Features
 from app.pricing.engines import choice, closed_form
-from app.pricing.engines.table import AMERICAN, Table
+from app.pricing.engines.table import AMERICAN, OptionTable
 from app.pricing.outputs import OUTPUTS, PREMIUM, Outputs
 
 
@@ -17,7 +17,7 @@ def greeks(
     names: Sequence[str] = Outputs._fields,
     *,
     features: Features = PLAIN,
-    table: Table | None = None,
+    table: OptionTable | None = None,
     model: str = "bsm",
     market_units: bool = False,
     threads: int = 1,
@@ -35,7 +35,7 @@ def greeks(
 
     out = _closed_form(contracts, rows, np.ones(len(rows)), on_futures, threads)
     if names:
-        table, flat = table or Table.of(contracts, features), out.reshape(len(rows), -1)
+        table, flat = table or OptionTable.of(contracts, features), out.reshape(len(rows), -1)
         choice.revise(table, flat, rows, on_futures, threads)
         flat /= divisors[:, np.newaxis]
         if PREMIUM in names:  # Its row has held the price so far.
@@ -46,7 +46,7 @@ def greeks(
     return out
 
 
-def greeks_seconds(table: Table, names: Sequence[str], most: float = np.inf) -> float:
+def greeks_seconds(table: OptionTable, names: Sequence[str], most: float = np.inf) -> float:
     """Estimate what `greeks` takes beyond the closed form. Past `most` it may be too low."""
     if not names:
         return 0.0

@@ -15,8 +15,8 @@ from app.pricing.contracts import CALL, PLAIN, Contracts, Features
 from app.pricing.engines import choice, limits
 from app.pricing.engines.inverse import Implied, Status, invert, place_of
 from app.pricing.engines.needs import needs
-from app.pricing.engines.table import SIGMA, Table
-from app.pricing.engines.zero_volatility import certain_value
+from app.pricing.engines.table import SIGMA, OptionTable
+from app.pricing.engines.zero_volatility import zero_volatility_value
 
 __all__ = ["Implied", "Status", "at_typical_sigma", "implied_seconds", "implied_volatility"]
 
@@ -35,7 +35,7 @@ def implied_volatility(
     if features is PLAIN:
         return found
     quotes = np.broadcast_to(quotes, found.sigma.shape)
-    table = Table.of(contracts._replace(sigma=quotes), features)  # That sets the shape.
+    table = OptionTable.of(contracts._replace(sigma=quotes), features)  # That sets the shape.
     rows = needs(table).any
     searched = _search(table.take(rows), quotes.ravel()[rows], threads)
     fields: list[Real] = [np.array(field) for field in found]
@@ -44,13 +44,13 @@ def implied_volatility(
     return Implied(*fields)
 
 
-def at_typical_sigma(table: Table, quotes: Real) -> Table:
+def at_typical_sigma(table: OptionTable, quotes: Real) -> OptionTable:
     """Give the quoted options volatilities to estimate costs by, which differ as real ones do."""
     sigma = 0.3 + 1e-9 * np.arange(len(table.options))
     return table.with_column(SIGMA, np.where(np.isnan(np.ravel(quotes)), np.nan, sigma))
 
 
-def implied_seconds(table: Table, most: float = np.inf) -> float:
+def implied_seconds(table: OptionTable, most: float = np.inf) -> float:
     """Estimate the search, for a table `at_typical_sigma`. Past `most` it may be too low."""
     counts = (_USUAL_PRICES, table), (wipe_out.USUAL_PRICES, table.take(wipe_out.may_dip(table)))
     return sum(count * choice.seconds(part, False, most / count) for count, part in counts)
@@ -104,9 +104,9 @@ class _Secant(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def _search(table: Table, quotes: Array, threads: int) -> Implied:
+def _search(table: OptionTable, quotes: Array, threads: int) -> Implied:
     sign, x, s, t, _, r, q = table.contracts
-    lower, asset = certain_value(table)
+    lower, asset = zero_volatility_value(table)
     # With endless volatility a call is worth its stock, and a put its strike, whenever is best.
     discount = np.exp(-table.put_rates[0] * t)
     upper: Real = np.where(sign > 0, s, x) * np.where(

@@ -10,7 +10,7 @@ import numpy as np
 from app.arrays import Array, Indices, Mask, Real
 from app.pricing.contracts import PLAIN, Contracts, Features
 from app.pricing.engines.limits import Breach, breaches
-from app.pricing.engines.table import Table
+from app.pricing.engines.table import OptionTable
 from app.pricing.greeks import greeks
 from app.pricing.implied import Implied, implied_volatility
 
@@ -29,9 +29,9 @@ class OptionSet:
         return self.features is not PLAIN
 
     @cached_property
-    def table(self) -> Table:
+    def table(self) -> OptionTable:
         """One table serves to check the engines' range, to estimate their work, and to price."""
-        return Table.of(self.contracts, self.features)
+        return OptionTable.of(self.contracts, self.features)
 
     def take(self, rows: Indices) -> Self:
         """Pick some of a flat list. An input that is one value for all stays so."""

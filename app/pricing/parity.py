@@ -16,8 +16,8 @@ import numpy as np
 from app.arrays import Array, Indices
 from app.pricing.contracts import CALL, PLAIN, PUT, Contracts, Features
 from app.pricing.engines.limits import breaches
-from app.pricing.engines.table import Table
-from app.pricing.engines.zero_volatility import certain_value
+from app.pricing.engines.table import OptionTable
+from app.pricing.engines.zero_volatility import zero_volatility_value
 from app.pricing.greeks import greeks
 from app.pricing.implied import at_typical_sigma, implied_seconds, implied_volatility
 from app.pricing.option_set import OptionSet
@@ -71,12 +71,12 @@ def _by_parity(pairs: Contracts, prices: Array) -> Array:
 
 def _by_search(pairs: Contracts, quotes: Array, features: Features, threads: int) -> Array:
     """The secant method, from parity on the spot less its dividends. A failure is NaN."""
-    _, asset = certain_value(Table.of(pairs._replace(sigma=0, q=0), features))
+    _, asset = zero_volatility_value(OptionTable.of(pairs._replace(sigma=0, q=0), features))
     q = _by_parity(pairs._replace(s=asset.reshape(quotes.shape)), quotes)
     found, (before, miss_before) = np.full(q.size, np.nan), np.full((2, q.size), np.nan)
     for _ in range(_MOST_STEPS):
         outside = np.zeros(quotes.size, bool)
-        for breach in breaches(Table.of(pairs._replace(sigma=np.nan, q=q), features)):
+        for breach in breaches(OptionTable.of(pairs._replace(sigma=np.nan, q=q), features)):
             outside |= breach.options
         trial = pairs._replace(q=np.where(outside.reshape(quotes.shape), np.nan, q))
         sigma = implied_volatility(trial, quotes, features=features, threads=threads).sigma

@@ -12,7 +12,7 @@ from app.arrays import Array, Indices
 from app.cancellation import checkpoint
 from app.pricing.contracts import PLAIN, Contracts, Features
 from app.pricing.engines import choice
-from app.pricing.engines.table import ELAPSED, SIGMA, SPOT, TIME, Table
+from app.pricing.engines.table import ELAPSED, SIGMA, SPOT, TIME, OptionTable
 from app.pricing.greeks import greeks
 from app.pricing.option_set import OptionSet
 from app.threads import for_each, spans
@@ -105,7 +105,7 @@ def _add_by_group(sums: Array, gains: Array, groups: Indices) -> None:
     np.add.at(sums.T, groups[starts], np.add.reduceat(gains, starts, axis=1).T)
 
 
-def scenario_seconds(book: Table, shocks: Shocks, most: float = np.inf) -> float:
+def scenario_seconds(book: OptionTable, shocks: Shocks, most: float = np.inf) -> float:
     """Estimate what `scenario_pnl` takes beyond the closed form. Past `most` it may be too low.
 
     The work falls as days pass and options expire, so each run of dates is costed at its first.
@@ -123,7 +123,7 @@ def scenario_seconds(book: Table, shocks: Shocks, most: float = np.inf) -> float
 
 
 @np.errstate(all="ignore")
-def mean_seconds(book: Table, spot: Array, vol: Array) -> float:
+def mean_seconds(book: OptionTable, spot: Array, vol: Array) -> float:
     """Estimate the time to revalue a book once, over such shocks, in whatever order they come.
 
     Each engine is costed on one block of its own options, so that a few dear ones are not missed.

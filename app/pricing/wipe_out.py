@@ -9,8 +9,8 @@ import numpy as np
 
 from app.arrays import Array, Indices, Mask
 from app.pricing.engines import choice, limits
-from app.pricing.engines.table import SIGMA, Table
-from app.pricing.engines.zero_volatility import certain_value
+from app.pricing.engines.table import SIGMA, OptionTable
+from app.pricing.engines.zero_volatility import zero_volatility_value
 
 USUAL_PRICES = 40  # for one quote
 # The last two rungs are close, so that a bottom just short of the end has a rung on either side.
@@ -20,14 +20,14 @@ _RIPPLE = 1e-6  # of spot or strike. By so much, the PDE's price may pass the bo
 
 
 @np.errstate(all="ignore")
-def may_dip(table: Table) -> Mask:
+def may_dip(table: OptionTable) -> Mask:
     """The put struck at D is the nearer to the money if S² < D·(X + D), in today's values."""
     sign, x, s, t, _, r, q = table.contracts
-    paid, strike = s - certain_value(table)[1], x * np.maximum(np.exp((q - r) * t), 1)
+    paid, strike = s - zero_volatility_value(table)[1], x * np.maximum(np.exp((q - r) * t), 1)
     return np.asarray((sign < 0) & (s * s < _ROOM * paid * (strike + paid)))
 
 
-def lowest_volatility(table: Table, quotes: Array, threads: int) -> Array:
+def lowest_volatility(table: OptionTable, quotes: Array, threads: int) -> Array:
     """Return the lowest σ that is found to give each quote, or NaN.
 
     Climb a ladder of volatilities until the price passes the quote. If it never does, it still may
@@ -35,7 +35,7 @@ def lowest_volatility(table: Table, quotes: Array, threads: int) -> Array:
     """
     from scipy.optimize.elementwise import find_minimum, find_root  # SciPy is slow to import.
 
-    side, rows = np.sign(certain_value(table)[0] - quotes), np.arange(len(quotes))
+    side, rows = np.sign(zero_volatility_value(table)[0] - quotes), np.arange(len(quotes))
 
     def gap(sigma: Array, rows: Indices) -> Array:
         """It is positive until the price has passed the quote."""

@@ -10,8 +10,8 @@ from scipy.optimize import minimize_scalar
 
 from app.pricing.contracts import Contracts
 from app.pricing.engines.limits import breaches
-from app.pricing.engines.table import Table
-from app.pricing.engines.zero_volatility import certain_value
+from app.pricing.engines.table import OptionTable
+from app.pricing.engines.zero_volatility import zero_volatility_value
 from app.pricing.implied import Status, implied_volatility
 from app.pricing.option_set import OptionSet
 from app.pricing.parity import implied_yield
@@ -42,7 +42,7 @@ def cases(draw, largest=150):
     )
     amounts = st.floats(0.01, 5) | st.just(largest)
     dividends = draw(st.just([]) | st.lists(st.tuples(times, amounts), min_size=1, max_size=3))
-    assume(not list(breaches(Table.of(Contracts(*option), features(dividends)))))
+    assume(not list(breaches(OptionTable.of(Contracts(*option), features(dividends)))))
     return option, dividends
 
 
@@ -66,9 +66,9 @@ def test_an_american_is_worth_its_payoff_and_the_european_at_least(case):
 @given(cases(), st.booleans(), spread(1e-4, 1e-2))
 def test_with_little_volatility_the_price_is_near_that_of_a_certain_path(case, american, sigma):
     option, dividends = case[0]._replace(sigma=sigma), case[1]
-    table = Table.of(Contracts(*option), features(dividends, american))
+    table = OptionTable.of(Contracts(*option), features(dividends, american))
     assume(not list(breaches(table)))
-    (certain,), _ = certain_value(table)
+    (certain,), _ = zero_volatility_value(table)
     # The payoff moves no more than the stock does, and Doob's inequality bounds that.
     stock = option.s * max(math.exp(-option.q * option.t), 1)
     room = 2 * stock * sigma * math.sqrt(option.t) + slack(option, dividends)

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from scipy.stats import norm
 
 from app.pricing.contracts import CALL, PUT, Contracts
-from app.pricing.engines.table import Table
+from app.pricing.engines.table import OptionTable
 from app.pricing.payoff.summary import payoff
 from app.pricing.payoff.trade import Trade
 from tests.american_reference import features
@@ -49,7 +49,9 @@ def market(request):
 
 def payoff_of(legs, sigma, outlay, *, s=S, r=R, q=Q, dividend=0.0, smile=None):
     quantity, sign, x = np.array(legs, float).T
-    book = Table.of(Contracts(sign, x, s, T, sigma, r, q), features([(EX_DATE, dividend)], False))
+    book = OptionTable.of(
+        Contracts(sign, x, s, T, sigma, r, q), features([(EX_DATE, dividend)], False)
+    )
     return payoff(Trade.of(book, quantity, 0), np.array([outlay]), smile=smile)
 
 

@@ -9,7 +9,7 @@ from app.arrays import Array, Indices, Mask
 from app.pricing.engines import closed_form
 from app.pricing.engines.bumps import BUMPS, JET, outputs_from, slopes
 from app.pricing.engines.premium import FINEST, premiums
-from app.pricing.engines.table import Table, Task
+from app.pricing.engines.table import OptionTable, Task
 
 # Seconds, as `make bench` finds them: for a boundary and for an integral, with or without bumps.
 _BOUNDARY = {False: 16e-6, True: 75e-6}
@@ -17,7 +17,7 @@ _INTEGRAL = {False: 1.2e-6, True: 7e-6}
 _TASK = 0.01
 
 
-def tasks(table: Table, greeks: bool) -> Iterator[Task]:
+def tasks(table: OptionTable, greeks: bool) -> Iterator[Task]:
     """Put options that share a boundary side by side, and cut the whole by its cost."""
     _, _, _, t, sigma, _, _ = table.contracts
     r, q = table.put_rates
@@ -38,7 +38,7 @@ def tasks(table: Table, greeks: bool) -> Iterator[Task]:
         start = stop
 
 
-def _run(table: Table, rows: Indices, greeks: bool, on_futures: bool) -> tuple[Array, Mask]:
+def _run(table: OptionTable, rows: Indices, greeks: bool, on_futures: bool) -> tuple[Array, Mask]:
     table, count = table.take(rows), len(rows)
     jets = np.zeros((count, len(BUMPS) if greeks else 1, JET))
     steps, exercised = np.empty((count, 3)), np.empty(count, bool)

@@ -7,7 +7,7 @@ import numpy as np
 
 from app.arrays import Array, Mask
 from app.pricing.engines.needs import needs
-from app.pricing.engines.table import Table
+from app.pricing.engines.table import OptionTable
 
 _LEAST_SIGMA, MOST_SIGMA = 1e-4, 10.0
 _LEAST_TIME, _MOST_TIME = 1e-8, 50.0  # years. With the least σ, that is LEAST_DEVIATION.
@@ -25,12 +25,12 @@ class Breach(NamedTuple):
     options: Mask
 
 
-def least_sigma(table: Table) -> Array:
+def least_sigma(table: OptionTable) -> Array:
     _, _, _, t, _, r, q = table.contracts
     return np.asarray(np.maximum(abs(r - q) * np.sqrt(t) / _MOST_DRIFT, _LEAST_SIGMA))
 
 
-def breaches(table: Table) -> Iterator[Breach]:
+def breaches(table: OptionTable) -> Iterator[Breach]:
     """Yield the limits that are passed, each with the options for which it is the first."""
     _, x, s, t, sigma, r, q = table.contracts
     carry = f"(|r| + |q|)·t must be at most {_MOST_CARRY}"

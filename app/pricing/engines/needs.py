@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.arrays import Mask
-from app.pricing.engines.table import Table, best_gain
+from app.pricing.engines.table import OptionTable, best_gain
 
 _NEGLIGIBLE = 1e-18  # of the strike: what exercise could earn, at most
 
@@ -23,7 +23,7 @@ class Needs(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def needs(table: Table) -> Needs:
+def needs(table: OptionTable) -> Needs:
     """An option with a NaN in its terms needs nothing. Its volatility is not read.
 
     With q < r < 0, exercising a put pays only while S is above X·r/q, so the region has two ends.

@@ -25,7 +25,7 @@ def best_gain(sign: Real, r: Real, q: Real) -> Real:
     return maximum(earned, earned - forgone)
 
 
-class Table(NamedTuple):
+class OptionTable(NamedTuple):
     """A row for each option, and the dividends: in order, each date once, none of them zero."""
 
     options: Array

@@ -3,11 +3,11 @@
 import numpy as np
 
 from app.arrays import Array
-from app.pricing.engines.table import ELAPSED, Table
+from app.pricing.engines.table import ELAPSED, OptionTable
 
 
 @np.errstate(all="ignore")
-def certain_value(table: Table) -> tuple[Array, Array]:
+def zero_volatility_value(table: OptionTable) -> tuple[Array, Array]:
     """Return the value at zero volatility, and the spot less what the dividends take from it.
 
     Between ex-dates, exercise at u is worth w·(A·e^(-qu) - X·e^(-ru)) today, for some A. That is

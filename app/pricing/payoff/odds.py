@@ -14,7 +14,7 @@ from app.pricing.contracts import CALL, PUT
 from app.pricing.engines.choice import prices, seconds
 from app.pricing.engines.limits import MOST_SIGMA, least_sigma
 from app.pricing.engines.needs import needs
-from app.pricing.engines.table import AMERICAN, SIGMA, SIGN, STRIKE, Table
+from app.pricing.engines.table import AMERICAN, SIGMA, SIGN, STRIKE, OptionTable
 from app.pricing.normal import SQRT_2PI
 from app.pricing.payoff.smile import Smile
 
@@ -28,7 +28,7 @@ _WIDEST = 1e5  # The spot over a strike, or its inverse, that leaves an engine r
 
 
 class Distribution(NamedTuple):
-    option: Table  # One, with the expiry, the rates and the volatility at the money.
+    option: OptionTable  # One, with the expiry, the rates and the volatility at the money.
     smile: Smile
 
     @property
@@ -72,7 +72,7 @@ class Distribution(NamedTuple):
         slopes = (prices(bumped, threads).reshape(weights.shape) * weights).sum(axis=1)
         return np.asarray(np.exp(r * t) * slopes + (levels > s))  # A call's slope is lower by 1.
 
-    def _bumped(self, levels: Array) -> tuple[Table, Array]:
+    def _bumped(self, levels: Array) -> tuple[OptionTable, Array]:
         """Return options out of the money around each level, and their weights in dP/dX."""
         _, _, s, t, *_ = self.option.contracts
         levels = np.clip(levels, s / _WIDEST, s * _WIDEST)

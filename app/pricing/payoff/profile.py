@@ -46,8 +46,8 @@ class Profit(NamedTuple):
     def at(self, spots: Array) -> Array:
         return self.with_gross(spots.ravel())[0].reshape(spots.shape)
 
-    def with_gross(self, spots: Array, *, certain: bool = False) -> tuple[Array, Array]:
-        net, gross = self.trade.values(spots, self.threads, certain=certain)
+    def with_gross(self, spots: Array, *, zero_volatility: bool = False) -> tuple[Array, Array]:
+        net, gross = self.trade.values(spots, self.threads, zero_volatility=zero_volatility)
         profits = net - self.net_cost
         # A strike such as 100.1 is itself rounded, and passes that on to each payoff.
         sizes = (
@@ -81,7 +81,7 @@ def first_spots(trade: Trade) -> Array:
 def find_profile(profit: Profit) -> Profile:
     trade, spots = profit.trade, first_spots(profit.trade)
     profits, gross = profit.with_gross(spots)
-    (limit,), _ = profit.with_gross(spots[-1:], certain=True)
+    (limit,), _ = profit.with_gross(spots[-1:], zero_volatility=True)
     profile = Profile(spots, profits, trade.final_slope(), limit)
     if not np.isfinite(np.hstack([profits, gross, limit, profile.final_slope])).all():
         raise OverflowError

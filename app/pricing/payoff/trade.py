@@ -10,7 +10,7 @@ from app.cancellation import checkpoint
 from app.pricing.contracts import PLAIN, Contracts, Features
 from app.pricing.engines.limits import breaches
 from app.pricing.engines.needs import needs
-from app.pricing.engines.table import AMERICAN, ELAPSED, SIGMA, SPOT, TIME, Table
+from app.pricing.engines.table import AMERICAN, ELAPSED, SIGMA, SPOT, TIME, OptionTable
 from app.pricing.greeks import greeks
 from app.pricing.scenarios import BLOCK
 from app.threads import spans
@@ -23,22 +23,22 @@ _SAME_EXPIRY = 1 + 1e-13
 class Legs(NamedTuple):
     """Options, and the signed units of the underlying that each position is on."""
 
-    table: Table
+    table: OptionTable
     weights: Array
 
-    def prices(self, spots: Array, threads: int, *, certain: bool = False) -> Array:
-        """Return price[leg][spot]. With `certain`, those at zero volatility."""
-        contracts, features = self._at(spots, certain)
+    def prices(self, spots: Array, threads: int, *, zero_volatility: bool = False) -> Array:
+        """Return price[leg][spot]. With `zero_volatility`, those at zero volatility."""
+        contracts, features = self._at(spots, zero_volatility)
         return np.asarray(greeks(contracts, ["p"], features=features, threads=threads)[0])
 
-    def _at(self, spots: Array, certain: bool) -> tuple[Contracts, Features]:
+    def _at(self, spots: Array, zero_volatility: bool) -> tuple[Contracts, Features]:
         """Volatility is set aside at a spot of 0, and at any too high for an engine's range.
 
         That is a million times the strike, where it has long ceased to matter.
         """
         options = np.repeat(self.table.options[:, np.newaxis], len(spots), axis=1)
         options[..., SPOT] = np.maximum(spots, np.finfo(float).tiny)
-        options[:, (spots == 0) | certain, SIGMA] = 0
+        options[:, (spots == 0) | zero_volatility, SIGMA] = 0
         columns = np.moveaxis(options, -1, 0)
         contracts = Contracts(*columns[:AMERICAN])
         if not needs(self.table).any.any():
@@ -61,7 +61,7 @@ class Trade(NamedTuple):
     income: float  # the cash dividends on them until then, which a short seller owes
 
     @classmethod
-    def of(cls, book: Table, weights: Array, shares: float) -> Self:
+    def of(cls, book: OptionTable, weights: Array, shares: float) -> Self:
         """A leg of no contracts is left out, unless all are."""
         held = (weights != 0) | (not weights.any())
         table, weights = book.take(held), weights[held]
@@ -85,7 +85,9 @@ class Trade(NamedTuple):
     def strikes(self) -> Array:
         return np.union1d(self.kinks, self.later.table.contracts.x)
 
-    def values(self, spots: Array, threads: int, *, certain: bool = False) -> tuple[Array, Array]:
+    def values(
+        self, spots: Array, threads: int, *, zero_volatility: bool = False
+    ) -> tuple[Array, Array]:
         """Return the trade's value at each spot, and its gross value, with every leg held long."""
         weights = self.expiring.weights
         net = self.shares * spots + self.income + self._payoffs(weights, spots)
@@ -93,7 +95,7 @@ class Trade(NamedTuple):
         if self.curved:
             for part in spans(len(spots), BLOCK // len(self.later.weights)):
                 checkpoint()
-                prices = self.later.prices(spots[part], threads, certain=certain)
+                prices = self.later.prices(spots[part], threads, zero_volatility=zero_volatility)
                 net[part] += self.later.weights @ prices
                 gross[part] += abs(self.later.weights) @ prices
         return net, gross

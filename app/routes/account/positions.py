@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from app.accounts.account import Account
 from app.arrays import Array, Mask
-from app.pricing.certain import certain_greeks
 from app.pricing.implied import Status
 from app.pricing.option_set import OptionSet
+from app.pricing.zero_volatility_greeks import zero_volatility_greeks
 from app.routes.shared.cost import out_of_range
 from app.routes.shared.files import EXPIRED, INVALID
 
@@ -58,8 +58,8 @@ def solve(account: Account, threads: int) -> Solved:
         messages[status == each] = message
     messages[last_day] = _LAST_DAY
 
-    certain = last_day | np.isin(status, (Status.AT_INTRINSIC, Status.BELOW_INTRINSIC))
-    sigma[certain], status[certain] = 0, Status.OK
+    zero_volatility = last_day | np.isin(status, (Status.AT_INTRINSIC, Status.BELOW_INTRINSIC))
+    sigma[zero_volatility], status[zero_volatility] = 0, Status.OK
     return Solved(live.having(sigma=sigma).without(status != Status.OK), status, messages)
 
 
@@ -69,10 +69,12 @@ def outputs(
 ) -> dict[str, Array]:
     """Return the outputs for one unit, with NaN for what doesn't count."""
     options, in_market_units = solved.options, account.query.units == "market"
-    certain = options.contracts.sigma == 0
-    values = options.without(certain).greeks(names, threads, market_units=in_market_units)
-    if (rows := np.flatnonzero(certain)).size:
-        found = certain_greeks(options.take(rows), names, threads, market_units=in_market_units)
+    zero_volatility = options.contracts.sigma == 0
+    values = options.without(zero_volatility).greeks(names, threads, market_units=in_market_units)
+    if (rows := np.flatnonzero(zero_volatility)).size:
+        found = zero_volatility_greeks(
+            options.take(rows), names, threads, market_units=in_market_units
+        )
         values[:, rows] = found
     of_shares = {"p": account.as_read.contracts.s, "delta": 1}
     shares = account.held.shares & solved.counted

@@ -6,7 +6,7 @@ import numpy as np
 
 from app.arrays import Array, Indices
 from app.pricing.engines.table import SIGMA
-from app.pricing.engines.zero_volatility import certain_value
+from app.pricing.engines.zero_volatility import zero_volatility_value
 from app.pricing.option_set import OptionSet
 from app.pricing.parity import group_medians
 from app.surfaces.surface import rate_at
@@ -58,7 +58,7 @@ class Expiries(NamedTuple):
         spots, rates, yields = typical(s), typical(r), typical(q)
         assets = spots
         if options.features.amounts.size:
-            assets = typical(certain_value(options.table.with_column(SIGMA, 0))[1])
+            assets = typical(zero_volatility_value(options.table.with_column(SIGMA, 0))[1])
         forward = assets * np.exp((rates - yields) * times)
         if options.model != "black76":
             yields = yields - np.log(spots / spots[0]) / times

@@ -11,7 +11,7 @@ from app.pricing.engines.bumps import JET, outputs_from
 from app.pricing.engines.needs import needs
 from app.pricing.engines.pde import grid
 from app.pricing.engines.pde.solve import LATER, solve
-from app.pricing.engines.table import ELAPSED, TIME, Table, Task
+from app.pricing.engines.table import ELAPSED, TIME, OptionTable, Task
 
 # Seconds, as `make bench` finds them: for a node in a step and in a stage, and for a task.
 _STEP, _STAGE, _TASK = 9e-9, 1.5e-7, 1e-4
@@ -29,7 +29,7 @@ def least_seconds(options: int, greeks: bool) -> float:
     return _SMALLEST_SOLVE * options / (1 if greeks else LANES)
 
 
-def tasks(table: Table, greeks: bool) -> Iterator[Task]:
+def tasks(table: OptionTable, greeks: bool) -> Iterator[Task]:
     """Make a solve for each option, or for prices alone one for every LANES that can share it."""
     sizes = np.zeros((len(table.options), grid.SIZES), np.intp)
     sizes[:, grid.FIRST], sizes[:, grid.LAST] = table.dividend_span()
@@ -52,7 +52,7 @@ def tasks(table: Table, greeks: bool) -> Iterator[Task]:
 
 
 def _prices(
-    table: Table, rows: Indices, sizes: Indices, banded: bool, _: bool
+    table: OptionTable, rows: Indices, sizes: Indices, banded: bool, _: bool
 ) -> tuple[Array, Mask]:
     options, *dividends = table.take(rows)
     jets, exercised = np.empty((len(rows), 1, JET)), np.empty(len(rows), bool)
@@ -61,7 +61,7 @@ def _prices(
 
 
 def _outputs(
-    table: Table, rows: Indices, sizes: Indices, banded: bool, on_futures: bool
+    table: OptionTable, rows: Indices, sizes: Indices, banded: bool, on_futures: bool
 ) -> tuple[Array, Mask]:
     table = table.take(rows)
     options, *dividends = table
@@ -83,7 +83,7 @@ def _outputs(
     return outputs_from(s, jets, steps[np.newaxis], by_time, on_futures), exercised
 
 
-def _steps(table: Table, sizes: Indices) -> Array:
+def _steps(table: OptionTable, sizes: Indices) -> Array:
     """Return the sizes of one option's bumps in σ, r, q and time."""
     (option,), ((r,), (q,)) = table.options, table.put_rates
     _, _, _, t, sigma, *_ = option
@@ -97,7 +97,7 @@ def _steps(table: Table, sizes: Indices) -> Array:
     return np.multiply(_BUMP, [sigma, rate, rate, time])
 
 
-def _soonest(table: Table, sizes: Indices) -> float:
+def _soonest(table: OptionTable, sizes: Indices) -> float:
     """Return the years to one option's first ex-date, or else to its expiry."""
     (option,), first = table.options, sizes[grid.FIRST]
     return float(

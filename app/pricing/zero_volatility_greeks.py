@@ -13,7 +13,7 @@ from app.pricing.outputs import EVERY_OUTPUT, PREMIUM
 _SLOPES = ("delta", "theta", "rho", "crho")
 
 
-def certain_greeks(
+def zero_volatility_greeks(
     options: OptionSet, names: Sequence[str], threads: int, *, market_units: bool = False
 ) -> Array:
     """Return the named outputs of a flat list whose `sigma` is 0, and whose `t` may be.
