@@ -1,4 +1,4 @@
-"""Reads a broker's list of positions. `app.chains` supplies the rows, the values and the contracts.
+"""Reads a broker's list of positions. `app.files` supplies the rows, the values and the contracts.
 
     sections     finds the tables of positions among a statement's others
     lines        tells a position from cash, a total, a lot or a note

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from app.chains.markets import UNDERLYING_OF, UNITED_STATES
-from app.chains.notation.dates import parse_date
-from app.chains.notation.numbers import is_none, roughly
-from app.chains.notation.symbols import parse_symbol
-from app.chains.sources import Source
+from app.files.markets import UNDERLYING_OF, UNITED_STATES
+from app.files.notation.dates import parse_date
+from app.files.notation.numbers import is_none, roughly
+from app.files.notation.symbols import parse_symbol
+from app.files.sources import Source
 
 # It gives a price the sign of the cash that would flow.
 TASTYTRADE = Source(

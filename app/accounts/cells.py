@@ -8,10 +8,10 @@ from functools import reduce
 import numpy as np
 
 from app.arrays import Mask
-from app.chains.contracts.reading import Reading
-from app.chains.notation.numbers import is_none
-from app.chains.values.columns import Column
-from app.chains.values.number_column import Parsed
+from app.files.contracts.reading import Reading
+from app.files.notation.numbers import is_none
+from app.files.values.columns import Column
+from app.files.values.number_column import Parsed
 
 
 @contextmanager

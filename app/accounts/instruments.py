@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 from app.accounts.cells import filled, merged, only
 from app.accounts.names import family, is_ticker, shown
 from app.arrays import Indices, Mask
-from app.chains.contracts.reading import Reading, cell_fault
-from app.chains.contracts.underlyings import exclude
-from app.chains.markets import LISTED_ELSEWHERE, UNITED_STATES, Market
-from app.chains.notation.numbers import is_none, is_number, roughly
-from app.chains.notation.symbols import is_type, split_strike
-from app.chains.notation.text import plain, quoted, words
-from app.chains.values.columns import Column, cancellable
+from app.files.contracts.listing import exclude
+from app.files.contracts.reading import Reading, cell_fault
+from app.files.markets import LISTED_ELSEWHERE, UNITED_STATES, Market
+from app.files.notation.numbers import is_none, is_number, roughly
+from app.files.notation.symbols import is_type, split_strike
+from app.files.notation.text import plain, quoted, words
+from app.files.values.columns import Column, cancellable
 
 _OTHER_KIND = re.compile(
     r"\b(futures?|fut|fop|fsfop|bonds?|fixed income|bills?|cds?|war|warrants?|rights?|cfds?|forex"

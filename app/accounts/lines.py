@@ -7,10 +7,10 @@ import re
 from collections.abc import Iterator
 
 from app.accounts.names import is_ticker
-from app.chains.layout.header import Header
-from app.chains.notation.numbers import is_none, is_number, roughly
-from app.chains.notation.symbols import parse_symbol
-from app.chains.notation.text import CURRENCIES, key, plain
+from app.files.layout.header import Header
+from app.files.notation.numbers import is_none, is_number, roughly
+from app.files.notation.symbols import parse_symbol
+from app.files.notation.text import CURRENCIES, key, plain
 
 _NAMING = ("symbol", "underlying", "description")
 _CASH_KIND = re.compile(r"cash|.*money market.*|cash (& |and )?equivalents?")

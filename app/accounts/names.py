@@ -2,8 +2,8 @@
 
 import re
 
-from app.chains.markets import UNDERLYING_OF
-from app.chains.notation.text import plain
+from app.files.markets import UNDERLYING_OF
+from app.files.notation.text import plain
 
 _TICKER = re.compile(r"[$^._]?[a-z\d][a-z\d&]{0,9}([-./ ]([a-z]{1,2}|pr ?[a-z]))?", re.ASCII)
 _CUSIP = re.compile(r"\d[a-z\d]{7}\d")

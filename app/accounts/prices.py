@@ -7,10 +7,8 @@ import numpy as np
 from app.accounts.brokers import TASTYTRADE
 from app.accounts.cells import numbers, only
 from app.arrays import Array, Mask
-from app.chains.contracts.fillers import take_volatilities
-from app.chains.contracts.premiums import PREMIUM
-from app.chains.contracts.quotes import volatilities
-from app.chains.contracts.reading import Reading
+from app.files.contracts.quotes import PREMIUM, take_volatilities, volatilities
+from app.files.contracts.reading import Reading
 
 _PRICE = PREMIUM._replace(rule="a price must be 0 or more")
 

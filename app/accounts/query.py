@@ -1,4 +1,4 @@
-"""The query of POST /account: that of a chain, with some inputs given by underlying."""
+"""The query of POST /account: that of any file, with some inputs given by underlying."""
 
 import math
 from functools import partial
@@ -8,9 +8,10 @@ from pydantic import Field, PlainValidator, ValidationInfo, field_validator
 
 from app.accounts.names import family
 from app.accounts.vocabulary import OWN_ROLES
-from app.chains.query import IMPLIED, ChainQuery, Role, read_columns
+from app.files.query import FileQuery, Role, read_columns
 from app.schemas.cells import Cells, Styles
 from app.schemas.constraints import ABOVE_ZERO, CONSTRAINTS, Constraint, constraint_on
+from app.schemas.inputs import IMPLIED
 from app.schemas.options import from_text
 
 BETA = Constraint(None, "a beta must be a number")
@@ -56,7 +57,7 @@ def _each(description: str, example: str) -> Any:
     return Field(default_factory=ByName, description=f"{description} {forms}", examples=[example])
 
 
-class AccountQuery(ChainQuery):
+class AccountQuery(FileQuery):
     """Every parameter is optional, and overrides the file."""
 
     s: Annotated[ByName, _by_name(CONSTRAINTS["s"])] = _each(  # type: ignore[assignment]
@@ -123,6 +124,6 @@ class AccountQuery(ChainQuery):
         lifted = info.data.get("allow_negative_rates", False)
         return _read_by_name(Cells(constraint_on("q", allow_negative_rates=lifted), {}), value)
 
-    def for_contracts(self) -> ChainQuery:
-        """Return the query as the stages of a chain take it, without what is given by name."""
+    def for_contracts(self) -> FileQuery:
+        """Return the query as `app.files` takes it, without what is given by name."""
         return self.model_copy(update={"s": None, "q": None, "exercise": None})

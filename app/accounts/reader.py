@@ -17,16 +17,16 @@ from app.accounts.underlyings import Underlyings
 from app.accounts.vocabulary import meanings, names_positions
 from app.arrays import Array, Mask
 from app.body import Body
-from app.chains.contracts import inputs
-from app.chains.contracts.premiums import premium_units
-from app.chains.contracts.reading import Reading
-from app.chains.layout.header import Told, read_header
-from app.chains.layout.sides import Places, Side
-from app.chains.reader import report
-from app.chains.rows.file import open_file
-from app.chains.rows.json_lists import Record
-from app.chains.rows.sheet import unreadable
-from app.chains.values.columns import Columns
+from app.files.contracts import inputs
+from app.files.contracts.quotes import premium_units
+from app.files.contracts.reading import Reading
+from app.files.layout.header import Told, read_header
+from app.files.layout.sides import Places, Side
+from app.files.report import report
+from app.files.rows.file import open_file
+from app.files.rows.json_lists import Record
+from app.files.rows.sheet import unreadable
+from app.files.values.columns import Columns
 from app.memory import hold
 from app.pricing.contracts import PLAIN, Contracts
 from app.pricing.option_set import OptionSet

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from app.accounts.vocabulary import meanings, names_positions
 from app.cancellation import checkpoint
-from app.chains.layout.header import Header, Told, read_header
-from app.chains.notation.text import key
-from app.chains.rows.sheet import WIDEST, Row, Sheet, unreadable
+from app.files.layout.header import Header, Told, read_header
+from app.files.notation.text import key
+from app.files.rows.sheet import WIDEST, Row, Sheet, unreadable
 from app.formats.records import BREAK, pack
 from app.problems import too_large
 

@@ -10,11 +10,11 @@ from app.accounts.cells import filled, numbers, only
 from app.accounts.instruments import Instruments
 from app.accounts.prices import Prices
 from app.arrays import Array, Mask
-from app.chains.contracts.reading import Reading, cell_fault
-from app.chains.markets import UNITED_STATES, US_MULTIPLIER
-from app.chains.notation.numbers import is_none
-from app.chains.notation.text import key, quoted, words
-from app.chains.values.columns import Column
+from app.files.contracts.reading import Reading, cell_fault
+from app.files.markets import UNITED_STATES, US_MULTIPLIER
+from app.files.notation.numbers import is_none
+from app.files.notation.text import key, quoted, words
+from app.files.values.columns import Column
 from app.problems import Notice
 from app.schemas.constraints import CONSTRAINTS, Constraint
 

@@ -14,18 +14,18 @@ from app.accounts.lines import Sorter
 from app.accounts.names import family, is_ticker
 from app.accounts.sections import Placed, lists_events, placed_rows
 from app.accounts.vocabulary import meanings, names_positions
-from app.chains.layout.header import Header, Told, find_header, read_header
-from app.chains.layout.selection import Selection
-from app.chains.layout.table import Table, check_shape, choose_sheet
-from app.chains.layout.titles import SAVED
-from app.chains.notation.dates import date_within, is_written_date
-from app.chains.notation.numbers import is_number
-from app.chains.notation.symbols import parse_symbol
-from app.chains.notation.text import key, plain
-from app.chains.query import ChainQuery
-from app.chains.reader import MOST_SKIPPED
-from app.chains.rows.sheet import WIDEST, Row, Sheet, unreadable
-from app.chains.sources import source_of
+from app.files.layout.header import Header, Told, find_header, read_header
+from app.files.layout.selection import Selection
+from app.files.layout.table import Table, check_shape, choose_sheet
+from app.files.layout.titles import SAVED
+from app.files.notation.dates import date_within, is_written_date
+from app.files.notation.numbers import is_number
+from app.files.notation.symbols import parse_symbol
+from app.files.notation.text import key, plain
+from app.files.query import FileQuery
+from app.files.report import MOST_SKIPPED
+from app.files.rows.sheet import WIDEST, Row, Sheet, unreadable
+from app.files.sources import source_of
 from app.memory import held
 from app.problems import Fault, ProblemError
 
@@ -64,7 +64,7 @@ class Statement:
                     self.days[day] = text
 
 
-def read_statement(sheets: list[Sheet], query: ChainQuery, limit: int) -> Statement:
+def read_statement(sheets: list[Sheet], query: FileQuery, limit: int) -> Statement:
     layouts_of = partial(_layouts, told=query.columns, limit=limit)
     sheet = choose_sheet(sheets, query, "positions", lambda each: bool(layouts_of(each)))
     if not (layouts := layouts_of(sheet)):
@@ -113,7 +113,7 @@ def _layouts(sheet: Sheet, told: Told, limit: int) -> list[Header]:
     return []
 
 
-def _no_positions(sheet: Sheet, query: ChainQuery) -> ProblemError:
+def _no_positions(sheet: Sheet, query: FileQuery) -> ProblemError:
     header = find_header(sheet, query.columns)
     if lists_events(header.names):
         return unreadable(
@@ -127,7 +127,7 @@ def _no_positions(sheet: Sheet, query: ChainQuery) -> ProblemError:
     return ProblemError(Fault("columns", message + header.listing()))
 
 
-def _joined(layouts: list[Header], query: ChainQuery) -> tuple[Header, dict[int, list[int]]]:
+def _joined(layouts: list[Header], query: FileQuery) -> tuple[Header, dict[int, list[int]]]:
     """Return one header with every name, and by each layout's line, where its columns go."""
     known: dict[tuple[str, int], int] = {}
     names, places = list[str](), dict[int, list[int]]()

@@ -1,4 +1,4 @@
-"""Each option's terms, which the stages of a chain read."""
+"""Each option's terms, which `app.files` reads."""
 
 from typing import NamedTuple
 
@@ -7,12 +7,12 @@ from numpy.typing import NDArray
 
 from app.accounts.cells import only
 from app.arrays import Array, Mask
-from app.chains.checks.listing import market_closed
-from app.chains.contracts import inputs
-from app.chains.contracts.dividends import dividends
-from app.chains.contracts.expiries import Expiries, expiries
-from app.chains.contracts.reading import Reading
-from app.chains.notation.dates import day_of
+from app.files.contracts import inputs
+from app.files.contracts.dividends import dividends
+from app.files.contracts.expiries import Expiries, expiries
+from app.files.contracts.listing import market_closed
+from app.files.contracts.reading import Reading
+from app.files.notation.dates import day_of
 from app.pricing.contracts import Features
 
 

@@ -9,15 +9,15 @@ from app.accounts.instruments import Instruments
 from app.accounts.names import family
 from app.accounts.query import BETA, AccountQuery, ByName
 from app.arrays import Array, Mask
-from app.chains.contracts import inputs
-from app.chains.contracts.reading import Reading
-from app.chains.contracts.underlyings import exercise, listing
-from app.chains.markets import LISTED_ELSEWHERE, UNITED_STATES, may_be_american
-from app.chains.notation.symbols import AMERICAN
-from app.chains.notation.text import quoted
-from app.chains.query import pasted
-from app.chains.values.columns import Column, cancellable
-from app.chains.values.number_column import Parsed
+from app.files.contracts import inputs
+from app.files.contracts.listing import exercise
+from app.files.contracts.reading import Reading
+from app.files.markets import LISTED_ELSEWHERE, UNITED_STATES, may_be_american
+from app.files.notation.symbols import AMERICAN
+from app.files.notation.text import listing, quoted
+from app.files.query import pasted
+from app.files.values.columns import Column, cancellable
+from app.files.values.number_column import Parsed
 from app.pricing.parity import group_medians
 from app.problems import Fault, Notice, ProblemError
 from app.schemas.constraints import CONSTRAINTS, Constraint, constraint_on, suspicions

@@ -3,10 +3,10 @@
 import re
 from functools import lru_cache
 
-from app.chains.notation import headers
-from app.chains.notation.headers import OUTER, Meaning
-from app.chains.notation.text import key, plain, words
-from app.chains.notation.units import ANY_UNIT, PERCENT
+from app.files.notation import headers
+from app.files.notation.headers import OUTER, Meaning
+from app.files.notation.text import key, plain, words
+from app.files.notation.units import ANY_UNIT, PERCENT
 
 # By role, without case, spaces or punctuation, the surest first. A name that is here has no other.
 _NAMES = {

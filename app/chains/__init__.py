@@ -1,12 +1,7 @@
-"""Reads saved option chains. `reader` takes a file through the stages:
+"""Reads saved option chains. `reader` takes a file through the stages of `app.files`, and then:
 
-    rows       bytes to rows of cells
-    layout     rows to a table: its header, sides and titles
-    values     columns of cells to numbers and dates
-    contracts  values, and the query, to contracts
-    checks     results against what else the file says
-    advice     for what is missing, the ways to give it that a trial reading bears out
-
-Each stage imports only from those before it. Under them all are `notation`, which reads one cell,
-and `sources` and `markets`, the tables of what is known of each vendor and exchange.
+contracts   premiums, fillers, underlyings and forwards
+checks      results against what else the file says
+candidates  what in the file may hold an input that is missing
+advice      the candidates that work in a trial reading
 """

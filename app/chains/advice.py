@@ -8,15 +8,16 @@ from urllib.parse import parse_qsl
 
 import numpy as np
 
+from app.chains.candidates import candidates
 from app.chains.chain import Chain
 from app.chains.checks.calls_and_puts import calls_against_puts, far_from_the_spot
 from app.chains.checks.quotes import against_the_file
-from app.chains.contracts.candidates import candidates, missing
-from app.chains.contracts.reading import Reading
-from app.chains.pairs import near_the_money
-from app.chains.query import IMPLIED
-from app.chains.sampling import most
+from app.files.contracts.missing import missing
+from app.files.contracts.reading import Reading
+from app.pricing.pairs import near_the_money
 from app.problems import Fault, ProblemError
+from app.sampling import most
+from app.schemas.inputs import IMPLIED
 
 Query = dict[str, str]
 Read = Callable[[Query], Reading | Chain]  # gives the reading while that has questions

@@ -2,48 +2,44 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from app.body import Body
 from app.chains.advice import Query, advised
 from app.chains.chain import Chain, priceable
-from app.chains.checks.listing import exercise_assumed, market_closed
+from app.chains.checks.exercise import exercise_assumed
 from app.chains.checks.mixtures import mixtures, spot_by_strike
 from app.chains.checks.units import unit_slips
-from app.chains.contracts import inputs
 from app.chains.contracts.details import details, sizes
-from app.chains.contracts.dividends import dividends
-from app.chains.contracts.expiries import Expiries, expiries
 from app.chains.contracts.fillers import without_fillers
-from app.chains.contracts.forwards import coin_factors, forwards, no_pairs, parity_yields
+from app.chains.contracts.forwards import forwards, no_pairs, parity_yields
 from app.chains.contracts.quotes import own_volatilities, quotes
-from app.chains.contracts.reading import Reading
-from app.chains.contracts.underlyings import (
-    choice_among,
-    exclude,
-    exercise,
-    maybe_american,
-    underlyings,
-)
-from app.chains.layout.table import check_count, read_table
-from app.chains.notation.symbols import AMERICAN
-from app.chains.query import IMPLIED, ChainQuery, QueryWithSizes
-from app.chains.rows.file import open_file
-from app.chains.rows.sheet import Sheet
-from app.chains.values.columns import Columns
+from app.chains.contracts.underlyings import choice_among, maybe_american, underlyings
+from app.chains.query import ChainQuery
+from app.files.contracts import inputs
+from app.files.contracts.dividends import dividends
+from app.files.contracts.expiries import expiries
+from app.files.contracts.listing import exclude, exercise, market_closed
+from app.files.contracts.reading import Reading
+from app.files.layout.table import check_count, read_table
+from app.files.notation.symbols import AMERICAN
+from app.files.query import FileQuery
+from app.files.report import report
+from app.files.rows.file import open_file
+from app.files.rows.sheet import Sheet
+from app.files.values.columns import Columns
 from app.pricing.contracts import CALL, PLAIN, PUT, Contracts
 from app.pricing.option_set import OptionSet
+from app.pricing.pairs import coin_factors
 from app.pricing.parity import without_wide
 from app.problems import Fault, ProblemError
+from app.schemas.inputs import IMPLIED
 from app.settings import Settings
-
-MOST_SKIPPED = 100  # lines that the report lists
 
 
 def read_chain(file: Body, parameters: Mapping[str, str], settings: Settings) -> Chain:
-    query, warnings = QueryWithSizes.read(parameters, settings)
+    query, warnings = ChainQuery.read(parameters, settings)
     sheets, doubts = open_file(file, query.encoding)
     reading = _reading(sheets, query, settings)
     reading.warnings += warnings + doubts
@@ -52,12 +48,12 @@ def read_chain(file: Body, parameters: Mapping[str, str], settings: Settings) ->
     opening = [reading.columns.table.opening()]
 
     def on_trial(tried: Query) -> Reading | Chain:
-        return _chain(_reading(opening, QueryWithSizes.read(tried, settings)[0], settings))
+        return _chain(_reading(opening, ChainQuery.read(tried, settings)[0], settings))
 
     raise _refusal(reading, advised(reading, on_trial, dict(parameters), set()))
 
 
-def _reading(sheets: list[Sheet], query: ChainQuery, settings: Settings) -> Reading:
+def _reading(sheets: list[Sheet], query: FileQuery, settings: Settings) -> Reading:
     table = read_table(sheets, query, settings.max_options)
     columns = Columns(table, on_futures=query.model == "black76")
     check_count(columns.options, settings.max_options)
@@ -139,22 +135,3 @@ def _refusal(reading: Reading, faults: dict[str, Fault]) -> ProblemError:
     if "s" in faults and (choice := choice_among(reading, names, ~reading.invalid)):
         faults["s"] = replace(faults["s"], message=f"{faults['s'].message} There are {choice}.")
     return ProblemError(*faults.values())
-
-
-def report(
-    reading: Reading, skipped: list[int], vol_from: str, times: Expiries | None
-) -> dict[str, Any]:
-    """Say how a file was understood."""
-    table = reading.columns.table
-    as_of = next(filter(None, times.starts.moments)) if times and times.starts else None
-    if table.sheet.name:
-        reading.note("sheet", "query" if reading.query.sheet else "layout", form=table.sheet.name)
-    return {
-        "encoding": table.sheet.encoding,
-        "separator": table.header.separator,
-        "header_line": table.header.line,
-        "skipped_lines": skipped[:MOST_SKIPPED],
-        "vol_from": vol_from,
-        "as_of": as_of and as_of.isoformat(),
-        "inputs": reading.inputs,
-    }

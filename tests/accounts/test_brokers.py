@@ -7,7 +7,7 @@ from collections import Counter
 import pytest
 
 from tests.accounts.samples import FILES, OPTIONS, SHARES, bare, faults, rows, valued
-from tests.chains.workbooks import ods, xls, xlsx
+from tests.files.workbooks import ods, xls, xlsx
 
 
 def read(client, name, file=None, **query):

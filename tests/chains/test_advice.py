@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from tests.chains.files import advised, asked, codes, read, saved, warning
+from tests.files.samples import advised, asked, codes, read, saved, warning
 from tests.reference import price
 
 TODAY, EXPIRY = date(2027, 1, 15), date(2027, 3, 19)

@@ -6,7 +6,7 @@ from functools import cache
 import pytest
 import QuantLib as ql  # noqa: N813
 
-from tests.chains.files import asked, codes, read, saved, send
+from tests.files.samples import asked, codes, read, saved, send
 from tests.servers import connect, serve
 
 TODAY, EXPIRY, EX_DATE = date(2027, 1, 15), date(2027, 12, 17), date(2027, 3, 19)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.chains.files import codes
+from tests.files.samples import codes
 
 FOLDER = Path(__file__).with_name("cases")
 CASES = json.loads((FOLDER / "cases.json").read_text(encoding="utf-8"))

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from tests.chains.files import RATES, advised, asked, codes, read, saved, warning
+from tests.files.samples import RATES, advised, asked, codes, read, saved, warning
 from tests.reference import price
 
 TRUE = RATES | {"s": 100}

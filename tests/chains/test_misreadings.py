@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.chains.files import MARKET, RATES, asked, read, send
+from tests.files.samples import MARKET, RATES, asked, read, send
 
 SPOT = RATES | {"s": 100}
 DATED = SPOT | {"as_of": "2027-01-15"}

@@ -7,7 +7,7 @@ import pytest
 from app.chains.reader import read_chain
 from app.routes.chain.cost import cost
 from app.settings import Settings
-from tests.chains.files import asked, read, saved
+from tests.files.samples import asked, read, saved
 from tests.reference import price
 
 R = 0.04

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.chains.files import read
+from tests.files.samples import read
 
 MARKET = {"s": 100, "t": 1, "r": 0, "q": 0}
 NAMES = ("volume", "open_interest", "multiplier")

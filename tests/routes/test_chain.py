@@ -7,7 +7,7 @@ import pytest
 
 from app.pricing.outputs import OUTPUTS
 from benchmarks.chain import chain_file
-from tests.chains.files import EXPECTED, MARKET, RATES, asked, essentials, read, saved, send
+from tests.files.samples import EXPECTED, MARKET, RATES, asked, essentials, read, saved, send
 from tests.reference import Option, exact
 from tests.servers import connect, serve
 

@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 from app.chains.reader import read_chain
-from app.chains.rows.file import memory_to_read
+from app.files.rows.file import memory_to_read
 from app.main import create_app
 from app.problems import ProblemError
 from app.serving.admission import Budget, Reservation

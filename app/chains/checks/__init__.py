@@ -1,1 +1,1 @@
-"""The last stage: a chain says most things twice, so it can check the answer."""
+"""A chain says most things twice, so it can check the answer."""

@@ -5,13 +5,13 @@ import numpy as np
 from app.arrays import Mask
 from app.chains.chain import Chain
 from app.chains.checks.quotes import VOLATILITY_SLACK, advice
-from app.chains.pairs import NEAREST, near_the_money
-from app.chains.query import IMPLIED
-from app.chains.sampling import SAMPLE
 from app.pricing.contracts import Contracts
 from app.pricing.option_set import OptionSet
+from app.pricing.pairs import NEAREST, near_the_money
 from app.pricing.parity import group_medians
 from app.problems import Notice
+from app.sampling import SAMPLE
+from app.schemas.inputs import IMPLIED
 
 _LOPSIDED = 0.1  # A pair is far from the money if one premium is less than this of the other.
 _MOST_BASIS, _MOST_CARRY = 0.01, 0.15  # of the spot, and a year: how far a forward may be from it

@@ -6,14 +6,14 @@ from datetime import UTC, date, datetime, time, timedelta
 import numpy as np
 
 from app.arrays import Indices, Mask
-from app.chains.contracts.expiries import Expiries, quote_dates_in_file
-from app.chains.contracts.reading import Reading
-from app.chains.contracts.underlyings import Underlyings, choice_among, listing
-from app.chains.notation.dates import ORDERS, day_of, has_date
-from app.chains.notation.text import quoted
-from app.chains.pairs import along_strikes
-from app.chains.values.columns import cancellable
+from app.chains.contracts.underlyings import Underlyings, choice_among
+from app.files.contracts.expiries import Expiries, quote_dates_in_file
+from app.files.contracts.reading import Reading
+from app.files.notation.dates import ORDERS, day_of, has_date
+from app.files.notation.text import listing, quoted
+from app.files.values.columns import cancellable
 from app.pricing.contracts import CALL, PUT, Contracts
+from app.pricing.pairs import along_strikes
 from app.problems import Fault, Notice, ProblemError
 
 _ONE_SNAPSHOT = timedelta(hours=12)  # Times this close are one day's, though midnight parts them.

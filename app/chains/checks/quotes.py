@@ -4,11 +4,11 @@ import numpy as np
 
 from app.arrays import Mask
 from app.chains.chain import Chain
-from app.chains.query import IMPLIED
-from app.chains.sampling import sample
 from app.pricing.implied import implied_volatility
 from app.pricing.option_set import OptionSet
 from app.problems import Notice
+from app.sampling import sample
+from app.schemas.inputs import IMPLIED
 
 # A vendor has a rate, a yield and a clock of its own, so its numbers never match ours exactly.
 # Beyond its spread, a price may be off by this share of the volatility; a last price, being

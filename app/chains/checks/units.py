@@ -6,12 +6,12 @@ import numpy as np
 
 from app.arrays import Array
 from app.chains.contracts.premiums import Premiums
-from app.chains.notation.text import quoted
-from app.chains.sampling import most, sample
-from app.chains.values.columns import Column
+from app.files.notation.text import quoted
+from app.files.values.columns import Column
 from app.pricing.contracts import Contracts
 from app.pricing.implied import implied_volatility
 from app.problems import Notice
+from app.sampling import most, sample
 from app.schemas.constraints import suspicions
 from app.schemas.dates import DAYS_PER_YEAR
 

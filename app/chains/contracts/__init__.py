@@ -1,1 +1,1 @@
-"""The fourth stage: values, and the query, to contracts."""
+"""What only a chain has: premiums to imply from, and forwards that its options share."""

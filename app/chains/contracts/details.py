@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.arrays import Array, Mask
-from app.chains.contracts.expiries import Expiries
-from app.chains.contracts.premiums import find_prices, premium_units, premiums
-from app.chains.contracts.reading import Reading
+from app.chains.contracts.premiums import find_prices, premiums
 from app.chains.contracts.underlyings import Underlyings
-from app.chains.markets import UNITED_STATES, US_MULTIPLIER
+from app.files.contracts.expiries import Expiries
+from app.files.contracts.quotes import premium_units
+from app.files.contracts.reading import Reading
+from app.files.markets import UNITED_STATES, US_MULTIPLIER
 
 _LONGEST_ROOT = 100  # characters
 

@@ -1,40 +1,24 @@
 """The numbers that vendors put in place of a volatility that they couldn't find."""
 
-import re
 from functools import partial
 
 import numpy as np
 
 from app.arrays import Array, Indices, Mask
 from app.chains.contracts.premiums import Premiums
-from app.chains.contracts.reading import Reading
-from app.chains.notation.text import quoted
-from app.chains.pairs import along_strikes, nearest
-from app.chains.sampling import most
-from app.chains.values.columns import Column
-from app.chains.values.number_column import Parsed
+from app.files.contracts.quotes import describe_filler
+from app.files.contracts.reading import Reading
+from app.files.values.columns import Column
 from app.pricing.contracts import Contracts
+from app.pricing.pairs import along_strikes, nearest
 from app.pricing.parity import group_medians
-from app.schemas.constraints import CONSTRAINTS
+from app.sampling import most
 
-_VOLATILITY = CONSTRAINTS["sigma"]._replace(low=0)  # 0 stands for none.
-_SENTINEL = r"(-1([.,]0*)?|-9+([.,]9*0*)?|999+([.,]9*0*)?) ?%?"  # -99.99, 9999
 _FLOOR = 0.05  # A solver that fails stops at its lower bound, which vendors set up to here.
 _NEXT_TO_NOTHING = 0.001
 _ROUNDING = 0.00006  # of a volatility that is shown as 3.13%
 _DEEP = 2  # standard deviations in the money. There a price says next to nothing of volatility.
 _SPIKE = 3  # times the volatilities at both neighbouring strikes
-
-
-def take_volatilities(reading: Reading, volatilities: Parsed) -> Array:
-    """Return them by option, with NaN for 0 and for what can't be a volatility."""
-    column = volatilities.column
-    pattern = re.compile("|".join(filter(None, (_SENTINEL, reading.source.sentinel))))
-    sentinel = column.each(pattern.fullmatch, bool)
-    reading.explain(sentinel[column.codes], column.codes, partial(_why, column))
-    volatilities = volatilities._replace(values=np.where(sentinel, 0, volatilities.values))
-    sigma = reading.take("sigma", volatilities, _VOLATILITY, optional=True)
-    return np.where(sigma > 0, sigma, np.nan)
 
 
 @np.errstate(all="ignore")
@@ -65,7 +49,7 @@ def without_fillers(
     failed = habitual | (suspect & ((sigma < level / 2) | (known & np.isnan(level))))
     if by_market:
         failed[_spikes(contracts, expiries, ~failed & ~reading.invalid)] = True
-    reading.explain(failed, column.codes, partial(_why, column))
+    reading.explain(failed, column.codes, partial(describe_filler, column))
     return np.where(failed, np.nan, sigma)
 
 
@@ -74,10 +58,3 @@ def _spikes(contracts: Contracts, expiries: Indices, options: Mask) -> Indices:
     order, joined = along_strikes(contracts, expiries, options & np.isfinite(contracts.sigma))
     steps = np.where(joined, np.diff(np.log(contracts.sigma[order])), 0)
     return np.compress((steps[:-1] > np.log(_SPIKE)) & (steps[1:] < -np.log(_SPIKE)), order[1:-1])
-
-
-def _why(column: Column, code: int) -> str:
-    return (
-        f"sigma = {quoted(column.texts[code])} is a filler for a volatility that the vendor didn't "
-        "find. vol_from=mid implies one from a bid and an ask, and vol_from=last from a trade."
-    )

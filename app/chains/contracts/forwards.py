@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from app.arrays import Array, Indices, Mask
-from app.chains.contracts.reading import Reading
-from app.chains.pairs import near_the_money
-from app.chains.query import IMPLIED
+from app.arrays import Array, Indices
+from app.files.contracts.reading import Reading
 from app.pricing.contracts import Contracts
-from app.pricing.parity import group_medians, implied_yield
+from app.pricing.parity import implied_yield
 from app.problems import ProblemError
 from app.schemas.constraints import CONSTRAINTS
+from app.schemas.inputs import IMPLIED
 from app.surfaces.fitting.expiries import with_gaps_filled
 
 _SAME_UNDERLYING = 0.02  # Spots further apart than this are not ticks of one price.
@@ -25,19 +24,6 @@ def forwards(series: Array, names: Indices, spots: Array) -> Indices:
     groups = np.zeros(order.size, np.intp)
     groups[order[1:]] = np.cumsum(~same)
     return groups
-
-
-@np.errstate(all="ignore")
-def coin_factors(live: Contracts, premiums: Array, in_coin: Mask | bool, groups: Indices) -> Array:
-    """Return what corrects the premiums in coin, which were taken at the spot; 1 for any other.
-
-    They are shares of F·e^(-rT), so parity gives the forward outright: C - P = 1 - X/F.
-    """
-    coins = np.where(in_coin, premiums / live.s, np.nan)
-    calls, puts = near_the_money(live, coins, groups)
-    carry = (live.x / live.s)[calls] / (1 - coins[calls] + coins[puts])  # F/S
-    carry = group_medians(carry, groups[calls], int(groups.max()) + 1)[groups]
-    return np.where(carry > 0, carry * np.exp(-live.r * live.t), 1)
 
 
 def parity_yields(reading: Reading, live: Contracts, premiums: Array, groups: Indices) -> Array:

@@ -1,6 +1,5 @@
 """Each option's premium: the middle of its bid and ask, or one price."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
@@ -9,17 +8,15 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from app.arrays import Array, Mask
-from app.chains.contracts.reading import Reading, first_read
-from app.chains.notation.numbers import is_none, roughly
-from app.chains.notation.text import key, quoted
-from app.chains.values.columns import Column
-from app.chains.values.number_column import Parsed
-from app.schemas.constraints import CONSTRAINTS
+from app.files.contracts.quotes import premium_units
+from app.files.contracts.reading import Reading, first_read
+from app.files.notation.numbers import is_none, roughly
+from app.files.notation.text import key, quoted
+from app.files.values.columns import Column
+from app.files.values.number_column import Parsed
 
-PREMIUM = CONSTRAINTS["p"]._replace(rule="a premium must be 0 or more")
 _FAR_FROM_LAST = 5  # times. A premium per contract is 10 to 1,000 times one per unit.
 _NEAR_SPOT = 1.05  # times
-_MOST_IN_COIN = 2  # A call is worth less than one coin, and few puts are worth two.
 
 Kind = Literal["quotes", "mid", "last"]
 Prices = dict[str, Parsed]  # by role: a bid and an ask, or one price
@@ -125,14 +122,3 @@ def premiums(reading: Reading, prices: Prices, spots: Array | None) -> Premiums:
     units = premium_units(reading, middle, spots)
     kind: Kind = "quotes" if "bid" in prices else "mid" if "mid" in prices else "last"
     return Premiums(middle * units, (ask - middle) * units, kind, units != 1)
-
-
-def premium_units(reading: Reading, prices: Array, spots: Array) -> Array:
-    """Return what each price is multiplied by: the spot if it is in coin, or else 1."""
-    told, roots = reading.query.premium_in, reading.columns.roots
-    if told or not (roots and (pattern := reading.source.coin_roots)):
-        return np.where(told == "underlying", spots, 1)
-    in_coin = roots.each(lambda root: bool(re.fullmatch(pattern, root)), bool)[roots.codes]
-    # Whoever saved the file may have converted them.
-    converted = (prices[in_coin] > _MOST_IN_COIN).sum() > (prices[in_coin] <= _MOST_IN_COIN).sum()
-    return np.where(in_coin & ~converted, spots, 1)

@@ -1,34 +1,24 @@
 """Each option's volatility, or the premium that will imply it, and what else the file quotes."""
 
-import re
 from typing import NamedTuple
 
 import numpy as np
 
 from app.arrays import Array
-from app.chains.contracts.candidates import missing
-from app.chains.contracts.fillers import take_volatilities
-from app.chains.contracts.premiums import (
-    PREMIUM,
-    Premiums,
-    Prices,
-    check_lone_price,
-    find_prices,
-    premiums,
-)
-from app.chains.contracts.reading import Reading
-from app.chains.notation.text import key
-from app.chains.query import IMPLIED, VolFrom
-from app.chains.values.columns import Column
-from app.chains.values.number_column import Parsed
+from app.chains.contracts.premiums import Premiums, Prices, check_lone_price, find_prices, premiums
+from app.files.contracts.missing import missing
+from app.files.contracts.quotes import PREMIUM, take_volatilities, volatilities
+from app.files.contracts.reading import Reading
+from app.files.query import VolFrom
+from app.files.values.columns import Column
 from app.problems import Fault, ProblemError
+from app.schemas.inputs import IMPLIED
 
 _COLUMNS = {
     "iv": ("volatilities", "sigma:HEADER"),
     "mid": ("bids and asks", "bid:HEADER,ask:HEADER"),
     "last": ("last prices", "last:HEADER"),
 }
-_MOST_PERCENT = 300  # A whole number above this is a volume.
 
 
 class Quotes(NamedTuple):
@@ -93,32 +83,6 @@ def own_volatilities(reading: Reading) -> Array:
     parsed = reading.if_clear(volatilities)
     sigma = parsed.by_option() if parsed else reading.blank()
     return np.where(sigma > 0, sigma, np.nan)
-
-
-def volatilities(reading: Reading) -> Parsed | None:
-    """Return the likeliest column, even if empty: the next may well be something else."""
-    column = next(reading.columns.of("sigma"), None)
-    if column and _may_be_volume(reading, column):
-        choices = "vol_from=iv for the first, or vol_from=mid or vol_from=last for the second"
-        raise column.question("vol_from", "whole numbers may be volatility or volume", choices)
-    return reading.numbers.volatilities(column) if column else None
-
-
-def _may_be_volume(reading: Reading, column: Column) -> bool:
-    """Brokers head their volumes Vol, and put them beside prices."""
-    header, name = reading.columns.table.header, key(column.header)
-    if column.told or reading.query.vol_from or reading.query.vol_unit:
-        return False
-    if not re.search(r"vol(eod|\d*)$|^vol(?!a)", name) or "imp" in name or "%" in column.label:
-        return False
-    if any("volume" in key(each) for each in header.names):
-        return False
-    values = reading.numbers.amounts(column).values
-    counts = values[values > 0]
-    priced = header.roles & {"bid", "mid", "last"}
-    return bool(
-        counts.size and (counts % 1 == 0).all() and (priced or counts.max() > _MOST_PERCENT)
-    )
 
 
 def _no_quotes(reading: Reading, kind: str) -> ProblemError:

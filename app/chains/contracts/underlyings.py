@@ -1,27 +1,17 @@
-"""What each option is on, how it is exercised, and which lines are no plain options at all."""
+"""What each option of a chain is on."""
 
-import re
-from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from app.arrays import Array, Indices, Mask
-from app.chains.contracts.reading import Reading, first_read
-from app.chains.layout.header import DIGIT
-from app.chains.markets import UNDERLYING_OF, may_be_american
-from app.chains.notation.numbers import is_none, is_number
-from app.chains.notation.symbols import parse_style
-from app.chains.notation.text import key, quoted
-from app.chains.query import pasted
-from app.chains.values.columns import Column, cancellable
-from app.chains.values.number_column import Parsed
-from app.schemas.constraints import STYLES, Constraint
-
-_STYLE = Constraint(None, "the exercise style must be A, E, American or European")
-_ADJUSTED = "an adjusted series, which delivers something else than the underlying"
-_LISTED = 10  # names in a message
+from app.files.contracts.reading import Reading
+from app.files.layout.header import DIGIT
+from app.files.markets import UNDERLYING_OF, may_be_american
+from app.files.notation.numbers import is_none, is_number
+from app.files.notation.text import MOST_LISTED, key, listing, quoted
+from app.files.query import pasted
+from app.files.values.columns import Column, cancellable
 
 
 class Underlyings(NamedTuple):
@@ -36,35 +26,6 @@ class Underlyings(NamedTuple):
     def commonest(self, options: Mask) -> int:
         """Return the family that most of the options have, leaving out those without a name."""
         return int(np.bincount(self.by_option()[options], minlength=2)[1:].argmax()) + 1
-
-
-def exclude(reading: Reading) -> None:
-    """Reject adjusted series, and the lines that the source marks as something else."""
-    source = reading.source
-    for marks, why in ((source.no_options, "not an option"), (source.adjusted, _ADJUSTED)):
-        for header, cells in marks.items():
-            if column := reading.columns.named(header):
-                _exclude(reading, column, re.compile(cells, re.IGNORECASE).fullmatch, why)
-    market, roots = reading.columns.market, reading.columns.roots
-    if roots is None:
-        return
-    # In a market that isn't known, it takes the plain root beside it to tell an adjusted one.
-    plain, pattern = set(roots.texts), market.adjusted_root if market else None
-
-    def is_adjusted(root: str) -> bool:
-        if pattern:
-            return bool(re.fullmatch(pattern, root))
-        return len(root) > 1 and root[-1].isdigit() and root[:-1] in plain
-
-    _exclude(reading, replace(roots, header="The root"), is_adjusted, _ADJUSTED)
-
-
-def _exclude(reading: Reading, column: Column, test: Callable[[str], object], why: str) -> None:
-    reading.reject(
-        column.each(lambda text: bool(test(text)), bool)[column.codes],
-        column.codes,
-        lambda i: f"{column.header} is {quoted(column.texts[i].upper())}: this is {why}.",
-    )
 
 
 def underlyings(reading: Reading, strikes: Array | None) -> Underlyings:
@@ -108,17 +69,13 @@ def choice_among(reading: Reading, found: Underlyings, options: Mask) -> str | N
     def name(i: int) -> str:
         return column.texts[i].upper() if column.origin == "symbol" else column.texts[i]
 
-    listed = listing([quoted(name(i)) for i in present[np.sort(first)][: _LISTED + 1]])
+    listed = listing([quoted(name(i)) for i in present[np.sort(first)][: MOST_LISTED + 1]])
     if not column.indices:
         return f"{distinct.size:,} underlyings: {listed}. Send each as a file of its own"
     header = reading.columns.table.header.reference(max(column.indices))
-    own = present[families[present] == found.commonest(options)][:_LISTED]
+    own = present[families[present] == found.commonest(options)][:MOST_LISTED]
     where = ",".join(f"{header}:{pasted(name(i)[:100])}" for i in own)
     return f"{distinct.size:,} underlyings: {listed}. Choose one, as by where={where}"
-
-
-def listing(names: list[str]) -> str:
-    return ", ".join(names[:_LISTED]) + (" and more" if len(names) > _LISTED else "")
 
 
 def maybe_american(reading: Reading, names: Underlyings) -> Mask:
@@ -128,18 +85,3 @@ def maybe_american(reading: Reading, names: Underlyings) -> Mask:
     for column in filter(None, (names.column, columns.roots)):
         doubtful &= column.each(may_be_american, bool)[column.codes]
     return doubtful
-
-
-def exercise(reading: Reading) -> Array:
-    """Return AMERICAN or EUROPEAN, or NaN where neither the query nor the file says."""
-    columns, told = reading.columns, reading.query.exercise
-    if told:
-        return reading.constant("exercise", STYLES[told])
-    parsed = first_read(columns.of("exercise"), _styles)
-    if parsed is None and columns.told("exercise"):
-        parsed = _styles(next(columns.of("exercise")))
-    return reading.take("exercise", parsed, _STYLE, optional=True) if parsed else reading.blank()
-
-
-def _styles(column: Column) -> Parsed:
-    return Parsed(column, column.each(parse_style))

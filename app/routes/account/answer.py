@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from app.accounts.account import Account
 from app.arrays import Array, Mask
-from app.chains.contracts.underlyings import listing
+from app.files.notation.text import listing
 from app.formats.result import Result
 from app.problems import Notice
 from app.routes.account.positions import Solved, outputs, solve

@@ -6,7 +6,7 @@ from functools import partial
 from fastapi import APIRouter, Request, Response
 
 from app.body import Body
-from app.chains.query import QueryWithSizes
+from app.chains.query import ChainQuery
 from app.chains.reader import read_chain
 from app.routes.chain.answer import answer
 from app.routes.chain.cost import cost
@@ -33,7 +33,7 @@ def add_route(router: APIRouter, admission: Admission) -> None:
         operation_id="price_chain",
         summary="Volatilities and Greeks for a saved option chain",
         response_model=ChainReply,
-        openapi_extra=pricing_operation(_CONTENT, parameters=query_parameters(QueryWithSizes)),
+        openapi_extra=pricing_operation(_CONTENT, parameters=query_parameters(ChainQuery)),
     )
     async def price_chain(request: Request) -> Response:
         """Send a CSV, JSON, xlsx, xls or ods file as the body, or as the form field `file`. The

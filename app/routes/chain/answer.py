@@ -10,9 +10,8 @@ from numpy.typing import NDArray
 from app.arrays import Mask
 from app.chains.chain import Chain
 from app.chains.checks.calls_and_puts import calls_against_puts, spot_against_forward
-from app.chains.checks.listing import priced_as_american
+from app.chains.checks.exercise import priced_as_american
 from app.chains.checks.quotes import against_the_file, unused
-from app.chains.query import IMPLIED
 from app.formats.result import Result
 from app.pricing.implied import Status
 from app.pricing.parity import implied_yield, without_wide
@@ -21,6 +20,7 @@ from app.routes.chain.surface import on_surface
 from app.routes.shared.columns import input_columns, output_columns
 from app.routes.shared.cost import out_of_range
 from app.routes.shared.files import EXPIRED, INVALID, LINE_STATUSES
+from app.schemas.inputs import IMPLIED
 from app.surfaces.fitting.expiries import with_gaps_filled
 
 _AT_FAULT = {"expired": "t", "no_quote": "vol_from", "invalid": "file"}  # and else s

@@ -5,13 +5,13 @@ from functools import partial
 import numpy as np
 
 from app.chains.chain import Chain
-from app.chains.query import IMPLIED
-from app.chains.sampling import sample
 from app.pricing.greeks import greeks_seconds
 from app.pricing.implied import at_typical_sigma, implied_seconds
 from app.pricing.parity import implied_yield_seconds, without_wide
 from app.routes.shared.cost import ENGINE_ARRAYS, GRID_WORK, SOLVER_WORK
 from app.routes.shared.fits import engine_seconds, with_fit
+from app.sampling import sample
+from app.schemas.inputs import IMPLIED
 from app.serving.jobs import Cost
 
 _ARRAYS_HELD = 28  # of one double per option, besides the outputs

@@ -2,9 +2,9 @@
 
 from pydantic import BaseModel
 
-from app.chains.query import VolFrom
-from app.chains.reader import MOST_SKIPPED
-from app.chains.values.columns import Origin
+from app.files.query import VolFrom
+from app.files.report import MOST_SKIPPED
+from app.files.values.columns import Origin
 from app.routes.shared.replies import STATUSES
 from app.serving.replies import about
 

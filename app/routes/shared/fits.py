@@ -6,12 +6,12 @@ import numpy as np
 from pydantic import BaseModel
 
 from app.arrays import Array, Mask
-from app.chains.sampling import sample
 from app.pricing.greeks import greeks_seconds
 from app.pricing.implied import at_typical_sigma, implied_seconds
 from app.pricing.option_set import OptionSet
 from app.problems import Fault, Notice, ProblemError
 from app.routes.shared.replies import Number
+from app.sampling import sample
 from app.schemas.surface import EXAMPLE
 from app.serving.jobs import Cost
 from app.serving.replies import about

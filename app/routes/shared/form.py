@@ -5,8 +5,8 @@ from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import parse_options_header
 
 from app.body import WINDOW, Body, windows
-from app.chains.notation.text import quoted
-from app.chains.rows.sheet import FIELD
+from app.files.notation.text import quoted
+from app.files.rows.sheet import FIELD
 from app.memory import hold
 from app.problems import Fault, ProblemError, refusal
 

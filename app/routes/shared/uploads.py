@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from app.body import Body
-from app.chains.query import ChainQuery
-from app.chains.rows.file import memory_to_read
-from app.chains.rows.sheet import FIELD
+from app.files.query import FileQuery
+from app.files.rows.file import memory_to_read
+from app.files.rows.sheet import FIELD
 from app.memory import metered
 from app.routes.shared.form import file_in
 from app.schemas.options import Options
@@ -24,7 +24,7 @@ def file_content(description: str, example: str) -> dict[str, Any]:
     return {"multipart/form-data": {"schema": form}, "text/csv": {"schema": file}}
 
 
-def query_parameters(model: type[ChainQuery]) -> list[dict[str, Any]]:
+def query_parameters(model: type[FileQuery]) -> list[dict[str, Any]]:
     """Describe the query for OpenAPI. Swagger UI would send an `example`, but not `examples`."""
     properties = model.model_json_schema()["properties"]
     parameters = []

@@ -3,9 +3,9 @@
 import numpy as np
 
 from app.arrays import Array
-from app.chains.contracts.forwards import coin_factors
 from app.formats.result import Result
 from app.pricing.option_set import OptionSet
+from app.pricing.pairs import coin_factors
 from app.pricing.parity import implied_yield, without_wide
 from app.problems import Notice, ProblemError
 from app.routes.shared.columns import input_columns, output_columns

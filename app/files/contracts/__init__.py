@@ -1,0 +1,1 @@
+"""The last stage: values, and the query, to each option's terms."""

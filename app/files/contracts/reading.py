@@ -1,0 +1,138 @@
+"""What reading a chain finds: where inputs came from, faulty rows, and what is missing."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import Any, TypeVar, TypeVarTuple
+
+import numpy as np
+
+from app.arrays import Array, Indices, Mask
+from app.files.notation.numbers import is_none
+from app.files.query import FileQuery
+from app.files.values.columns import Column, Columns, Origin, cancellable
+from app.files.values.number_column import NumberReader, Parsed
+from app.memory import held
+from app.problems import Fault, Notice, ProblemError
+from app.schemas.constraints import Constraint
+
+T = TypeVar("T")
+Args = TypeVarTuple("Args")
+
+_IN_SYMBOLS = {"calput": "option type", "x": "strike", "t": "expiry"}
+
+
+class Reading:
+    """The reading of one file."""
+
+    def __init__(self, columns: Columns, query: FileQuery) -> None:
+        self.columns, self.query = columns, query
+        self.source = columns.table.source
+        self.numbers = NumberReader(columns.table, query)
+        self.inputs: dict[str, dict[str, Any]] = {}
+        self.faults: dict[str, Fault] = {}
+        self.missing: set[str] = set()  # the faults for which the file may have candidates
+        self.one_sided = False  # Whether it is known to have only calls, or only puts.
+        self.warnings: list[Notice] = []
+        self.invalid = np.zeros(columns.options, bool)
+        self.messages = np.full(columns.options, None, object)
+        self._widths = columns.by_option(columns.table.widths)
+        self._check_width(columns.by_option(columns.table.ragged()))
+
+    def attempt(self, step: Callable[["Reading", *Args], T], *args: *Args) -> T | None:
+        """Run a step, and keep its refusal so that all that is missing is told at once."""
+        try:
+            return step(self, *args)
+        except ProblemError as problem:
+            self.ask(problem)
+            return None
+
+    def if_clear(self, step: Callable[["Reading", *Args], T], *args: *Args) -> T | None:
+        """Run a step that the answer doesn't need, and that is therefore worth no question."""
+        with suppress(ProblemError):
+            return step(self, *args)
+        return None
+
+    def ask(self, problem: ProblemError) -> None:
+        for fault in problem.faults:  # One answer settles a parameter, but `columns` takes many.
+            topic = fault.message if fault.field == "columns" else str(fault.field)
+            if fault not in self.faults.values():
+                self.faults.setdefault(topic, fault)
+
+    def constant(self, name: str, value: float) -> Array:
+        self.note(name, "query")
+        return np.full(self.columns.options, value)
+
+    def blank(self) -> Array:
+        return np.full(self.columns.options, np.nan)
+
+    def incidental(self, columns: Iterable[Column], read: Callable[[Column], Parsed]) -> Array:
+        parsed = self.if_clear(lambda _: first_read(columns, read))
+        return parsed.by_option() if parsed else self.blank()
+
+    def note(
+        self, name: str, origin: Origin, column: str | None = None, form: str | None = None
+    ) -> None:
+        self.inputs[name] = {"origin": origin, "column": column, "form": form}
+
+    def use(self, name: str, column: Column, form: str | None) -> None:
+        """Note a column as an input's origin. A line that stops short of it can't be trusted."""
+        self.note(name, column.origin, column.header or None, form)
+        if column.indices:
+            self._check_width(self._widths <= self.columns.by_side(column.indices))
+
+    def take(
+        self, name: str, parsed: Parsed, constraint: Constraint, *, optional: bool = False
+    ) -> Array:
+        """Return an input by option, and reject the options whose cells won't do."""
+        column, values, form = parsed
+        self.use(name, column, form)
+        bad = ~constraint.admits(values)
+        if optional:
+            bad[bad] = [not is_none(column.texts[i]) for i in cancellable(np.flatnonzero(bad))]
+
+        mark = (form or "").partition("decimal ")[2]
+        unread = f"expected a number, with a decimal {mark}" if mark else constraint.rule
+
+        def why(code: int) -> str:
+            reason = unread if np.isnan(values[code]) else constraint.rule
+            return cell_fault(name, column, code, reason)
+
+        self.reject(bad[column.codes], column.codes, why)
+        return parsed.by_option()
+
+    def reject(self, options: Mask, codes: Indices | None, why: Callable[[int], str]) -> None:
+        """Mark options as invalid, each for its first reason."""
+        self.explain(options, codes, why)
+        self.invalid |= options
+
+    def explain(self, options: Mask, codes: Indices | None, why: Callable[[int], str]) -> None:
+        """Give valid options a message. Those of one code share theirs."""
+        new = np.flatnonzero(options & ~self.invalid)
+        distinct, inverse = np.unique(0 * new if codes is None else codes[new], return_inverse=True)
+        reasons = np.fromiter((held(why(int(code))) for code in cancellable(distinct)), object)
+        self.messages[new] = reasons[inverse]
+
+    def _check_width(self, wrong: Mask) -> None:
+        header = self.columns.table.width
+        self.reject(
+            wrong,
+            self._widths,
+            lambda n: f"The line has {n} cell{'s' * (n != 1)}, the header {header}.",
+        )
+
+
+def cell_fault(name: str, column: Column, code: int, why: str) -> str:
+    """Describe what is wrong with one of a column's texts."""
+    text = column.texts[code]
+    if column.origin == "symbol":
+        name, why = "symbol", f"no {_IN_SYMBOLS.get(name, name)} can be taken from it"
+    if column.origin == "title":
+        why += ", in the heading that holds for this line"
+    if is_none(text):
+        return f"{name} is missing on this line."
+    return Constraint(None, why).fault(name, text).message
+
+
+def first_read(columns: Iterable[Column], read: Callable[[Column], Parsed]) -> Parsed | None:
+    """Return the first of the columns in which anything can be read."""
+    return next((each for each in map(read, columns) if np.isfinite(each.values).any()), None)

@@ -1,0 +1,169 @@
+"""Finds the separator and the header: the row near the top that names the most inputs."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice, pairwise, zip_longest
+from statistics import median
+from typing import NamedTuple
+
+from app.cancellation import checkpoint
+from app.files.notation.headers import AUXILIARY, INFERRED, OUTER, TOLD, Meaning, meanings, sided
+from app.files.notation.text import key, quoted
+from app.files.query import pasted
+from app.files.rows.sheet import WIDEST, Row, Sheet, unreadable
+from app.problems import Fault, ProblemError
+
+DIGIT = re.compile(r"\d")
+_HEAD = 100  # rows in which the header is sought
+_NUMBER = re.compile(r"\W{0,3}\d")
+
+Told = Sequence[tuple[str, str]]  # roles, each with the name of its column
+
+
+class Header(NamedTuple):
+    line: int
+    separator: str
+    names: list[str]
+    meanings: list[list[Meaning]]
+
+    @property
+    def roles(self) -> set[str]:
+        return {each.role for column in self.meanings for each in column}
+
+    @property
+    def contract_columns(self) -> list[int]:
+        """The columns that tell one contract from the next: the strikes, or else the symbols.
+
+        Where neither is named, the middlemost unknown one stands in, so that the rest can be read.
+        """
+        role = "x" if "x" in self.roles else "symbol"
+        ranks = {i: m.rank for i, each in enumerate(self.meanings) for m in each if m.role == role}
+        if ranks:
+            return [i for i, rank in ranks.items() if rank == min(ranks.values())]
+        places = range(len(self.names))
+        return [min(places, key=lambda i: (bool(self.meanings[i]), abs(2 * i + 1 - len(places))))]
+
+    def merit(self, usual_cells: float) -> tuple[bool, bool, int, int]:
+        """Prefer a row with a strike, then one as full as the data, then more known names."""
+        strikes = "x" in self.roles
+        full = len(self.names) > 1 and 2 * sum(map(bool, self.names)) > usual_cells
+        firsts = [each[0] for each in self.meanings if each and each[0].role not in AUXILIARY]
+        # Without a strike beside it, Call is more likely a cell than a header.
+        known = [each for each in firsts if strikes or not each.sign]
+        return strikes, full, len(known), len(set(known) or self.names)
+
+    def find(self, called: str, parameter: str) -> list[int]:
+        """Return the columns that a parameter names, or refuse."""
+        found = [i for i, name in enumerate(self.names) if _call(called) in _calls(i, name)]
+        if not found:
+            message = f"No column is called {quoted(called)}. {self.listing()}"
+            raise ProblemError(Fault(parameter, message))
+        return found
+
+    def reference(self, i: int) -> str:
+        """Return what a parameter calls a column, fit to be pasted into a URL."""
+        name = self.names[i]
+        plainly = 0 < len(name) <= 100 and not set(name) & set(",:#") and self.find(name, "") == [i]
+        return pasted(name if plainly else f"#{i + 1}")
+
+    def with_roles(self, roles: Mapping[str, str]) -> "Header":
+        """Give some names the roles that a source has for them, unless the query has spoken."""
+        told = {each.role for column in self.meanings for each in column if each.rank == TOLD}
+        found = list(self.meanings)
+        for i, name in enumerate(self.names):
+            role = roles.get(key(name))
+            if role and role not in told and not any(each.rank == TOLD for each in found[i]):
+                found[i] = [Meaning(role, INFERRED - 1)]  # after the usual names, before any guess
+        return self._replace(meanings=found)
+
+    def listing(self) -> str:
+        shown = map(quoted, islice(filter(None, self.names), 25))
+        where = f"headers on line {self.line}" if self.line else "members of the records"
+        return f"The {where} are {', '.join(shown)}."
+
+
+def find_header(sheet: Sheet, told: Told) -> Header:
+    heads = {by: list(islice(sheet.rows(by), _HEAD)) for by in sheet.separators}
+    first = next((row for row in heads[sheet.separators[0]] if "".join(row.cells).strip()), None)
+    if first is None:
+        raise unreadable("The file is empty. Send it as the body, or as the form field file.")
+    header: Header | None
+    if sheet.records:
+        header = read_header(0, "", heads[""][0].cells, told)
+    else:
+        candidates = (each for by in heads for each in _candidates(heads[by], by, told))
+        usual = max(median(map(_filled, head[-9:])) for head in heads.values())
+        header = max(candidates, key=lambda each: each.merit(usual), default=None)
+    if header is None or not header.roles & {"x", "symbol"}:
+        if first.cells[0].lstrip().startswith("<"):
+            raise unreadable("The file looks like XML or HTML. Save the table as CSV.")
+        if header is None or len(header.names) < 2:
+            raise unreadable(
+                f"No header was found in the first {_HEAD} lines. Expected up to {WIDEST} names "
+                "such as strike, type and expiry, with commas, semicolons or tabs between them."
+            )
+    for _, name in told:
+        header.find(name, "columns")
+    return header
+
+
+def _filled(row: Row) -> int:
+    return len(row.cells) - row.cells.count("")
+
+
+def _candidates(head: Iterable[Row], separator: str, told: Told) -> Iterator[Header]:
+    """Yield each row of words as a header, alone and together with the row above."""
+    # A column's number fits any row, and must not make a header of one with numbers in it.
+    by_name = [(role, name) for role, name in told if not name.startswith("#")]
+    for above, row in pairwise(chain([Row(0, [])], head)):
+        checkpoint()
+        cells = [cell.strip() for cell in row.cells[: WIDEST + 1]]
+        numbers = sum(bool(_NUMBER.match(cell)) for cell in cells)
+        if len(cells) > WIDEST or 2 * numbers >= sum(map(bool, cells)):
+            continue
+        valueless = not numbers and not any(map(DIGIT.search, above.cells))
+        if valueless and 1 < len(above.cells) <= len(cells):
+            yield read_header(row.line, separator, list(_joined(above.cells, cells)), told)
+        yield read_header(row.line, separator, cells, by_name if numbers else told)
+
+
+def _joined(uppers: list[str], lowers: list[str]) -> Iterator[str]:
+    """Name columns from two rows, where that makes a known name: Strike above Price."""
+    spanning = ""
+    for upper, lower in zip_longest(map(str.strip, uppers), lowers, fillvalue=""):
+        spanning = upper or spanning
+        if sided(lower)[0] and not sided(lower)[1]:  # Bid above both Call and Put
+            yield both if meanings(both := f"{spanning} {lower}") else lower
+        else:  # Calls above Bid is left to `sides`, since such banners are often out of line.
+            found = meanings(both := f"{upper} {lower}".strip())
+            adds = found and not (found[0].sign or (found[0].rank >= INFERRED and meanings(lower)))
+            yield both if adds else lower
+
+
+def read_header(
+    line: int,
+    separator: str,
+    names: list[str],
+    told: Told,
+    meanings: Callable[[str], list[Meaning]] = meanings,
+) -> Header:
+    """Give each name its meanings. A column or a role that the query speaks of has no other."""
+    taken = {role for role, _ in told}
+    wanted = [(role, _call(called)) for role, called in told]
+    found = []
+    for i, name in enumerate(names):
+        sign, answers_to = (sided(name)[0], _calls(i, name)) if told else (0.0, set())
+        roles = dict.fromkeys(role for role, call in wanted if call in answers_to)
+        given = [Meaning(role, TOLD, 0.0 if role == "calput" else sign) for role in roles]
+        found.append(given or [each for each in meanings(name) if each.role not in taken])
+    return Header(line, separator, names, found)
+
+
+def _call(called: str) -> str:
+    return called if called.startswith(("#", OUTER)) else key(called) or called
+
+
+def _calls(i: int, name: str) -> set[str]:
+    """Return what a column answers to: its number, its name, and that without Call or Put."""
+    own = set() if name.startswith(OUTER) else {key(name), key(sided(name)[1])}
+    return {f"#{i + 1}", name, *own}

@@ -1,0 +1,214 @@
+"""A table as columns, each with one text per option. A text that repeats is read only once."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import count, filterfalse, islice, zip_longest
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+from numpy.dtypes import StringDType
+from numpy.typing import DTypeLike, NDArray
+
+from app.arrays import Indices, Mask
+from app.cancellation import checkpoint
+from app.files.layout.header import DIGIT
+from app.files.layout.sides import Side, find_sides
+from app.files.layout.table import Table
+from app.files.layout.titles import facts
+from app.files.markets import CRYPTO, UNITED_STATES, Market
+from app.files.notation.headers import INFERRED, TOLD
+from app.files.notation.symbols import Symbol, parse_symbol
+from app.files.notation.text import key, quoted, words
+from app.files.query import pasted
+from app.formats.records import unpack
+from app.memory import hold
+from app.problems import Fault, ProblemError
+
+T = TypeVar("T")
+Origin = Literal["column", "symbol", "title", "query", "layout", "parity"]
+
+_PER_OPTION, _PER_SYMBOL = 260, 130  # bytes of what is read from the texts
+
+# In an array, symbols are out of sight of the garbage collector, which would stop to visit each.
+_SYMBOL = np.dtype(list(zip(Symbol._fields, (object, object, float, float, object), strict=True)))
+_NO_SYMBOL = ("", None, np.nan, np.nan, "")
+
+
+def cancellable(items: Iterable[T]) -> Iterator[T]:
+    """Yield the items of a long loop, which gives up if the client has left."""
+    rest = iter(items)
+    while block := list(islice(rest, 1024)):
+        checkpoint()
+        yield from block
+
+
+@dataclass(frozen=True)
+class Column:
+    """`texts[codes[i]]` is the cell of option i."""
+
+    origin: Origin
+    header: str
+    texts: list[str] | NDArray[Any]
+    codes: Indices
+    indices: tuple[int, ...] = ()  # by side; -1 where a side has none
+    unit: str = ""  # from a row of units
+    told: bool = False
+    inferred: bool = False  # from a header's words or a sentence, rather than a usual name
+
+    @property
+    def label(self) -> str:
+        """The words that may name a unit."""
+        return f"{words(self.header)} {words(self.unit)}"
+
+    def named_as(self, role: str) -> str:
+        """Return the parameter that gives this column a role, fit to be pasted into a URL."""
+        entries = (f"{role}:{pasted(name)}" for name in self.header.split(" / "))
+        return f"columns={','.join(entries)}"
+
+    def each(self, read: Callable[[str], Any], dtype: DTypeLike = float) -> NDArray[Any]:
+        """Read every distinct text."""
+        return np.fromiter(map(read, cancellable(self.texts)), dtype, len(self.texts))
+
+    def question(self, parameter: str, doubt: str, choices: str) -> ProblemError:
+        """Return the refusal that asks for what the file leaves open."""
+        place = "In the title" if self.origin == "title" else "In the column"
+        message = f"{place} {quoted(self.header)}, {doubt}. Add {choices}."
+        return ProblemError(Fault(parameter, message))
+
+
+class Columns:
+    """Hands out the columns that may hold an input, the likeliest first."""
+
+    def __init__(self, table: Table, *, on_futures: bool, sides: list[Side] | None = None) -> None:
+        self.table, self.on_futures = table, on_futures
+        self.sides = sides or find_sides(table)
+        self._kept = _present(table, self.sides) if table.source.lone_sides else slice(None)
+        self.options = self.by_option(table.widths).size
+        hold(self.options * _PER_OPTION)
+        self._facts = facts(table)
+        self._extracted: dict[tuple[int, ...], Column] = {}
+
+    def by_option(self, by_line: Any) -> NDArray[Any]:
+        return np.repeat(by_line, len(self.sides))[self._kept]
+
+    def by_side(self, values: Any) -> NDArray[Any]:
+        return np.tile(values, len(self.table.records))[self._kept]
+
+    def empty(self, origin: Origin) -> Column:
+        return Column(origin, "", [""], np.broadcast_to(0, self.options))  # It takes no room.
+
+    def told(self, role: str) -> bool:
+        found = (each for side in self.sides for each in side.columns)
+        return any(each.role == role and each.rank == TOLD for each in found)
+
+    def of(self, role: str) -> Iterator[Column]:
+        """Yield a role's columns, and then what the titles say of it."""
+        if role == "s" and self.on_futures and not self.told(role):
+            yield from self.of("forward")
+        ranked = (self._ranked(side, role) for side in self.sides)
+        for found in zip_longest(*ranked, fillvalue=(-1, INFERRED)):
+            indices, ranks = zip(*found, strict=True)
+            yield replace(self.at(indices), told=TOLD in ranks, inferred=min(ranks) >= INFERRED)
+        if said := [fact for fact in self._facts if fact.role == role]:
+            latest = np.searchsorted([fact.line for fact in said], self.table.lines)
+            texts = ["", *(fact.text for fact in said)]
+            used, codes = np.unique(latest, return_inverse=True)
+            first = said[max(used[0] - 1, 0)]
+            texts, codes = [texts[i] for i in used], self.by_option(codes)
+            yield Column("title", first.label, texts, codes, inferred=first.inferred)
+
+    def incidental(self, role: str) -> Iterator[Column]:
+        """Yield the columns of a role that is not worth a question, as when two share a name."""
+        with suppress(ProblemError):
+            yield from self.of(role)
+
+    def named(self, header: str) -> Column | None:
+        """Return the column whose header has this key."""
+        found = (i for i, name in enumerate(self.table.header.names) if key(name) == header)
+        return next((self.at((i,) * len(self.sides)) for i in found), None)
+
+    @cached_property
+    def market(self) -> Market | None:
+        """Where the options are listed, if the source or the symbols tell."""
+        spelled = set(self.symbols[1]["market"]) if self.symbols else set()
+        by_symbols = UNITED_STATES if "us" in spelled else CRYPTO if "crypto" in spelled else None
+        return self.table.source.market or by_symbols
+
+    @cached_property
+    def roots(self) -> Column | None:
+        """The options' roots in lower case, from their symbols or a column of their own."""
+        if self.symbols:
+            column, symbols = self.symbols
+            distinct: dict[str, int] = {}
+            codes = [distinct.setdefault(root, len(distinct)) for root in symbols["root"]]
+            return replace(column, texts=list(distinct), codes=np.array(codes)[column.codes])
+        own = next(self.incidental("root"), None)
+        return own and replace(own, texts=[text.lower() for text in own.texts])
+
+    @cached_property
+    def symbols(self) -> tuple[Column, NDArray[Any]] | None:
+        """The first column of contract symbols, and a record of what each of its texts says."""
+        for column in self.of("symbol"):
+            if not any(map(DIGIT.search, cancellable(column.texts))):  # tickers
+                continue
+            hold(len(column.texts) * _PER_SYMBOL)
+            parsed = column.each(lambda text: parse_symbol(text) or _NO_SYMBOL, _SYMBOL)
+            if np.isfinite(parsed["sign"]).any():
+                return replace(column, origin="symbol"), parsed
+        return None
+
+    def _ranked(self, side: Side, role: str) -> Iterator[tuple[int, int]]:
+        """Yield the index and the rank of each of a side's columns in a role."""
+        for meaning in sorted(each for each in side.columns if each.role == role):
+            first, *others = side.columns[meaning]
+            for other in others:
+                self._check_alike(role, first, other)
+            yield first, meaning.rank
+
+    def _check_alike(self, role: str, first: int, second: int) -> None:
+        """Two columns of one name are harmless only if they say the same."""
+        blocks = zip(self.table.column(first), self.table.column(second), strict=True)
+        if any(one != other for one, other in blocks):
+            name, role = quoted(self.table.header.names[first]), role.replace("forward", "s")
+            message = (
+                f"Columns {first + 1} and {second + 1} are both {name}, and differ. "
+                f"Add columns={role}:%23{first + 1} or columns={role}:%23{second + 1} "
+                "(%23 is # in a URL)."
+            )
+            raise ProblemError(Fault("columns", message))
+
+    def at(self, indices: tuple[int, ...]) -> Column:
+        """Return the column that has each side's cells at these places."""
+        if indices in self._extracted:
+            return self._extracted[indices]
+        table, known = self.table, defaultdict[str, int](count().__next__)
+        codes = {}
+        for i in dict.fromkeys(indices):
+            blocks = table.column(i) if i >= 0 else [[""] * len(table.records)]
+            codes[i] = np.concatenate([_coded(block, known) for block in blocks])
+        texts = np.array(list(known), StringDType())  # A list would be four times as large.
+        hold(texts.nbytes + sum(len(text.encode()) for text in known))
+        present = [i for i in indices if i >= 0]
+        header = " / ".join(dict.fromkeys(table.header.names[i] or f"#{i + 1}" for i in present))
+        by_option = np.column_stack([codes[i] for i in indices]).reshape(-1)[self._kept]
+        column = Column("column", header, texts, by_option, indices, table.unit(present[0]))
+        return self._extracted.setdefault(indices, column)
+
+
+def _present(table: Table, sides: list[Side]) -> Mask:
+    """Tell which options have a cell of their own. A line that has neither keeps both."""
+    own = [[i for each, at in side.columns.items() if each.sign for i in at] for side in sides]
+    rows = (unpack(record, table.width) for record in cancellable(table.records))
+    found = np.fromiter((any(row[i] for i in places) for row in rows for places in own), bool)
+    by_line = found.reshape(-1, len(sides))
+    return np.ravel(by_line | ~by_line.any(axis=1, keepdims=True))
+
+
+def _coded(block: list[str], known: defaultdict[str, int]) -> Indices:
+    """Number the texts. Until they are in an array, those that aren't ASCII take more room."""
+    wide = set(filterfalse(str.isascii, block))
+    hold(sum(text.__sizeof__() for text in wide if text not in known))
+    return np.fromiter(map(known.__getitem__, block), np.intp)
