@@ -1,23 +1,29 @@
 """The one error type, and the warnings that go with a good reply."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from http import HTTPStatus
+from typing import Any, TypeAlias
 
 MAX_FAULTS = 100
 IFAIL_TOO_LARGE = -999
 IFAIL_UNEXPECTED = -99
 
+# Parameters that mend a request when they are laid over its own.
+Suggestion: TypeAlias = Mapping[str, Any]
+
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing wrong with a request. `ifail` is None where s30abf has no code for it."""
+    """One thing wrong with a request. docs/api.md lists the codes, which never change."""
 
+    code: str
     field: str | None
     message: str
-    ifail: int | None = None
+    ifail: int | None = None  # None where s30abf has no code for it
     index: tuple[int, ...] = ()
     value: Any = None
+    suggestions: Sequence[Suggestion] = ()  # alternatives
 
 
 @dataclass(frozen=True)
@@ -27,6 +33,12 @@ class Notice:
     code: str
     field: str
     message: str
+    suggestions: Sequence[Suggestion] = ()  # alternatives
+
+
+def as_sent(entry: Fault | Notice) -> dict[str, Any]:
+    """Return the members that a reply has. `suggestions` is there only if there are some."""
+    return {name: value for name, value in vars(entry).items() if name != "suggestions" or value}
 
 
 class ProblemError(ValueError):
@@ -42,14 +54,19 @@ class ProblemError(ValueError):
 
 
 def refusal(status: int, message: str, headers: Mapping[str, str] | None = None) -> ProblemError:
-    """Return a refusal that is about no field in particular."""
-    return ProblemError(Fault(None, message), status=status, headers=headers)
+    """Return a refusal that is about no field in particular. Its code is its status's name."""
+    fault = Fault(HTTPStatus(status).name.lower(), None, message)
+    return ProblemError(fault, status=status, headers=headers)
 
 
 def too_large(what: str, limit: int, setting: str, field: str | None = None) -> ProblemError:
     """Return the refusal for a request that is over one of the limits."""
     message = f"{what}, and the limit is {limit:,} (GREEKS_{setting.upper()}). Split the request."
-    return ProblemError(Fault(field, message, IFAIL_TOO_LARGE), status=413)
+    return ProblemError(Fault("too_large", field, message, IFAIL_TOO_LARGE), status=413)
+
+
+def unexpected(message: str) -> ProblemError:
+    return ProblemError(Fault("internal_server_error", None, message, IFAIL_UNEXPECTED), status=500)
 
 
 def _shortlist(faults: Iterable[Fault]) -> list[Fault]:

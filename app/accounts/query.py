@@ -9,10 +9,10 @@ from pydantic import Field, PlainValidator, ValidationInfo, field_validator
 from app.accounts.names import family
 from app.accounts.vocabulary import OWN_ROLES
 from app.files.query import FileQuery, Role, read_columns
-from app.schemas.cells import Cells, Styles
 from app.schemas.constraints import ABOVE_ZERO, CONSTRAINTS, Constraint, constraint_on
 from app.schemas.inputs import IMPLIED
 from app.schemas.options import from_text
+from app.schemas.value_readers import ExerciseReader, NumberReader
 
 BETA = Constraint(None, "a beta must be a number")
 _INDEX = Constraint(None, "the price of the index must be above 0", ABOVE_ZERO)
@@ -27,7 +27,7 @@ class ByName(NamedTuple):
     named: tuple[tuple[str, float], ...] = ()
 
 
-def _read_by_name(cells: Cells, text: str) -> ByName:
+def _read_by_name(cells: NumberReader, text: str) -> ByName:
     """Only the first value may lack a name, so that a decimal comma is no value for the others."""
     entries = [entry.rpartition(":") for entry in text.split(",")]
     names = [family(name) for name, _, _ in entries]
@@ -44,12 +44,12 @@ def _read_by_name(cells: Cells, text: str) -> ByName:
     return ByName(values.pop("", math.nan), tuple(values.items()))
 
 
-def _by_name(constraint: Constraint, kind: type[Cells] = Cells) -> PlainValidator:
+def _by_name(constraint: Constraint, kind: type[NumberReader] = NumberReader) -> PlainValidator:
     return from_text(partial(_read_by_name, kind(constraint, {})))
 
 
 def _read_shocks(text: str) -> tuple[float, ...]:
-    return tuple(map(Cells(CONSTRAINTS["scenarios.spot"], {}).one, text.split(",")))
+    return tuple(map(NumberReader(CONSTRAINTS["scenarios.spot"], {}).one, text.split(",")))
 
 
 def _each(description: str, example: str) -> Any:
@@ -67,7 +67,7 @@ class AccountQuery(FileQuery):
     q: Annotated[ByName, from_text(str)] = _each(  # type: ignore[assignment]
         "The continuous yield per year, as a decimal.", "0,ZZQ:0.012"
     )
-    exercise: Annotated[ByName, _by_name(CONSTRAINTS["exercise"], Styles)] = _each(  # type: ignore[assignment]
+    exercise: Annotated[ByName, _by_name(CONSTRAINTS["exercise"], ExerciseReader)] = _each(  # type: ignore[assignment]
         "`american` or `european`. Without it a column decides. Else options on an index are "
         "European, and the others American.",
         "ZZQ:european",
@@ -80,7 +80,7 @@ class AccountQuery(FileQuery):
     beta: Annotated[ByName, _by_name(BETA)] = _each(
         "The underlying's beta to the `index`, for `beta_delta`.", "1,ZZQ:1.3"
     )
-    index: Annotated[float | None, from_text(Cells(_INDEX, {}).one)] = Field(
+    index: Annotated[float | None, from_text(NumberReader(_INDEX, {}).one)] = Field(
         None, description="The price of the index that the betas refer to.", examples=["580"]
     )
     shocks: Annotated[tuple[float, ...], from_text(_read_shocks)] = Field(
@@ -122,7 +122,9 @@ class AccountQuery(FileQuery):
         if value.lower() == IMPLIED:
             raise ValueError("an account has too few calls and puts to imply it. /chain can")
         lifted = info.data.get("allow_negative_rates", False)
-        return _read_by_name(Cells(constraint_on("q", allow_negative_rates=lifted), {}), value)
+        return _read_by_name(
+            NumberReader(constraint_on("q", allow_negative_rates=lifted), {}), value
+        )
 
     def for_contracts(self) -> FileQuery:
         """Return the query as `app.files` takes it, without what is given by name."""

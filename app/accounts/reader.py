@@ -90,7 +90,7 @@ def _account(reading: Reading, query: AccountQuery, statement: Statement) -> Acc
         message = (
             "dividends are those of one underlying. Choose it with where, or give yields in q."
         )
-        reading.ask(ProblemError(Fault("dividends", message)))
+        reading.ask(ProblemError(Fault("unreadable_file", "dividends", message)))
     if not kept.any():
         raise unreadable("The file holds no position: every quantity is 0.")
     if reading.faults:
@@ -134,7 +134,9 @@ def _require_quotes(reading: Reading, options: Mask, sigma: Array) -> None:
             f"No column is known to hold the options' {what} of today. Add columns=mid:HEADER or "
             f"columns=sigma:HEADER. {header.listing()}"
         )
-        reading.ask(ProblemError(Fault("columns", message, CONSTRAINTS["sigma"].ifail)))
+        reading.ask(
+            ProblemError(Fault("unreadable_file", "columns", message, CONSTRAINTS["sigma"].ifail))
+        )
 
 
 def _vol_from(reading: Reading, sigma: Array) -> str:

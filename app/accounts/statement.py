@@ -124,7 +124,7 @@ def _no_positions(sheet: Sheet, query: FileQuery) -> ProblemError:
         "No table of positions was found. It needs a symbol and a quantity, and lines below its "
         "header. If its columns have other names, add columns=symbol:HEADER,quantity:HEADER. "
     )
-    return ProblemError(Fault("columns", message + header.listing()))
+    return ProblemError(Fault("unreadable_file", "columns", message + header.listing()))
 
 
 def _joined(layouts: list[Header], query: FileQuery) -> tuple[Header, dict[int, list[int]]]:

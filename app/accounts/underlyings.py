@@ -85,7 +85,9 @@ class Underlyings:
         )
         if strangers := self.strangers(parameter):
             message += f" No position was read on {strangers}."
-        fault = Fault(parameter, message, CONSTRAINTS[parameter].ifail, value=names)
+        fault = Fault(
+            "unreadable_file", parameter, message, CONSTRAINTS[parameter].ifail, value=names
+        )
         self._reading.ask(ProblemError(fault))
 
     def spots(self, prices: Array, needed: Mask) -> Array:

@@ -9,14 +9,21 @@ from urllib.parse import quote
 from pydantic import Field, ValidationInfo, field_validator
 
 from app.problems import Notice, ProblemError
-from app.schemas.cells import Cells, Signs, not_a_compact_date, read_number
 from app.schemas.constraints import CONSTRAINTS, MOST_DIVIDENDS, NO_YIELD_ON_FUTURES
+from app.schemas.context import ValidationContext
 from app.schemas.dates import ISO_MOMENT, Moment, parse_moment, parse_time_of_day
 from app.schemas.dividends import NOT_ON_FUTURES
 from app.schemas.inputs import IMPLIED, INPUTS
-from app.schemas.numbers import Form, Numbers, Reading
+from app.schemas.numbers import Form, Numbers
 from app.schemas.options import Options, from_text
-from app.schemas.validation import suggestion, validate
+from app.schemas.spelling import did_you_mean
+from app.schemas.validation import validate
+from app.schemas.value_readers import (
+    NumberReader,
+    OptionTypeReader,
+    not_a_compact_date,
+    read_number,
+)
 from app.settings import Settings
 
 # What a column can be.
@@ -33,7 +40,7 @@ VolFrom = Literal["iv", "mid", "last", "surface"]
 Unit = Literal["percent", "decimal"]
 
 _MOST_COLUMNS = 40
-_AMOUNT = Cells(CONSTRAINTS["dividends"], {})
+_AMOUNT = NumberReader(CONSTRAINTS["dividends"], {})
 _NEXT_COLUMN = re.compile(r",(?= ?\w{1,20} ?:)")  # A header may have commas of its own.
 _NEXT_CONDITION = re.compile(r",(?![\d ]+:\d\d)(?=[^,:]+:)")  # So may a cell: Jan 15, 2027 16:00
 _LOST_PLUS = re.compile(r"(?<=:\d\d)(\.\d{1,9})? (?=\d\d(:?\d\d)?$)")  # + in a URL is a space.
@@ -51,7 +58,7 @@ def read_columns(text: str, roles: tuple[str, ...] = get_args(Role)) -> tuple[tu
         if not header:
             raise ValueError("expected inputs with their headers, like x:Basispreis,t:Verfall")
         if role not in roles:
-            advice = suggestion(role, roles)
+            advice = did_you_mean(role, roles)
             raise ValueError(f"a column can't be {role[:20]}. {advice}")
         pairs.append((role, header))
     return tuple(pairs)
@@ -113,7 +120,9 @@ class FileQuery(Options):
         "Or `implied`: per expiry, what gives calls and puts near the money one volatility.",
     )
     t: Annotated[float | Moment | None, Numbers("t", Form.ONE)] = _override("t", "2027-03-19")
-    calput: Annotated[float | None, Numbers("calput", Form.ONE, Signs)] = _override("calput", "C")
+    calput: Annotated[float | None, Numbers("calput", Form.ONE, OptionTypeReader)] = _override(
+        "calput", "C"
+    )
     vol_from: VolFrom | None = _optional(
         "The file's own volatility (`iv`, the default where it has one), or the one implied by "
         "the middle of bid and ask (`mid`, else the default) or by the last price, or that of a "
@@ -200,8 +209,8 @@ class FileQuery(Options):
             document["exercise"] = document["exercise"].lower()
         for name in document.keys() & {"as_of", "t"}:
             document[name] = _LOST_PLUS.sub(r"\1+", document[name])
-        reading = Reading(settings)
-        return validate(cls, document, reading), reading.warnings
+        context = ValidationContext(settings.max_options)
+        return validate(cls, document, context), context.warnings
 
     @field_validator("q", mode="wrap")
     @classmethod

@@ -15,7 +15,7 @@ import numpy as np
 from nanoarrow.ipc import StreamWriter
 
 from app.formats.response import TableResponse
-from app.formats.result import Column, Part, Result, row_slices
+from app.formats.result import Part, ReplyColumn, Result, row_slices
 
 _SLICE = 2**17  # rows
 _TYPES = {"f": na.float64(), "i": na.int64(), "O": na.string()}  # by NumPy's kind
@@ -53,7 +53,7 @@ def _schema(names: tuple[str, ...], kinds: tuple[str, ...]) -> bytes:
     return stream.getvalue().removesuffix(_END)
 
 
-def _buffers(column: Column, complete: bool) -> tuple[int, list[Part]]:
+def _buffers(column: ReplyColumn, complete: bool) -> tuple[int, list[Part]]:
     """Return a column's count of nulls, and its validity bitmap, any offsets, and values."""
     if column.dtype != object:
         values = np.ascontiguousarray(column, f"<{column.dtype.kind}8")

@@ -9,7 +9,7 @@ import numpy as np
 from app.formats.json import dumps
 from app.formats.records import BREAK, unpack
 from app.formats.response import TableResponse
-from app.formats.result import Column, Result, row_slices
+from app.formats.result import ReplyColumn, Result, row_slices
 
 _SLICE = 20_000  # cells
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
@@ -39,7 +39,7 @@ def _write(result: Result) -> Iterator[bytes]:
         yield b"%b,%b\r\n" % (row, _packed(record, len(result.file_headers)))
 
 
-def _rows(columns: list[Column]) -> Iterator[bytes]:
+def _rows(columns: list[ReplyColumn]) -> Iterator[bytes]:
     runs = [_run(list(run)) for _, run in groupby(columns, key=lambda column: column.dtype)]
     return map(b",".join, zip(*runs, strict=True))
 
@@ -51,7 +51,7 @@ def _packed(record: str, width: int) -> bytes:
     return ",".join(cells).encode(errors="replace")
 
 
-def _run(columns: list[Column]) -> list[bytes]:
+def _run(columns: list[ReplyColumn]) -> list[bytes]:
     """Write neighbouring columns of one type, and return their part of each row."""
     if columns[0].dtype != object:
         return dumps(np.column_stack(columns))[2:-2].replace(b"null", b"").split(b"],[")

@@ -26,7 +26,9 @@ def negotiate(offered: tuple[str, ...], named: str | None, *accept: bytes) -> ty
             return FORMATS[name]
         value, text = echo(named)
         message = f"format = {text}: this route answers in {' or '.join(offered)}."
-        raise ProblemError(Fault("format", message, value=value), status=406)
+        formats = [{"format": name} for name in offered]
+        fault = Fault("not_acceptable", "format", message, value=value, suggestions=formats)
+        raise ProblemError(fault, status=406)
 
     weights: dict[str, float] = {}
     for entry in (b",".join(accept).decode("latin-1").strip(", ") or "*/*").lower().split(","):

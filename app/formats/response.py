@@ -3,13 +3,13 @@
 import asyncio
 import json
 from collections.abc import Iterator
-from dataclasses import asdict
 from itertools import chain
 
 from starlette.responses import Response
 from starlette.types import Message, Receive, Scope, Send
 
 from app.formats.result import Part, Result
+from app.problems import as_sent
 
 WARNINGS_HEADER = "X-Greeks-Warnings"
 _WHOLE = 1024 * 1024  # A reply up to this size is one write, so a crash can't cut it short.
@@ -68,7 +68,7 @@ class TableResponse(ResultResponse):
 
     def __init__(self, result: Result, status_code: int = 200) -> None:
         super().__init__(result, status_code)
-        warnings = [asdict(notice) for notice in result.warnings]
+        warnings = [as_sent(notice) for notice in result.warnings]
         self.headers[WARNINGS_HEADER] = json.dumps(warnings)  # in ASCII
 
 

@@ -8,25 +8,29 @@ from app.formats.result import Result
 from app.pricing.option_set import OptionSet
 from app.routes.shared.columns import input_columns, output_columns
 from app.routes.shared.cost import pricing_cost
-from app.routes.shared.replies import Reply, surface_sigma, with_outputs
-from app.schemas.lists import ValuedRequest, list_example
-from app.serving.jobs import Admission, Plan
+from app.routes.shared.replies import BatchReply
+from app.schemas.lists import BatchRequest
+from app.serving.jobs import Job, Plan
 from app.serving.openapi import json_content, pricing_operation
 from app.serving.reading import read_request
 from app.settings import Settings
 
-
-class BatchRequest(ValuedRequest):
-    """Any list of options."""
-
-    model_config = list_example(sigma=[0.2, 0.24])
+router = APIRouter()
 
 
-class _Batch(Reply):
-    sigma: list[float] = surface_sigma([0.3])
-
-
-BatchReply = with_outputs("BatchReply", _Batch, 1, "Each output has one value per contract.")
+@router.post(
+    "/greeks/batch",
+    operation_id="price_batch",
+    summary="Price and Greeks for a list of contracts",
+    response_model=BatchReply,
+    openapi_extra=pricing_operation(json_content(BatchRequest)),
+)
+async def price_batch(request: Request) -> Response:
+    """Each input is one value for all contracts, or a list with one per contract. Each output
+    is a flat list in the same order.
+    """
+    job = Job(request)
+    return await job.respond(await read_request(job, BatchRequest, _plan))
 
 
 def _plan(batch: BatchRequest, _: Settings) -> Plan:
@@ -40,19 +44,3 @@ def _answer(batch: BatchRequest, options: OptionSet, threads: int) -> Result:
     if batch.surface:
         members["sigma"] = batch.sigma
     return Result(batch.units, overflows, members, inputs, outputs, complete=not overflows)
-
-
-def add_route(router: APIRouter, admission: Admission) -> None:
-    @router.post(
-        "/greeks/batch",
-        operation_id="price_batch",
-        summary="Price and Greeks for a list of contracts",
-        response_model=BatchReply,
-        openapi_extra=pricing_operation(json_content(BatchRequest)),
-    )
-    async def price_batch(request: Request) -> Response:
-        """Each input is one value for all contracts, or a list with one per contract. Each output
-        is a flat list in the same order.
-        """
-        job = admission.start(request)
-        return await job.respond(await read_request(job, BatchRequest, _plan))

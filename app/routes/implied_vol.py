@@ -1,7 +1,6 @@
 """POST /implied-vol: the volatilities that a list of quotes implies."""
 
 from functools import partial
-from typing import Literal
 
 import numpy as np
 from fastapi import APIRouter, Request, Response
@@ -12,38 +11,31 @@ from app.pricing.implied import at_typical_sigma, implied_seconds
 from app.pricing.option_set import OptionSet
 from app.routes.shared.columns import input_columns, output_columns, overflows
 from app.routes.shared.cost import check_range, pricing_cost
-from app.routes.shared.replies import STATUSES, Number, Reply, with_outputs
-from app.schemas.inputs import Prices, documented
-from app.schemas.lists import EACH, QuotedRequest, list_example
-from app.serving.jobs import Admission, Cost, Plan
+from app.routes.shared.replies import STATUSES, ImpliedVolReply
+from app.schemas.lists import ImpliedVolRequest
+from app.serving.jobs import Cost, Job, Plan
 from app.serving.openapi import json_content, pricing_operation
 from app.serving.reading import read_request
-from app.serving.replies import about
 from app.settings import Settings
 
 _SEARCH_WORK = 4  # A search, with the outputs at its result, is so many times those alone.
 
-
-class ImpliedVolRequest(QuotedRequest):
-    """A list of options, with quotes in place of volatilities."""
-
-    model_config = list_example(p=[4.1, 2.35])
-
-    p: Prices = documented("p", EACH)
+router = APIRouter()
 
 
-class _Implied(Reply):
-    sigma: list[Number] = about("Implied volatility, as a decimal; null unless `ok`.", [0.3])
-    status: list[Literal[STATUSES]] = about(  # type: ignore[valid-type]
-        "`ok`, or why the quote has no volatility.", ["ok"]
-    )
-    lower_bound: list[Number] = about("The price at zero volatility, in currency.", [0.9436])
-    upper_bound: list[Number] = about("The price at infinite volatility, in currency.", [55.9436])
-
-
-ImpliedVolReply = with_outputs(
-    "ImpliedVolReply", _Implied, 1, "Each quote's volatility, and the outputs at that volatility."
+@router.post(
+    "/implied-vol",
+    operation_id="imply_volatility",
+    summary="Implied volatility from quotes, and the Greeks at that volatility",
+    response_model=ImpliedVolReply,
+    openapi_extra=pricing_operation(json_content(ImpliedVolRequest)),
 )
+async def imply_volatility(request: Request) -> Response:
+    """A quote without a volatility is no error: its row has nulls, and `status` says why.
+    `lower_bound` and `upper_bound` are each row's no-arbitrage limits.
+    """
+    job = Job(request)
+    return await job.respond(await read_request(job, ImpliedVolRequest, _plan))
 
 
 def _plan(request: ImpliedVolRequest, _: Settings) -> Plan:
@@ -73,19 +65,3 @@ def _answer(request: ImpliedVolRequest, options: OptionSet, threads: int) -> Res
     columns = {"sigma": sigma, "status": np.array(STATUSES, object)[status], **bounds, **outputs}
     members = {"t": options.contracts.t}
     return Result(request.units, overflows(bounds) + warnings, members, inputs, columns)
-
-
-def add_route(router: APIRouter, admission: Admission) -> None:
-    @router.post(
-        "/implied-vol",
-        operation_id="imply_volatility",
-        summary="Implied volatility from quotes, and the Greeks at that volatility",
-        response_model=ImpliedVolReply,
-        openapi_extra=pricing_operation(json_content(ImpliedVolRequest)),
-    )
-    async def imply_volatility(request: Request) -> Response:
-        """A quote without a volatility is no error: its row has nulls, and `status` says why.
-        `lower_bound` and `upper_bound` are each row's no-arbitrage limits.
-        """
-        job = admission.start(request)
-        return await job.respond(await read_request(job, ImpliedVolRequest, _plan))

@@ -3,19 +3,29 @@
 import json
 import math
 import sys
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from app.arrays import Real
 from app.pricing.contracts import CALL, PUT
-from app.problems import Fault, Notice
+from app.problems import Fault, Notice, Suggestion
 
 SAFE = sys.float_info.min  # NAG's z, the smallest normal double
 LARGEST = sys.float_info.max
 ABOVE_ZERO = math.ulp(0.0)
 MOST_DIVIDENDS = 200
 _LONGEST_ECHO = 60
+
+
+class RuleError(ValueError):
+    """A value that can be read, but breaks a rule. Any other ValueError is an `invalid_value`."""
+
+    def __init__(self, code: str, why: str, *suggestions: Suggestion) -> None:
+        super().__init__(why)
+        self.code, self.suggestions = code, suggestions
 
 
 class Constraint(NamedTuple):
@@ -25,21 +35,51 @@ class Constraint(NamedTuple):
     rule: str
     low: float = -LARGEST
     high: float = LARGEST
+    suggestions: Sequence[Suggestion] = ()  # for a value that is out of range
 
     def admits(self, values: Real) -> Real:
         """Tell which values are in range. NaN and the infinities never are."""
         return (self.low <= values) & (values <= self.high)
 
-    def fault(self, field: str, value: Any, index: tuple[int, ...] = (), why: str = "") -> Fault:
+    def check(self, value: float) -> float:
+        if not self.admits(value):
+            raise RuleError("out_of_range", self.rule, *self.suggestions)
+        return value
+
+    def fault(
+        self,
+        field: str,
+        value: Any,
+        index: tuple[int, ...] = (),
+        why: str = "",
+        *,
+        code: str = "invalid_value",
+        suggestions: Sequence[Suggestion] = (),
+    ) -> Fault:
         """Describe a value that breaks the rule, or is wrong for the reason given."""
         place = field + "".join(f"[{i}]" for i in index)
         value, text = echo(value)
         why = why or self.rule
-        stop = "" if why.endswith((".", "?")) else "."  # A suggestion is a sentence already.
-        return Fault(field, f"{place} = {text}: {why}{stop}", self.ifail, index, value)
+        stop = "" if why.endswith((".", "?")) else "."  # "Did you mean" is a sentence already.
+        message = f"{place} = {text}: {why}{stop}"
+        return Fault(code, field, message, self.ifail, index, value, suggestions)
 
-    def missing(self, field: str) -> Fault:
-        return Fault(field, f"{field} is missing: {self.rule}.", self.ifail)
+    def fault_from(
+        self, error: ValueError, field: str, value: Any, index: tuple[int, ...] = ()
+    ) -> Fault:
+        """Describe a value that a reader has refused."""
+        fault = self.fault(field, value, index, str(error))
+        if isinstance(error, RuleError):
+            return replace(fault, code=error.code, suggestions=error.suggestions)
+        return fault
+
+    def conflict(self, field: str, value: Any) -> Fault:
+        """Describe a field that must be left out because of another. A null leaves it out."""
+        return self.fault(field, value, code="conflict", suggestions=[{field: None}])
+
+    def missing(self, field: str, *suggestions: Suggestion) -> Fault:
+        message = f"{field} is missing: {self.rule}."
+        return Fault("missing", field, message, self.ifail, suggestions=suggestions)
 
 
 def echo(value: Any) -> tuple[Any, str]:
@@ -56,6 +96,7 @@ def echo(value: Any) -> tuple[Any, str]:
 
 _SAFE_RANGE = f"must lie between {SAFE:.1e} and {1 / SAFE:.1e}"
 _NOT_NEGATIVE = "must be 0 or more, unless allow_negative_rates is true"
+_ALLOW_NEGATIVE = ({"allow_negative_rates": True},)
 
 # A code is the argument's position in s30abf.
 CONSTRAINTS = {
@@ -66,8 +107,8 @@ CONSTRAINTS = {
     "s": Constraint(5, f"the price of the underlying {_SAFE_RANGE}", SAFE, 1 / SAFE),
     "t": Constraint(6, f"a time to expiry must be at least {SAFE:.1e} years", SAFE),
     "sigma": Constraint(7, "a volatility must be above 0", ABOVE_ZERO),
-    "r": Constraint(8, f"the risk-free rate {_NOT_NEGATIVE}", 0),
-    "q": Constraint(9, f"the yield {_NOT_NEGATIVE}", 0),
+    "r": Constraint(8, f"the risk-free rate {_NOT_NEGATIVE}", 0, LARGEST, _ALLOW_NEGATIVE),
+    "q": Constraint(9, f"the yield {_NOT_NEGATIVE}", 0, LARGEST, _ALLOW_NEGATIVE),
     "p": Constraint(10, "a quote must be 0 or more, or null for none", 0),
     "bid": Constraint(10, "a bid must be 0 or more; 0 and null are none", 0),
     "ask": Constraint(10, "an ask must be 0 or more; 0 and null are none", 0),
@@ -100,16 +141,26 @@ def constraint_on(field: str, *, allow_negative_rates: bool) -> Constraint:
     return constraint
 
 
-_IN_YEARS = ("looks_like_days", 20, "Time is in years: 30 days is 30/365.")
-# Legal, but more often a slip in units: the warning's code, the size above which, and the advice.
+class _Slip(NamedTuple):
+    """A value that is legal, but more often one in other units."""
+
+    code: str
+    above: float  # the size from which it is warned of
+    divisor: int  # from those units to ours
+    advice: str
+
+
+_IN_YEARS = _Slip("looks_like_days", 20, 365, "Time is in years: 30 days is 30/365.")
+_RATE = _Slip("looks_like_percent", 0.5, 100, "Rates are decimals: 4% is 0.04.")
+_SPOT_SHOCK = _Slip("looks_like_percent", 1, 100, "Shocks are decimals: a rise of 10% is 0.1.")
+_VOL_SHOCK = _Slip("looks_like_percent", 0.99, 100, "Shocks are decimals: 5 points are 0.05.")
 _SUSPICIOUS = {
-    "sigma": ("looks_like_percent", 5, "Volatility is a decimal: 15% is 0.15."),
-    **dict.fromkeys(RATES, ("looks_like_percent", 0.5, "Rates are decimals: 4% is 0.04.")),
-    **dict.fromkeys(
-        ("scenarios.spot", "shocks"),
-        ("looks_like_percent", 1, "Shocks are decimals: a rise of 10% is 0.1."),
-    ),
-    "scenarios.vol": ("looks_like_percent", 0.99, "Shocks are decimals: 5 points are 0.05."),
+    "sigma": _Slip("looks_like_percent", 5, 100, "Volatility is a decimal: 15% is 0.15."),
+    "r": _RATE,
+    "q": _RATE,
+    "scenarios.spot": _SPOT_SHOCK,
+    "shocks": _SPOT_SHOCK,
+    "scenarios.vol": _VOL_SHOCK,
     "t": _IN_YEARS,
     "dividends": _IN_YEARS,
 }
@@ -117,18 +168,21 @@ _SUSPICIOUS = {
 
 def usual_range(field: str) -> tuple[float, float]:
     """Return the range in which a value is both legal and unsuspicious, whatever the options."""
-    _, _, low, high = CONSTRAINTS[field]
-    limit = _SUSPICIOUS[field][1] if field in _SUSPICIOUS else LARGEST
-    return max(low, -limit), min(high, limit)
+    constraint = CONSTRAINTS[field]
+    limit = _SUSPICIOUS[field].above if field in _SUSPICIOUS else LARGEST
+    return max(constraint.low, -limit), min(constraint.high, limit)
 
 
 def suspicions(field: str, values: Real, within: str = "") -> list[Notice]:
     """Warn, once, if any of a field's values looks as though it were in other units."""
     if field not in _SUSPICIOUS:
         return []
-    code, limit, advice = _SUSPICIOUS[field]
-    odd = abs(values) > limit
+    slip, field = _SUSPICIOUS[field], within + field
+    odd = abs(values) > slip.above
     if not np.count_nonzero(odd):
         return []
-    field = within + field
-    return [Notice(code, field, f"{field} = {np.extract(odd, values)[0]:g} is large. {advice}")]
+    first = np.extract(odd, values)[0]
+    # Only a lone value can be offered mended: a list may be long, and a member needs its object.
+    is_lone = np.ndim(values) == 0 and "." not in field
+    mended = [{field: float(f"{first / slip.divisor:.15g}")}] if is_lone else []
+    return [Notice(slip.code, field, f"{field} = {first:g} is large. {slip.advice}", mended)]

@@ -48,7 +48,7 @@ def parse_time_of_day(text: Any) -> time:
     return time(int(hour), int(minute), int(second or 0), tzinfo=zone)
 
 
-class Clock(NamedTuple):
+class DayCounter(NamedTuple):
     """The valuation moment, and the conventions for counting from it."""
 
     as_of: Moment
@@ -61,7 +61,7 @@ class Clock(NamedTuple):
         if not isinstance(self.as_of, datetime):
             if isinstance(expiry, datetime):
                 why = "as_of is a date, but another date has a time. Give as_of a time and offset."
-                raise ProblemError(Fault("as_of", why, value=self.as_of.isoformat()))
+                raise ProblemError(Fault("conflict", "as_of", why, value=self.as_of.isoformat()))
             return (expiry - self.as_of) / year
         end = expiry if isinstance(expiry, datetime) else self._at_expiry_time(expiry)
         # Within one zone Python subtracts wall-clock times. The offsets make it elapsed time.
@@ -77,11 +77,11 @@ class Clock(NamedTuple):
     def _at_expiry_time(self, day: date) -> datetime:
         if self.expiry_time is None:
             why = "as_of has a time, but an expiry has none. Add expiry_time, like "
-            raise ProblemError(Fault("expiry_time", why + "16:00 America/New_York."))
+            raise ProblemError(Fault("missing", "expiry_time", why + "16:00 America/New_York."))
         moment = datetime.combine(day, self.expiry_time)
         if _offset(moment) != _offset(moment.replace(fold=1)):
             why = f"The clocks change at expiry_time on {day}. Give that expiry a time and offset."
-            raise ProblemError(Fault("expiry_time", why))
+            raise ProblemError(Fault("conflict", "expiry_time", why))
         return moment
 
 

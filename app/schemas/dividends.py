@@ -9,10 +9,10 @@ from pydantic import PlainValidator, ValidationInfo, WithJsonSchema
 
 from app.arrays import Array
 from app.problems import Fault, ProblemError
-from app.schemas.cells import Cells, ExDates
-from app.schemas.constraints import CONSTRAINTS, MOST_DIVIDENDS, Constraint, suspicions
+from app.schemas.constraints import CONSTRAINTS, MOST_DIVIDENDS, Constraint, RuleError, suspicions
+from app.schemas.context import context_of
 from app.schemas.json_body import LISTS, pieces
-from app.schemas.numbers import Reading
+from app.schemas.value_readers import ExDateReader, NumberReader
 
 NOT_ON_FUTURES = Constraint(None, "leave dividends out with black76, since a future pays none")
 _FORM = 'like [{"t": 0.2, "amount": 0.5}]'
@@ -36,20 +36,19 @@ def _read(value: Any, info: ValidationInfo) -> Schedule:
     if len(entries) > MOST_DIVIDENDS:
         raise ValueError(f"expected at most {MOST_DIVIDENDS}")
     if entries and info.data.get("model") == "black76":
-        raise ProblemError(NOT_ON_FUTURES.fault("dividends", value))
+        raise ProblemError(NOT_ON_FUTURES.conflict("dividends", value))
 
-    dates = ExDates(Constraint(None, ""), info.data)
-    readers: dict[str, Cells] = {"t": dates, "amount": Cells(_RULE, info.data)}
+    dates = ExDateReader(Constraint(None, ""), info.data)
+    readers: dict[str, NumberReader] = {"t": dates, "amount": NumberReader(_RULE, info.data)}
     read = [each for i, entry in enumerate(entries) for each in _parts(entry, i, readers)]
     if faults := [each for each in read if isinstance(each, Fault)]:
-        raise ProblemError(*dict.fromkeys(faults))
+        raise ProblemError(*{fault.message: fault for fault in faults}.values())  # each once
     schedule = Schedule(*np.reshape(read, (-1, 2)).T)
-    assert isinstance(info.context, Reading)
-    info.context.warnings += suspicions("dividends", dates.typed(schedule.ex_dates))
+    context_of(info).warnings += suspicions("dividends", dates.typed(schedule.ex_dates))
     return schedule
 
 
-def _parts(entry: Any, i: int, readers: Mapping[str, Cells]) -> Iterator[Any]:
+def _parts(entry: Any, i: int, readers: Mapping[str, NumberReader]) -> Iterator[Any]:
     """Yield one dividend's time and amount, or faults in their place."""
     if not isinstance(entry, dict) or entry.keys() != readers.keys():
         yield _RULE.fault("dividends", entry, (i,), f"expected just t and amount, {_FORM}")
@@ -62,7 +61,8 @@ def _parts(entry: Any, i: int, readers: Mapping[str, Cells]) -> Iterator[Any]:
         except ValueError as error:
             why = f"{error}. Dividends are {_FORM}, and t may be a date if as_of is given"
             fault = _RULE.fault(f"dividends[{i}].{name}", entry[name], why=why)
-            yield Fault("dividends", fault.message, index=(i,), value=fault.value)
+            code = error.code if isinstance(error, RuleError) else fault.code
+            yield Fault(code, "dividends", fault.message, index=(i,), value=fault.value)
 
 
 _ENTRY = {

@@ -9,15 +9,16 @@ from pydantic import Field, ValidationInfo, field_validator
 from app.arrays import Real
 from app.body import Body
 from app.pricing.contracts import PLAIN, Features
-from app.problems import MAX_FAULTS, Fault, Notice, ProblemError, too_large
-from app.schemas.cells import Expiries, Quotes, Signs
+from app.problems import MAX_FAULTS, Notice, ProblemError, too_large
 from app.schemas.constraints import CONSTRAINTS, NO_YIELD_ON_FUTURES, STYLES, echo
+from app.schemas.context import ValidationContext
 from app.schemas.dividends import NO_DIVIDENDS, Dividends
 from app.schemas.json_body import read_json
-from app.schemas.numbers import Numbers, Reading
+from app.schemas.numbers import Numbers
 from app.schemas.options import Options
 from app.schemas.surface import EXAMPLE as SURFACE_EXAMPLE
 from app.schemas.validation import validate
+from app.schemas.value_readers import ExpiryReader, OptionTypeReader, QuoteReader
 from app.settings import Settings
 
 # Each input's meaning with its unit, and an example.
@@ -85,13 +86,13 @@ def documented_exercise(forms: str = "") -> Any:
 
 
 # One value, or a list.
-Types = Annotated[Real, Numbers("calput", kind=Signs)]
+Types = Annotated[Real, Numbers("calput", kind=OptionTypeReader)]
 Strikes = Annotated[Real, Numbers("x")]
-Times = Annotated[Real, Numbers("t", kind=Expiries)]
+Times = Annotated[Real, Numbers("t", kind=ExpiryReader)]
 Rates = Annotated[Real, Numbers("r")]
 Yields = Annotated[Real, Numbers("q")]
 YieldsOrImplied = Annotated[Real, Numbers("q", word=IMPLIED)]
-Prices = Annotated[Real, Numbers("p", kind=Quotes)]
+Prices = Annotated[Real, Numbers("p", kind=QuoteReader)]
 
 
 def _said_twice(keys: list[str]) -> Iterator[Notice]:
@@ -113,29 +114,16 @@ class PricingRequest(Options):
 
     @classmethod
     def from_json(cls, body: Body, settings: Settings) -> tuple[Self, list[Notice]]:
-        """Return the request and its warnings. Shapes are compared even if values are faulty."""
+        """Return the request and its warnings, or raise all its faults together."""
         document, repeated = read_json(body)
-        reading = Reading(settings)
-        faults: list[Fault] = []
-        try:
-            request = validate(cls, document, reading)
-        except ProblemError as problem:
-            if problem.status != 422:
-                raise
-            faults = problem.faults
-        if faults := [*faults, *cls.shape_faults(reading.shapes)]:
-            raise ProblemError(*faults)
+        context = ValidationContext(settings.max_options)
+        request = validate(cls, document, context)
         if request.count > settings.max_options:
             what = f"The request has {request.count:,} options"
             raise too_large(what, settings.max_options, "max_options")
         if repeated:
-            reading.warnings += _said_twice(repeated)
-        return request, reading.warnings
-
-    @classmethod
-    def shape_faults(cls, shapes: dict[str, tuple[int, ...]]) -> Iterator[Fault]:
-        """Compare the shapes of the fields that were sent as lists."""
-        raise NotImplementedError
+            context.warnings += _said_twice(repeated)
+        return request, context.warnings
 
     @property
     def count(self) -> int:
@@ -166,7 +154,7 @@ class PricingRequest(Options):
         model = info.data.get("model")
         if model == "black76":
             if value is not LEFT_OUT and value is not None:
-                raise ProblemError(NO_YIELD_ON_FUTURES.fault("q", value))
+                raise ProblemError(NO_YIELD_ON_FUTURES.conflict("q", value))
             return info.data.get("r")
         if type(value) is str and value.strip().lower() == IMPLIED:
             return cls.implied_yield(value, read, info)
@@ -174,5 +162,5 @@ class PricingRequest(Options):
             return read(value)
         if model == "bsm":
             rule = "send the continuous yield, or 0 for none; cash dividends come on top of it"
-            raise ProblemError(CONSTRAINTS["q"]._replace(rule=rule).missing("q"))
+            raise ProblemError(CONSTRAINTS["q"]._replace(rule=rule).missing("q", {"q": 0}))
         return None  # The model is at fault, so there is no telling whether q is needed.

@@ -16,7 +16,7 @@ from pydantic_core import from_json
 
 from app.body import WINDOW, Body, decoded
 from app.cancellation import checkpoint
-from app.problems import ProblemError, refusal
+from app.problems import Fault, ProblemError, refusal
 
 _MAX_DEPTH = 16  # A request needs three.
 _MAX_VALUES = 20_000  # Read singly. A request needs a few per field, and per row of a wide matrix.
@@ -37,11 +37,16 @@ class LongList:
 
     def __init__(self, body: Body, parts: list[slice | list[Any]]) -> None:
         self._body, self._parts = body, parts
+        self.length = 0  # once it has been read to its end
 
     def __iter__(self) -> Iterator[list[Any]]:
+        length = 0
         for part in self._parts:
             checkpoint()
-            yield _parse(self._body, part, b"[%b]") if isinstance(part, slice) else part
+            items = _parse(self._body, part, b"[%b]") if isinstance(part, slice) else part
+            length += len(items)
+            yield items
+        self.length = length
 
 
 LISTS = (list, LongList)
@@ -50,6 +55,10 @@ LISTS = (list, LongList)
 def pieces(items: list[Any] | LongList) -> Iterator[list[Any]]:
     """Yield a JSON list's items in order, as lists that are short and never empty."""
     return iter(items if isinstance(items, LongList) else [items] if items else [])
+
+
+def length_of(items: list[Any] | LongList) -> int:
+    return len(items) if isinstance(items, list) else items.length or sum(map(len, items))
 
 
 def read_json(body: Body) -> tuple[Any, list[str]]:
@@ -117,9 +126,8 @@ class _Survey:
         if depth > _MAX_DEPTH:
             raise self.error("nesting too deep")
         if self.values > _MAX_VALUES:
-            raise refusal(
-                422, "The body has too many fields and nested lists. Send a list per input."
-            )
+            message = "The body has too many fields and nested lists. Send a list per input."
+            raise ProblemError(Fault("wrong_shape", None, message))
         if self.take(b"{"):
             return self.members(depth + 1)
         if self.take(b"["):

@@ -1,7 +1,7 @@
 """The base of every request that has a list of contracts."""
 
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Iterator, Mapping
+from functools import cache, cached_property
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -10,8 +10,8 @@ from pydantic import ConfigDict, Field
 from app.arrays import Real
 from app.pricing.contracts import Contracts
 from app.problems import Fault
-from app.schemas.cells import Styles
 from app.schemas.inputs import (
+    Prices,
     PricingRequest,
     Rates,
     Strikes,
@@ -23,7 +23,9 @@ from app.schemas.inputs import (
     documented_exercise,
     documented_yield,
 )
-from app.schemas.numbers import Numbers
+from app.schemas.json_body import LISTS, length_of
+from app.schemas.numbers import Form, Numbers
+from app.schemas.value_readers import ExerciseReader
 from app.schemas.volatility import OR_IMPLIED, Sigma, VolatilityRequest, documented_sigma
 
 EACH = "One value for all contracts, or a list with one per contract."
@@ -50,11 +52,22 @@ class ListRequest(PricingRequest):
     t: Times = documented("t", EACH)
     r: Rates = documented("r", EACH)
     q: Yields = documented_yield(EACH)
-    exercise: Annotated[Real, Numbers("exercise", kind=Styles)] = documented_exercise(EACH)
+    exercise: Annotated[Real, Numbers("exercise", kind=ExerciseReader)] = documented_exercise(EACH)
 
     @classmethod
-    def shape_faults(cls, shapes: dict[str, tuple[int, ...]]) -> Iterator[Fault]:
-        lengths = {name: shapes[name][0] for name in cls.model_fields if shapes.get(name)}
+    @cache
+    def per_contract(cls) -> list[str]:
+        """Return the fields that may be a list with a value for each contract."""
+        return [
+            name
+            for name, field in cls.model_fields.items()
+            if any(isinstance(each, Numbers) and Form.LIST in each.forms for each in field.metadata)
+        ]
+
+    @classmethod
+    def shape_faults(cls, sent: Mapping[str, Any]) -> Iterator[Fault]:
+        lists = (name for name in cls.per_contract() if isinstance(sent.get(name), LISTS))
+        lengths = {name: length for name in lists if (length := length_of(sent[name]))}
         # The odd ones out are at fault. In a tie, the strikes count the contracts.
         counts = list(lengths.values())
         model = max(
@@ -64,7 +77,7 @@ class ListRequest(PricingRequest):
             if length != lengths[model]:
                 found = f"{name} is a list of {length}, but {model} of {lengths[model]}"
                 expected = f"expected {lengths[model]}, one per contract, or one value for all"
-                yield Fault(name, f"{found}: {expected}.")
+                yield Fault("wrong_shape", name, f"{found}: {expected}.")
 
     @cached_property
     def count(self) -> int:
@@ -103,3 +116,17 @@ class QuotedRequest(ListRequest):
     @np.errstate(all="ignore")
     def in_currency(self, quotes: Real) -> Real:
         return np.multiply(quotes, self.s) if self.premium_in == "underlying" else quotes
+
+
+class BatchRequest(ValuedRequest):
+    """Any list of options."""
+
+    model_config = list_example(sigma=[0.2, 0.24])
+
+
+class ImpliedVolRequest(QuotedRequest):
+    """A list of options, with quotes in place of volatilities."""
+
+    model_config = list_example(p=[4.1, 2.35])
+
+    p: Prices = documented("p", EACH)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
 from enum import Flag, auto
 from itertools import chain
 from typing import Any
@@ -12,13 +11,13 @@ from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler, ValidationInfo
 from pydantic_core import CoreSchema, core_schema
 
 from app.arrays import Array, Real
-from app.problems import MAX_FAULTS, Fault, Notice, ProblemError, too_large
-from app.schemas.cells import Cells
+from app.problems import MAX_FAULTS, Fault, ProblemError, too_large
 from app.schemas.constraints import CONSTRAINTS, constraint_on, suspicions, usual_range
-from app.schemas.json_body import LISTS, pieces
-from app.settings import Settings
+from app.schemas.context import ValidationContext, context_of
+from app.schemas.json_body import LISTS, length_of, pieces
+from app.schemas.value_readers import NumberReader
 
-_SHORT = 128
+_SHORT = 128  # values. From about here, NumPy checks a list sooner than a loop does.
 _COUNTED_BY = {"x": "m", "t": "n"}  # An empty list is a fault in its count.
 _AMBIGUOUS = (
     "a flat list is ambiguous. Send [[a], [b]] for one value per strike, "
@@ -34,15 +33,6 @@ class Form(Flag):
     MATRIX = auto()
 
 
-@dataclass
-class Reading:
-    """What validation needs, and what it learns besides the values, even from faulty fields."""
-
-    settings: Settings
-    shapes: dict[str, tuple[int, ...]] = field(default_factory=dict)
-    warnings: list[Notice] = field(default_factory=list)
-
-
 class Numbers:
     """Annotates a field with the name of its constraint, its forms and its kind of value."""
 
@@ -50,7 +40,7 @@ class Numbers:
         self,
         name: str,
         forms: Form = Form.ONE | Form.LIST,
-        kind: type[Cells] = Cells,
+        kind: type[NumberReader] = NumberReader,
         word: str | None = None,
     ) -> None:
         """`word` may stand for the whole value. The model reads that itself."""
@@ -73,27 +63,22 @@ class Numbers:
 
     def validate(self, value: Any, info: ValidationInfo) -> Real:
         """Return a float or an array. `info.data` has the options, which are declared first."""
-        reading: Any = info.context
         # What is usual needs no second look. For a few values, this is quicker than NumPy.
         if type(value) in self._number_types and self._low <= value <= self._high:
-            reading.shapes[self.name] = ()
             return float(value)
         if type(value) is str and value in self._words:
-            reading.shapes[self.name] = ()
             return self._words[value]
         if type(value) is list and self._takes_list and self._are_usual(value):
-            reading.shapes[self.name] = (len(value),)
             return np.array(value, float)
         return self.read(value, info)
 
     def read(self, value: Any, info: ValidationInfo) -> Real:
         """Read what is unusual, long or faulty."""
-        reading: Any = info.context
-        options = info.data
+        context, options = context_of(info), info.data
         lifted = options.get("allow_negative_rates", False)
-        cells = self.kind(constraint_on(self.name, allow_negative_rates=lifted), options)
-        values = Column(self.name, cells, reading).read(value, self.forms)
-        reading.warnings += suspicions(self.name, cells.typed(values))
+        reader = self.kind(constraint_on(self.name, allow_negative_rates=lifted), options)
+        values = FieldReader(self.name, reader, context).read(value, self.forms)
+        context.warnings += suspicions(self.name, reader.typed(values))
         return values
 
     def _are_usual(self, values: list[Any]) -> bool:
@@ -105,13 +90,17 @@ class Numbers:
         return True
 
 
-class Column:
+class FieldReader:
     """The reading of one field, with the faults found so far."""
 
     def __init__(
-        self, name: str, cells: Cells, reading: Reading, within: tuple[int, ...] = ()
+        self,
+        name: str,
+        reader: NumberReader,
+        context: ValidationContext,
+        within: tuple[int, ...] = (),
     ) -> None:
-        self.name, self.cells, self.reading = name, cells, reading
+        self.name, self.reader, self.context = name, reader, context
         self.within = within  # the list's own index, if it is one of several
         self.width: int | None = None  # of a matrix
         self.faults: list[Fault] = []
@@ -120,13 +109,12 @@ class Column:
         values: Real
         if not isinstance(value, LISTS):
             values = self._cell(value, ())
-            self.reading.shapes[self.name] = ()
         elif Form.LIST in forms:
             values = self._array(pieces(value))
         elif Form.MATRIX in forms:
             values = self._array(self._flatten(value))
         else:
-            raise self._refusal(value, (), "expected one value, not a list")
+            raise self._wrong_shape(value, (), "expected one value, not a list")
         if self.faults:
             raise ProblemError(*self.faults)
         return values
@@ -137,19 +125,19 @@ class Column:
         for rows in pieces(matrix):
             for row in rows:
                 if not isinstance(row, LISTS):
-                    raise self._refusal(matrix, (), _AMBIGUOUS)
-                width = len(row) if isinstance(row, list) else sum(map(len, pieces(row)))
+                    raise self._wrong_shape(matrix, (), _AMBIGUOUS)
+                width = length_of(row)
                 if not width:
-                    raise self._refusal(row, (count,), "expected a row with at least one value")
+                    raise self._wrong_shape(row, (count,), "expected a row with at least one value")
                 if self.width not in (None, width):
                     why = f"expected {self.width} values, as in the first row, but it has {width}"
-                    raise self._refusal(row, (count,), why)
+                    raise self._wrong_shape(row, (count,), why)
                 self.width, count = width, count + 1
             # A row too long to parse at once is always a piece of its own.
             yield from pieces(rows[0] if len(rows) == 1 else list(chain.from_iterable(rows)))
 
     def _array(self, parts: Iterable[list[Any]]) -> Array:
-        limit = self.reading.settings.max_options
+        limit = self.context.max_options
         arrays, count = [], 0
         for part in parts:
             if count + len(part) > limit:
@@ -159,15 +147,14 @@ class Column:
         if not count:
             ifail = CONSTRAINTS[_COUNTED_BY.get(self.name, self.name)].ifail
             message = f"{self.name} is empty: expected at least one value."
-            raise ProblemError(Fault(self.name, message, ifail, value=[]))
+            raise ProblemError(Fault("empty", self.name, message, ifail, value=[]))
         shape = (count // self.width, self.width) if self.width else (count,)
-        self.reading.shapes[self.name] = shape
         return (arrays[0] if len(arrays) == 1 else np.concatenate(arrays)).reshape(shape)
 
     def _part(self, part: list[Any], offset: int) -> Array:
         if len(self.faults) >= MAX_FAULTS:  # The reply is full, so the rest is only counted.
             return np.empty(len(part))
-        values = self.cells.many(part)
+        values = self.reader.many(part)
         if values is None:
             values = np.array([self._cell(value, (i,)) for i, value in enumerate(part, offset)])
         return values
@@ -176,13 +163,15 @@ class Column:
         if len(self.faults) >= MAX_FAULTS:
             return math.nan
         try:
-            return self.cells.one(value)
+            return self.reader.one(value)
         except ProblemError as problem:  # The fault lies in another field, and is told once.
             self.faults += [fault for fault in problem.faults if fault not in self.faults]
         except ValueError as error:
             index = divmod(index[0], self.width) if self.width else index
-            self.faults += self._refusal(value, index, str(error)).faults
+            constraint = self.reader.constraint
+            self.faults.append(constraint.fault_from(error, self.name, value, self.within + index))
         return math.nan
 
-    def _refusal(self, value: Any, index: tuple[int, ...], why: str) -> ProblemError:
-        return ProblemError(self.cells.constraint.fault(self.name, value, self.within + index, why))
+    def _wrong_shape(self, value: Any, index: tuple[int, ...], why: str) -> ProblemError:
+        constraint, index = self.reader.constraint, self.within + index
+        return ProblemError(constraint.fault(self.name, value, index, why, code="wrong_shape"))

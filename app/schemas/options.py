@@ -5,14 +5,15 @@ from datetime import time
 from itertools import chain
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, PlainValidator, WithJsonSchema
+from pydantic import Field, PlainValidator, WithJsonSchema
 
 from app.pricing.outputs import EVERY_OUTPUT, OUTPUTS
 from app.problems import ProblemError
 from app.schemas.constraints import Constraint
 from app.schemas.dates import Moment, parse_moment, parse_time_of_day
 from app.schemas.json_body import LISTS, pieces
-from app.schemas.validation import suggestion
+from app.schemas.spelling import did_you_mean
+from app.schemas.validation import RequestModel
 
 ALL_OUTPUTS = tuple(OUTPUTS)
 Units = Literal["raw", "market"]
@@ -27,8 +28,10 @@ def _read_outputs(value: Any) -> tuple[str, ...]:
     chosen = set()
     for i, name in enumerate(chain.from_iterable(pieces(value))):
         if not (isinstance(name, str) and (plain := name.strip().lower()) in EVERY_OUTPUT):
-            why = "there is no such output. " + suggestion(str(name), EVERY_OUTPUT)
-            raise ProblemError(Constraint(None, why).fault("outputs", name, (i,)))
+            why = "there is no such output. " + did_you_mean(str(name), EVERY_OUTPUT)
+            raise ProblemError(
+                Constraint(None, why).fault("outputs", name, (i,), code="unknown_name")
+            )
         chosen.add(plain)
     return tuple(name for name in EVERY_OUTPUT if name in chosen)
 
@@ -55,10 +58,8 @@ def from_text(parse: Callable[[str], Any]) -> PlainValidator:
     )
 
 
-class Options(BaseModel):
+class Options(RequestModel):
     """How to read the inputs, and what to send back. The defaults behave as s30abf does."""
-
-    model_config = ConfigDict(extra="forbid")
 
     outputs: OutputNames = documented_outputs(
         ALL_OUTPUTS, "the 13, without `early_exercise_premium`."

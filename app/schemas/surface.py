@@ -8,11 +8,12 @@ from pydantic import PlainValidator, ValidationInfo, WithJsonSchema
 
 from app.arrays import Array
 from app.problems import MAX_FAULTS, Fault, ProblemError, too_large
-from app.schemas.cells import Cells
 from app.schemas.constraints import CONSTRAINTS, Constraint, suspicions
+from app.schemas.context import ValidationContext, context_of
 from app.schemas.json_body import LISTS, pieces
-from app.schemas.numbers import Column, Form, Reading
-from app.schemas.validation import suggestion
+from app.schemas.numbers import FieldReader, Form
+from app.schemas.spelling import did_you_mean
+from app.schemas.value_readers import NumberReader
 from app.surfaces.surface import MOST_EXPIRIES, VERSION, Surface
 
 RULE = CONSTRAINTS["surface"]
@@ -48,14 +49,14 @@ def _read(value: Any, info: ValidationInfo) -> Surface | None:
         return None
     if not isinstance(value, dict):
         raise ProblemError(RULE.fault("surface", value))
-    reading: Any = info.context
+    context = context_of(info)
     if "version" in value:  # Another version may have other members.
-        _member("version", value["version"], reading)
+        _member("version", value["version"], context)
     faults = [RULE.missing(f"surface.{name}") for name in _REQUIRED if name not in value]
     read: dict[str, Any] = {"q": None}
     for name, sent in islice(value.items(), MAX_FAULTS):
         try:
-            read[name] = None if name == "q" and sent is None else _member(name, sent, reading)
+            read[name] = None if name == "q" and sent is None else _member(name, sent, context)
         except ProblemError as problem:
             if problem.status != 422:
                 raise
@@ -66,18 +67,18 @@ def _read(value: Any, info: ValidationInfo) -> Surface | None:
     _check_lengths(surface := Surface(**read))
     # A wing may be very high, so only the lowest volatility tells of a slip in units.
     for name, least in (("sigma", min(map(np.min, surface.sigma))), ("t", surface.t[-1])):
-        reading.warnings += suspicions(name, least, within="surface.")
+        context.warnings += suspicions(name, least, within="surface.")
     return surface
 
 
-def _member(name: str, value: Any, reading: Reading) -> Any:
+def _member(name: str, value: Any, context: ValidationContext) -> Any:
     if name not in _MEMBERS:
-        why = f"a surface has no such member. {suggestion(name, _MEMBERS)}"
-        raise ProblemError(RULE.fault(f"surface.{name[:60]}", value, why=why))
+        why = f"a surface has no such member. {did_you_mean(name, _MEMBERS)}"
+        raise ProblemError(RULE.fault(f"surface.{name[:60]}", value, why=why, code="unknown_name"))
     depth, constraint, _ = _MEMBERS[name]
-    field, cells = f"surface.{name}", Cells(constraint._replace(ifail=RULE.ifail), {})
+    field, reader = f"surface.{name}", NumberReader(constraint._replace(ifail=RULE.ifail), {})
     if depth == 0:
-        return Column(field, cells, reading).read(value, Form.ONE)
+        return FieldReader(field, reader, context).read(value, Form.ONE)
     if not isinstance(value, LISTS):
         raise ProblemError(RULE.fault(field, value, why="expected a list, by expiry"))
     by_expiry = list(islice(chain.from_iterable(pieces(value)), MOST_EXPIRIES + 1))
@@ -85,20 +86,20 @@ def _member(name: str, value: Any, reading: Reading) -> Any:
         why = f"expected at most {MOST_EXPIRIES:,} expiries"
         raise ProblemError(RULE.fault(field, value, why=why))
     if depth == 1:
-        return _list(Column(field, cells, reading), by_expiry)
-    rows, count, limit = [], 0, reading.settings.max_options
+        return _list(FieldReader(field, reader, context), by_expiry)
+    rows, count, limit = [], 0, context.max_options
     for i, row in enumerate(by_expiry):
-        rows.append(_list(Column(field, cells, reading, (i,)), row))
+        rows.append(_list(FieldReader(field, reader, context, (i,)), row))
         if (count := count + len(rows[-1])) > limit:
             raise too_large(f"{field} has too many values", limit, "max_options", field)
     return rows
 
 
-def _list(column: Column, items: Any) -> Array:
-    field, within = column.name, column.within
+def _list(reader: FieldReader, items: Any) -> Array:
+    field, within = reader.name, reader.within
     if not isinstance(items, LISTS) or next(pieces(items), None) is None:
         raise ProblemError(RULE.fault(field, items, within, "expected a list of numbers"))
-    found: Array = column.read(items, Form.LIST)
+    found: Array = reader.read(items, Form.LIST)
     if field in _ASCENDING and (out_of_order := np.flatnonzero(found[1:] <= found[:-1])).size:
         i = int(out_of_order[0]) + 1
         why = f"expected more than the one before, {found[i - 1]}, since they must ascend"
@@ -110,7 +111,7 @@ def _check_lengths(surface: Surface) -> None:
     def unequal(name: str, index: tuple[int, ...], found: int, expected: str) -> Fault:
         place = f"surface.{name}" + "".join(f"[{i}]" for i in index)
         message = f"{place} is a list of {found}: expected {expected}."
-        return Fault(f"surface.{name}", message, RULE.ifail, index)
+        return Fault("wrong_shape", f"surface.{name}", message, RULE.ifail, index)
 
     faults = [
         unequal(name, (), len(values), f"{len(surface.t)}, one per expiry")
@@ -127,7 +128,7 @@ def _check_lengths(surface: Surface) -> None:
 
 def _member_schema(name: str) -> dict[str, Any]:
     depth, constraint, meaning = _MEMBERS[name]
-    schema = Cells(constraint, {}).json_schema()
+    schema = NumberReader(constraint, {}).json_schema()
     for _ in range(depth):
         schema = {"type": "array", "items": schema, "minItems": 1}
     return schema | {"description": meaning, "examples": [EXAMPLE[name]]}

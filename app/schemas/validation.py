@@ -1,85 +1,74 @@
-"""Runs a Pydantic model over a request, and reports what it finds as faults with ifail codes."""
+"""The base of every request model, and how what it finds becomes faults with ifail codes."""
 
-import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from datetime import date
 from functools import cache
 from itertools import islice
-from typing import Any, TypeVar, get_args
+from typing import Any, Self, TypeVar, get_args
 
-from pydantic import BaseModel, ValidationError
+import numpy as np
+from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, model_validator
 from pydantic_core import ErrorDetails
 
 from app.problems import MAX_FAULTS, Fault, ProblemError
-from app.schemas.constraints import CONSTRAINTS, Constraint, echo
-from app.schemas.numbers import Reading
+from app.schemas.constraints import CONSTRAINTS, Constraint
+from app.schemas.context import ValidationContext
+from app.schemas.spelling import unknown
 
-M = TypeVar("M", bound=BaseModel)
+M = TypeVar("M", bound="RequestModel")
 
 _NO_CODE = Constraint(None, "")
 
-# What other libraries and traders call things. Misspellings are found by likeness instead.
-_ALSO_KNOWN_AS = {
-    "calput": "type optiontype flag right kind cp callput putcall side",
-    "x": "k strike strikes strikeprice",
-    "s": "f spot spotprice underlying underlyingprice forward future stock price s0",
-    "t": "expiry expiries expiration maturity time years tau tte ttm timetoexpiry",
-    "sigma": "v vol vols volatility iv impliedvol impliedvolatility",
-    "r": "rate rates riskfree riskfreerate interestrate",
-    "q": "div dividendyield yield",
-    "exercise": "style exercisestyle exercisetype american",
-    "p": "price prices premium quote quotes mid value",
-    "quantity": "qty size position contracts",
-    "shares": "stock stocks underlyingquantity",
-    "cost": "p price premium entry entryprice paid costbasis",
-    "share_cost": "shareprice stockcost",
-    "payoff": "breakeven breakevens",
-    "as_of": "date today now valuationdate",
-    "outputs": "greeks fields",
-    "colour": "color",
-    "vomma": "volga",
-    "spot": "s",
-    "vol": "sigma volatility",
-    "days": "t time",
-}
-# Real names of what the service doesn't give. They are no misspellings of what it does.
-_OTHER_GREEKS = {
-    *("veta", "vera", "rhova", "ultima", "lambda", "omega", "epsilon", "psi", "phi", "rho2"),
-    *("alpha", "beta", "eta", "zeta", "dualdelta", "dualgamma", "dollardelta", "dollargamma"),
-}
+
+class RequestModel(BaseModel):
+    """A request, or an object within one. It works alone, as any Pydantic model does."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    @classmethod
+    def shape_faults(cls, sent: Mapping[str, Any]) -> Iterable[Fault]:
+        """Compare the lengths of the lists as they were sent, whatever their values."""
+        return ()
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _as_a_whole(cls, sent: Any, read: Callable[[Any], Self], info: ValidationInfo) -> Self:
+        if not isinstance(sent, dict):
+            return read(sent)
+        if info.context is None:  # A caller in Python may pass arrays, tuples and dates.
+            sent = _as_in_json(sent)
+        for name, words in _choices(cls).items():
+            if isinstance(word := sent.get(name), str):
+                sent = sent | {name: words.get(word.strip().lower(), word)}
+        request = read(sent)
+        if faults := list(cls.shape_faults(sent)):
+            raise ProblemError(*faults)
+        return request
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """Return a sentence that names what was probably meant, or else lists what there is."""
-    names = list(known)
-    meanings = {alias: name for name in names for alias in _ALSO_KNOWN_AS.get(name, "").split()}
-    meanings |= {name.replace("_", ""): name for name in names}
-    plain = "".join(filter(str.isalnum, word[:100].lower()))
-    close = plain not in _OTHER_GREEKS and difflib.get_close_matches(plain, meanings, 1, 0.75)
-    return f"Did you mean {meanings[close[0]]}?" if close else f"Choose from {', '.join(names)}."
+def _as_in_json(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, list | tuple):
+        return [_as_in_json(each) for each in value]
+    if isinstance(value, dict):
+        return {name: _as_in_json(each) for name, each in value.items()}
+    return value.isoformat() if isinstance(value, date) else value
 
 
-def unknown(name: str, known: Iterable[str], value: Any, within: str = "") -> Fault:
-    """Describe a field or a query parameter that doesn't exist."""
-    field = within + echo(name)[0]
-    return Fault(
-        field, f"{field} is not known here. {suggestion(name, known)}", value=echo(value)[0]
-    )
-
-
-def validate(model: type[M], document: Any, reading: Reading) -> M:
+def validate(model: type[M], document: Any, context: ValidationContext) -> M:
     """Return the model, or raise every fault in it together."""
     if not isinstance(document, dict):
-        raise ProblemError(
-            Fault(None, "The body must be a JSON object, with a value or list per input.")
-        )
-    for name, words in _choices(model).items():
-        if isinstance(word := document.get(name), str):
-            document[name] = words.get(word.strip().lower(), word)
+        message = "The body must be a JSON object, with a value or list per input."
+        raise ProblemError(Fault("invalid_value", None, message))
     try:
-        return model.model_validate(document, context=reading)
+        return model.model_validate(document, context=context)
     except ValidationError as error:
         details = islice(error.errors(include_url=False), 2 * MAX_FAULTS)
-        raise ProblemError(*(fault for each in details for fault in _faults(model, each))) from None
+        faults = [fault for each in details for fault in _faults(model, each)]
+    # Pydantic stops at a faulty value, but the caller should hear of the shapes too.
+    told = {fault.field for fault in faults if fault.code == "wrong_shape"}
+    raise ProblemError(*faults, *(f for f in model.shape_faults(document) if f.field not in told))
 
 
 @cache
@@ -95,7 +84,7 @@ def _choices(model: type[BaseModel]) -> dict[str, dict[str, str]]:
 
 
 def _faults(model: type[BaseModel], error: ErrorDetails) -> Iterator[Fault]:
-    *parents, name = map(str, error["loc"])
+    *parents, name = map(str, error["loc"] or [""])
     within = "".join(f"{parent}." for parent in parents)
     field, cause = within + name, error.get("ctx", {}).get("error")
     constraint = CONSTRAINTS.get(field, _NO_CODE)
@@ -111,6 +100,8 @@ def _faults(model: type[BaseModel], error: ErrorDetails) -> Iterator[Fault]:
         yield unknown(name, model.model_fields, error["input"], within)
     elif error["type"] == "model_type":
         yield constraint.fault(field, error["input"], why="expected an object")
+    elif isinstance(cause, ValueError):
+        yield constraint.fault_from(cause, field, error["input"])
     else:
-        why = str(cause or error["msg"]).replace("Input should be", "expected")
+        why = error["msg"].replace("Input should be", "expected")
         yield constraint.fault(field, error["input"], why=why)

@@ -14,17 +14,23 @@ from app.schemas.surface import RULE, SavedSurface
 from app.surfaces.surface import rate_at
 
 OR_IMPLIED = f"With a `surface` that has `q`, it may be `{IMPLIED}`: the surface's at each expiry."
+_NOT_WITH_A_SURFACE = CONSTRAINTS["sigma"]._replace(
+    rule="leave sigma out with a surface, which supplies it"
+)
 
 
 class Sigma(Numbers):
     """Annotates `sigma`, which is left out if there is a surface, even a faulty one."""
 
-    def read(self, value: Any, info: ValidationInfo) -> Real:
-        if (value is LEFT_OUT or value is None) and info.data.get("surface", LEFT_OUT) is not None:
+    def validate(self, value: Any, info: ValidationInfo) -> Real:
+        surface = info.data.get("surface", LEFT_OUT)  # A faulty one is not among the data.
+        if (value is LEFT_OUT or value is None) and surface is not None:
             return LEFT_OUT
         if value is LEFT_OUT:
             raise ProblemError(CONSTRAINTS["sigma"].missing("sigma"))
-        return super().read(value, info)
+        if surface is not None and surface is not LEFT_OUT:
+            raise ProblemError(_NOT_WITH_A_SURFACE.conflict("sigma", value))
+        return super().validate(value, info)
 
 
 def documented_sigma(forms: str) -> Any:
@@ -44,15 +50,11 @@ class VolatilityRequest(PricingRequest):
         surface = info.data.get("surface", LEFT_OUT)
         if surface is not LEFT_OUT and (surface is None or surface.q is None):
             why = "that needs a surface that has q. Or else send the yield as a number"
-            raise ProblemError(CONSTRAINTS["q"].fault("q", value, why=why))
+            raise ProblemError(CONSTRAINTS["q"].fault("q", value, why=why, code="conflict"))
         return IMPLIED
 
     def read_surface(self, x: Real, t: Array) -> None:
         """Fill in `sigma`, and `q` if it is implied, as if they had been sent."""
-        if self.sigma is not LEFT_OUT:
-            why = "leave sigma out with a surface, which supplies it"
-            sent = self.sigma if np.ndim(self.sigma) == 0 else [...]
-            raise ProblemError(CONSTRAINTS["sigma"].fault("sigma", sent, why=why))
         self.sigma = self.volatility_at(x, t)
         if self.q is IMPLIED:
             self.q = rate_at(t, self.surface.t, self.surface.q)
@@ -72,4 +74,4 @@ def _no_variance(x: float, t: float, index: tuple[int, ...]) -> Fault:
         f"The surface has no positive variance at x = {x:g} and t = {t:g}. A spline swings between "
         "volatilities that differ sharply, so smooth them there, or add a strike."
     )
-    return Fault("surface", message, RULE.ifail, index)
+    return Fault("no_variance", "surface", message, RULE.ifail, index)

@@ -11,9 +11,8 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from app.cancellation import AbandonedError
-from app.problems import ProblemError, refusal
+from app.problems import ProblemError, as_sent, refusal
 from app.serving.record import record_of
-from app.serving.replies import ProblemFault
 
 CLIENT_LEFT = 499  # nginx's name for it. It is logged and counted, but nobody is there to read it.
 PROBLEM_TYPE = "application/problem+json"
@@ -28,10 +27,7 @@ def problem_document(problem: ProblemError) -> dict[str, Any]:
         "status": problem.status,
         "ifail": first.ifail,
         "detail": first.message,
-        "errors": [
-            {name: getattr(fault, name) for name in ProblemFault.model_fields}
-            for fault in problem.faults
-        ],
+        "errors": [as_sent(fault) for fault in problem.faults],
     }
 
 

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from contextvars import copy_context
 from functools import cache
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 from fastapi import Request, Response
 from starlette.datastructures import QueryParams
@@ -55,7 +55,7 @@ class Plan(NamedTuple):
 
 
 class Admission:
-    """Gives each request a `Job`, which lasts until the reply has left."""
+    """The memory and the threads that an application's jobs share."""
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
@@ -64,14 +64,15 @@ class Admission:
         self.short_jobs = ThreadPoolExecutor(4, thread_name_prefix="request")
         self.long_jobs = ThreadPoolExecutor(2, thread_name_prefix="long")
 
-    def start(self, request: Request, formats: tuple[str, ...] = tuple(FORMATS)) -> "Job":
-        """A path operation calls this itself. As a dependency it would cost a tenth more."""
-        job = request.scope[_SCOPE_KEY] = Job(self, request, formats)
-        return job
-
 
 class AdmittedRoute(ProblemRoute):
-    """Ends a request's job."""
+    """Has the admission that a request's job draws on, and ends that job."""
+
+    admission: Admission
+
+    @classmethod
+    def by(cls, admission: Admission) -> type[Self]:
+        return type(cls.__name__, (cls,), {"admission": admission})
 
     async def handle(self, scope: Scope, receive: Receive, send: Send) -> None:
         try:
@@ -94,15 +95,20 @@ def _end_job(scope: Scope) -> None:
 
 
 class Job:
-    """One request's right to memory and threads."""
+    """One request's right to memory and threads, which lasts until its reply has left.
 
-    def __init__(self, admission: Admission, request: Request, formats: tuple[str, ...]) -> None:
+    A path operation makes this itself. As a dependency it would cost a small request a tenth more.
+    """
+
+    def __init__(self, request: Request, formats: tuple[str, ...] = tuple(FORMATS)) -> None:
+        admission: Admission = request.scope["route"].admission
         self._admission, self.request = admission, request
         self.settings, self.reservation = admission.settings, Reservation(admission.budget)
         self.warnings: list[Notice] = []  # from reading the request
         self.query = query_of(request) if request.scope["query_string"] else {}
         accept = [value for name, value in request.scope["headers"] if name == b"accept"]
         self._response_class = negotiate(formats, self.query.pop("format", None), *accept)
+        request.scope[_SCOPE_KEY] = self
 
     async def respond(self, plan: Plan) -> Response:
         (cost, answer), reservation = plan, self.reservation

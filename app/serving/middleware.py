@@ -10,7 +10,7 @@ from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.cancellation import AbandonedError
-from app.problems import IFAIL_UNEXPECTED, Fault, ProblemError
+from app.problems import IFAIL_UNEXPECTED, unexpected
 from app.serving.exception_handlers import CLIENT_LEFT, handle_problem
 from app.serving.logs import log_failure, log_requests
 from app.serving.metrics import Metrics
@@ -61,8 +61,7 @@ class RequestMiddleware:
             log_failure(record)
             if not status:  # Once the reply has begun, the server cuts it off, which shows.
                 message = f"Something unexpected went wrong. The log has it under {record.id}."
-                problem = ProblemError(Fault(None, message, IFAIL_UNEXPECTED), status=500)
-                response = await handle_problem(Request(scope), problem)
+                response = await handle_problem(Request(scope), unexpected(message))
                 await response(scope, client.receive, send_with_id)
             record.status, record.ifail = 500, IFAIL_UNEXPECTED
         record.route = getattr(scope.get("route"), "path", None) or "other"

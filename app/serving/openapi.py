@@ -8,7 +8,7 @@ from pydantic.json_schema import GenerateJsonSchema
 
 from app.formats.negotiation import FORMATS
 from app.formats.response import WARNINGS_HEADER
-from app.problems import IFAIL_TOO_LARGE, IFAIL_UNEXPECTED, Fault, ProblemError
+from app.problems import ProblemError, refusal, too_large, unexpected
 from app.schemas.constraints import CONSTRAINTS
 from app.serving.exception_handlers import PROBLEM_TYPE, problem_document
 from app.serving.keys import SCHEME, SCHEME_DESCRIPTION
@@ -16,23 +16,25 @@ from app.serving.middleware import REQUEST_ID_HEADER
 from app.serving.replies import Problem
 
 _SCHEMAS = "#/components/schemas/"
-_ERRORS = {
-    400: Fault(None, "The body can't be parsed. The message gives the position."),
-    401: Fault(None, "API keys are configured, and the request has none of them."),
-    406: Fault(None, "No reply format is acceptable."),
-    408: Fault(None, "The body stopped arriving."),
-    413: Fault(None, "The body, the options or the work are over their limit.", IFAIL_TOO_LARGE),
-    422: CONSTRAINTS["sigma"].fault("sigma", 0),
-    500: Fault(
-        None, "Something unexpected. It is logged under the request's id.", IFAIL_UNEXPECTED
-    ),
-    503: Fault(None, "Overloaded. Try again after the seconds in `Retry-After`."),
+_EXAMPLES = (
+    refusal(400, "The body can't be parsed. The message gives the position."),
+    refusal(401, "API keys are configured, and the request has none of them."),
+    refusal(406, "No reply format is acceptable."),
+    refusal(408, "The body stopped arriving."),
+    too_large("The request has 2,000,000 options", 1_000_000, "max_options"),
+    ProblemError(CONSTRAINTS["sigma"].fault("sigma", 0, code="out_of_range")),
+    unexpected("Something unexpected. It is logged under the request's id."),
+    refusal(503, "Overloaded. Try again after the seconds in `Retry-After`."),
+)
+_ERRORS = {problem.status: problem for problem in _EXAMPLES}
+_DESCRIPTIONS = {
+    413: "The body, the options or the work are over their limit.",
+    422: "A constraint is broken. `ifail` is the code that s30abf would return.",
 }
-_DESCRIPTIONS = {422: "A constraint is broken. `ifail` is the code that s30abf would return."}
 
 
 def problem_responses(statuses: Iterable[int] = _ERRORS) -> dict[int | str, dict[str, Any]]:
-    described = {status: _DESCRIPTIONS.get(status, _ERRORS[status].message) for status in statuses}
+    described = {status: _DESCRIPTIONS.get(status, str(_ERRORS[status])) for status in statuses}
     return {status: {"model": Problem, "description": text} for status, text in described.items()}
 
 
@@ -103,9 +105,9 @@ def tidy(document: dict[str, Any]) -> dict[str, Any]:
         if "401" in operation["responses"]:
             operation["security"] = [{SCHEME: []}, {}]
         for status, response in operation["responses"].items():
-            if fault := _ERRORS.get(int(status)):
+            if problem := _ERRORS.get(int(status)):
                 (content,) = response["content"].values()
-                example = problem_document(ProblemError(fault, status=int(status)))
+                example = problem_document(problem)
                 response["content"] = {PROBLEM_TYPE: content | {"example": example}}
     return document
 

@@ -16,7 +16,8 @@ def query_of(request: Request) -> dict[str, str]:
             query[name] += f",{value}"
         elif query.setdefault(name, value) != value:
             field = echo(name)[0]
-            raise ProblemError(Fault(field, f"{field} is in the query twice, with two values."))
+            message = f"{field} is in the query twice, with two values."
+            raise ProblemError(Fault("conflict", field, message))
     return _without_the_hosts(request, query)
 
 

@@ -13,7 +13,7 @@ from starlette.requests import ClientDisconnect
 from app.body import WINDOW, Body
 from app.problems import Fault, ProblemError, refusal, too_large
 from app.schemas.inputs import PricingRequest
-from app.schemas.validation import unknown
+from app.schemas.spelling import unknown
 from app.serving.jobs import SCRATCH, Job, Plan
 from app.settings import Settings
 
@@ -73,7 +73,7 @@ async def _receive(job: Job, limit: int) -> Body:
 
 def _refuse_strays(model: type[BaseModel], query: Mapping[str, str]) -> None:
     faults = (
-        Fault(name, f"{name} belongs in the JSON body, not in the query.")
+        Fault("unknown_name", name, f"{name} belongs in the JSON body, not in the query.")
         if name in model.model_fields
         else unknown(name, ["format"], value)
         for name, value in query.items()

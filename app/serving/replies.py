@@ -12,14 +12,28 @@ def about(description: str, example: Any, **details: Any) -> Any:
     return Field(description=description, examples=[example], **details)
 
 
+def suggestions_field() -> Any:
+    meaning = (
+        "Alternatives, each with parameters to lay over the request's own. Only where there is "
+        "something to send."
+    )
+    return about(meaning, [{"allow_negative_rates": True}], default_factory=list)
+
+
 class ProblemFault(BaseModel):
     """One thing wrong with a request."""
 
+    code: str = about(
+        "The kind, as a word that never changes, such as `missing`, `out_of_range` or "
+        "`wrong_shape`. A later version may add kinds.",
+        "out_of_range",
+    )
     ifail: int | None = about("The code of s30abf, or null where it has none.", 7)
     field: str | None = about("The field or parameter at fault, if any.", "sigma")
     index: list[int] = about("The place within the field, counted from 0.", [])
     value: Any = about("The value at fault, cut short if it is long.", 0)
     message: str = about("The cause, and what was expected.", _MESSAGE)
+    suggestions: list[dict[str, Any]] = suggestions_field()
 
 
 class Problem(BaseModel):

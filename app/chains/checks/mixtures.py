@@ -34,7 +34,7 @@ def mixtures(reading: Reading, live: Contracts, names: Underlyings) -> list[Noti
         chosen = priced & (names.by_option() == names.commonest(priced))
     found += [*_dated_headings(reading), *_mixed_dates(reading, live, chosen, opening)]
     if to_fit and found:
-        raise ProblemError(*(Fault(each.field, each.message) for each in found))
+        raise ProblemError(*(Fault("unreadable_file", each.field, each.message) for each in found))
     return found
 
 

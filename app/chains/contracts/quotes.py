@@ -93,5 +93,5 @@ def _no_quotes(reading: Reading, kind: str) -> ProblemError:
         message = (
             f"No column is known to hold {what}. Add {' or '.join(others)}, or columns={columns}."
         )
-        return ProblemError(Fault("vol_from", message))
+        return ProblemError(Fault("unreadable_file", "vol_from", message))
     return missing(reading, "sigma")

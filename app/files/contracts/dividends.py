@@ -11,7 +11,7 @@ from app.files.notation.dates import day_of
 from app.files.values.columns import cancellable
 from app.pricing.contracts import Features
 from app.schemas.constraints import suspicions
-from app.schemas.dates import Clock
+from app.schemas.dates import DayCounter
 
 
 def dividends(reading: Reading, times: Expiries | None) -> Features:
@@ -33,7 +33,7 @@ def dividends(reading: Reading, times: Expiries | None) -> Features:
     if not all(isinstance(each, datetime) for each in moments if each):
         moments = [each and day_of(each) for each in moments]
     closing = query.expiry_time or (market.exchange.close if market else None)  # for its zone
-    clock = Clock(min(filter(None, moments)), closing, query.day_count)
+    clock = DayCounter(min(filter(None, moments)), closing, query.day_count)
     years = [when if isinstance(when, float) else clock.years_to_ex_date(when) for when in whens]
     elapsed = np.array([clock.years_to(each) if each else 0.0 for each in cancellable(moments)])
     return Features(ex_dates=np.array(years), amounts=amounts, elapsed=elapsed[starts.column.codes])

@@ -18,7 +18,7 @@ from app.files.notation.dates import day_of
 from app.files.notation.symbols import parse_settlement
 from app.files.values.columns import Column, cancellable
 from app.files.values.date_column import Dates, read_dates, with_clocks, without_midnights
-from app.schemas.dates import Clock
+from app.schemas.dates import DayCounter
 
 
 class Expiries(NamedTuple):
@@ -104,7 +104,7 @@ def _count(reading: Reading, starts: Dates, ends: Dates) -> Expiries:
             if not isinstance(end, datetime):
                 end = end if reading.query.t else last_trading_day(end, reading.columns.market)
                 as_of, close = _times_of_day(reading, as_of, end, at_opening=at_opening)
-            years[case] = Clock(as_of, close, reading.query.day_count).years_to(end)
+            years[case] = DayCounter(as_of, close, reading.query.day_count).years_to(end)
             written[case] = (datetime.combine(end, close) if close else end).isoformat()
             series[case] = known.setdefault((day_of(as_of), end, close), len(known))
     if used := {f"{close:%H:%M} {close.tzinfo}" for *_, close in known if close}:

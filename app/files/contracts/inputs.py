@@ -23,7 +23,7 @@ def signs(reading: Reading) -> Array:
     by_side = [side.sign for side in columns.sides]
     if told is not None and len(by_side) == 2:
         message = "Each line of the file has both a call and a put. Leave calput out."
-        raise ProblemError(Fault("calput", message))
+        raise ProblemError(Fault("unreadable_file", "calput", message))
     if told is not None:
         return reading.constant("calput", told)
     if by_side[0]:

@@ -38,10 +38,10 @@ def missing(reading: Reading, name: str, offered: list[str] | None = None) -> Pr
         advice = f"{', or '.join(offered)}. Else add {advice}"
     message = f"{name} is missing: {found}. Add {advice}."
     ifail = CONSTRAINTS[name].ifail if name in CONSTRAINTS else None
-    fault = Fault(name, message, ifail)
+    fault = Fault("unreadable_file", name, message, ifail)
     if by_column:
         listed = f"{message} {reading.columns.table.header.listing()}"
-        fault = Fault("columns", listed, ifail if column else None)
+        fault = Fault("unreadable_file", "columns", listed, ifail if column else None)
     reading.missing.add(name)
     reading.faults.setdefault(name, fault)
     return ProblemError(fault)

@@ -57,7 +57,7 @@ class Header(NamedTuple):
         found = [i for i, name in enumerate(self.names) if _call(called) in _calls(i, name)]
         if not found:
             message = f"No column is called {quoted(called)}. {self.listing()}"
-            raise ProblemError(Fault(parameter, message))
+            raise ProblemError(Fault("unreadable_file", parameter, message))
         return found
 
     def reference(self, i: int) -> str:

@@ -49,7 +49,7 @@ class Selection:
             for i, cells in self._seen.items()
         ]
         message = f"No line has the cells that where asks for. {'; '.join(has)}."
-        return ProblemError(Fault("where", message)) if has else None
+        return ProblemError(Fault("unreadable_file", "where", message)) if has else None
 
 
 def _is_among(

@@ -149,19 +149,19 @@ def choose_sheet(
         if not sheets:
             has = f"has {', '.join(map(quoted, names))}" if any(names) else "is no workbook"
             message = f"There is no sheet {quoted(query.sheet)}: the file {has}."
-            raise ProblemError(Fault("sheet", message))
+            raise ProblemError(Fault("unreadable_file", "sheet", message))
     sheets = [sheet for sheet in sheets if not sheet.hidden] or sheets
     if len(sheets) == 1:
         return sheets[0]
     if not 0 < len(sheets) <= _MOST_SHEETS:
         message = f"The workbook has {len(sheets):,} sheets. Add sheet, with the name of one."
-        raise ProblemError(Fault("sheet", message))
+        raise ProblemError(Fault("unreadable_file", "sheet", message))
     found = list(filter(holds, sheets))
     if len(found) == 1:
         return found[0]
     choices = " or ".join(f"sheet={pasted(each.name)}" for each in found or sheets)
     count = f"Several sheets hold {what}" if found else f"No sheet is known to hold {what}"
-    raise ProblemError(Fault("sheet", f"{count}. Add {choices}."))
+    raise ProblemError(Fault("unreadable_file", "sheet", f"{count}. Add {choices}."))
 
 
 def _has_options(sheet: Sheet, query: FileQuery) -> bool:

@@ -30,7 +30,7 @@ class Sheet(NamedTuple):
 
 def unreadable(message: str) -> ProblemError:
     """Return the refusal of a file that no parameter would help."""
-    return ProblemError(Fault(FIELD, message))
+    return ProblemError(Fault("unreadable_file", FIELD, message))
 
 
 def check_row(length: int) -> None:

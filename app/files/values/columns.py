@@ -76,7 +76,7 @@ class Column:
         """Return the refusal that asks for what the file leaves open."""
         place = "In the title" if self.origin == "title" else "In the column"
         message = f"{place} {quoted(self.header)}, {doubt}. Add {choices}."
-        return ProblemError(Fault(parameter, message))
+        return ProblemError(Fault("unreadable_file", parameter, message))
 
 
 class Columns:
@@ -178,7 +178,7 @@ class Columns:
                 f"Add columns={role}:%23{first + 1} or columns={role}:%23{second + 1} "
                 "(%23 is # in a URL)."
             )
-            raise ProblemError(Fault("columns", message))
+            raise ProblemError(Fault("unreadable_file", "columns", message))
 
     def at(self, indices: tuple[int, ...]) -> Column:
         """Return the column that has each side's cells at these places."""

@@ -18,7 +18,7 @@ _LEAST_MARGIN, _MOST_MARGIN = 0.005, 1.0
 _SAMPLE = 32  # levels, from which the cost of all is estimated
 
 
-class Payoff(NamedTuple):
+class PayoffSummary(NamedTuple):
     t: float
     net_cost: float
     breakevens: Array
@@ -32,7 +32,9 @@ class Payoff(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def payoff(trade: Trade, outlays: Array, threads: int = 1, smile: Smile | None = None) -> Payoff:
+def payoff(
+    trade: Trade, outlays: Array, threads: int = 1, smile: Smile | None = None
+) -> PayoffSummary:
     """`outlays` has what was paid for each position. Raises OverflowError past a double's range.
 
     `smile` is that of the first expiry. Without it, one is drawn through the legs that expire then.
@@ -46,7 +48,7 @@ def payoff(trade: Trade, outlays: Array, threads: int = 1, smile: Smile | None =
     drawn = _curve_spots(trade, odds, breakevens)
     extremes = spots[[profits.argmin(), profits.argmax()]]
     drawn = np.union1d(drawn, extremes[(drawn[0] < extremes) & (extremes < drawn[-1])])
-    return Payoff(
+    return PayoffSummary(
         t=trade.t,
         net_cost=profit.net_cost,
         breakevens=breakevens,

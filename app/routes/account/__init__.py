@@ -18,13 +18,33 @@ from app.routes.account.answer import answer
 from app.routes.account.cost import cost
 from app.routes.account.reply import AccountReply
 from app.routes.shared.uploads import file_content, query_parameters, read_upload
-from app.serving.jobs import Admission, Plan
+from app.serving.jobs import Job, Plan
 from app.serving.openapi import pricing_operation
 from app.settings import Settings
 
 _EXAMPLE = (files("app.accounts") / "example.csv").read_text(encoding="utf-8")
 _FILE = "The positions as delimited text, a workbook, or JSON with a list of records."
 _CONTENT = file_content(_FILE, _EXAMPLE)
+
+router = APIRouter()
+
+
+@router.post(
+    "/account",
+    operation_id="value_account",
+    summary="The risk of a broker's list of positions, by underlying and in all",
+    response_model=AccountReply,
+    openapi_extra=pricing_operation(_CONTENT, parameters=query_parameters(AccountQuery)),
+)
+async def value_account(request: Request) -> Response:
+    """Send a broker's export, or records with a `symbol`, a `quantity` and a `price`, as the
+    body or as the form field `file`. A 422 names whatever is still needed. The reply has each
+    position's Greeks, their sums by underlying and in all, and the profit or loss when every
+    spot moves. That is a stress test, and no margin figure. If `complete` is false, a warning
+    names the lines that the sums lack. CSV and Arrow hold the table of positions.
+    """
+    job = Job(request)
+    return await job.respond(await read_upload(job, _plan))
 
 
 def may_name_an_account(scope: Scope) -> bool:
@@ -52,22 +72,3 @@ def _discreetly() -> Iterator[None]:
 def _plan(file: Body, query: Mapping[str, str], settings: Settings) -> Plan:
     account = read_account(file, query, settings)
     return Plan(cost(account, settings), partial(_discreetly()(answer), account))
-
-
-def add_route(router: APIRouter, admission: Admission) -> None:
-    @router.post(
-        "/account",
-        operation_id="value_account",
-        summary="The risk of a broker's list of positions, by underlying and in all",
-        response_model=AccountReply,
-        openapi_extra=pricing_operation(_CONTENT, parameters=query_parameters(AccountQuery)),
-    )
-    async def value_account(request: Request) -> Response:
-        """Send a broker's export, or records with a `symbol`, a `quantity` and a `price`, as the
-        body or as the form field `file`. A 422 names whatever is still needed. The reply has each
-        position's Greeks, their sums by underlying and in all, and the profit or loss when every
-        spot moves. That is a stress test, and no margin figure. If `complete` is false, a warning
-        names the lines that the sums lack. CSV and Arrow hold the table of positions.
-        """
-        job = admission.start(request)
-        return await job.respond(await read_upload(job, _plan))

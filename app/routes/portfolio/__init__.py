@@ -9,33 +9,34 @@ from app.routes.portfolio.book import Book
 from app.routes.portfolio.cost import cost
 from app.routes.portfolio.reply import PortfolioReply
 from app.routes.portfolio.request import PortfolioRequest
-from app.serving.jobs import Admission, Plan
+from app.serving.jobs import Job, Plan
 from app.serving.openapi import json_content, pricing_operation
 from app.serving.reading import read_request
 from app.settings import Settings
 
 _FORMATS = ("json",)
 
+router = APIRouter()
+
+
+@router.post(
+    "/portfolio",
+    operation_id="value_portfolio",
+    summary="Value and Greeks of a book, its profit and loss in scenarios, and its payoff",
+    response_model=PortfolioReply,
+    openapi_extra=pricing_operation(json_content(PortfolioRequest), _FORMATS),
+)
+async def value_portfolio(request: Request) -> Response:
+    """`positions` has each output times quantity times multiplier, and `totals` their sums
+    with any `shares`. With `scenarios`, `pnl[spot][vol][days]` comes from full revaluation, in
+    which a contract that has expired is worth its payoff. With `payoff`, the reply has the
+    breakevens, the most that can be made and lost, and the odds of a profit at the first
+    expiry.
+    """
+    job = Job(request, _FORMATS)
+    return await job.respond(await read_request(job, PortfolioRequest, plan))
+
 
 def plan(request: PortfolioRequest, settings: Settings) -> Plan:
     book = Book.of(request)
     return Plan(cost(request, book, settings), partial(answer, request, book))
-
-
-def add_route(router: APIRouter, admission: Admission) -> None:
-    @router.post(
-        "/portfolio",
-        operation_id="value_portfolio",
-        summary="Value and Greeks of a book, its profit and loss in scenarios, and its payoff",
-        response_model=PortfolioReply,
-        openapi_extra=pricing_operation(json_content(PortfolioRequest), _FORMATS),
-    )
-    async def value_portfolio(request: Request) -> Response:
-        """`positions` has each output times quantity times multiplier, and `totals` their sums
-        with any `shares`. With `scenarios`, `pnl[spot][vol][days]` comes from full revaluation, in
-        which a contract that has expired is worth its payoff. With `payoff`, the reply has the
-        breakevens, the most that can be made and lost, and the odds of a profit at the first
-        expiry.
-        """
-        job = admission.start(request, _FORMATS)
-        return await job.respond(await read_request(job, PortfolioRequest, plan))

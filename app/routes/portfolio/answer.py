@@ -6,7 +6,7 @@ import numpy as np
 
 from app.arrays import Array
 from app.formats.result import Result
-from app.pricing.payoff.summary import Payoff, payoff
+from app.pricing.payoff.summary import PayoffSummary, payoff
 from app.pricing.payoff.trade import Trade
 from app.pricing.scenarios import Shocks, scenario_pnl
 from app.problems import Fault, Notice, ProblemError
@@ -36,7 +36,9 @@ _SHARE_COST_MULTIPLIED = Notice(
     "share_cost",
     "The cost of a share is over ten times the spot. It is for one share, not for them all.",
 )
-_TOO_LARGE = Fault("payoff", "The profit is too large for a double. Scale the quantities down.")
+_TOO_LARGE = Fault(
+    "overflow", "payoff", "The profit is too large for a double. Scale the quantities down."
+)
 
 
 @np.errstate(all="ignore")
@@ -89,7 +91,7 @@ def _pnl(
     return pnl
 
 
-def _payoff(request: PortfolioRequest, book: Book, trade: Trade, threads: int) -> Payoff:
+def _payoff(request: PortfolioRequest, book: Book, trade: Trade, threads: int) -> PayoffSummary:
     costs = request.cost
     if np.isnan(costs).any():
         (today,) = book.options.greeks(["p"], threads)

@@ -12,7 +12,7 @@ from app.pricing.scenarios import Shocks, scenario_seconds
 from app.problems import ProblemError, too_large
 from app.routes.portfolio.book import Book
 from app.routes.portfolio.request import PortfolioRequest
-from app.routes.shared.cost import check_range, pricing_cost, range_rule
+from app.routes.shared.cost import OUTSIDE_RANGE, check_range, pricing_cost, range_rule
 from app.serving.jobs import Cost
 from app.settings import Settings
 
@@ -65,5 +65,7 @@ def _check_shocks(options: OptionSet, shocks: Shocks) -> None:
         for breach in shocked.breaches():
             values = getattr(shocks, axis)
             index = (int(values.argmax()),)
-            fault = range_rule(breach).fault(f"scenarios.{axis}", float(values.max()), index)
+            fault = range_rule(breach).fault(
+                f"scenarios.{axis}", float(values.max()), index, code=OUTSIDE_RANGE
+            )
             raise ProblemError(fault)

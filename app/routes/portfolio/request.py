@@ -4,15 +4,16 @@ import math
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
 from app.arrays import Real
 from app.problems import ProblemError
-from app.schemas.cells import Quotes
-from app.schemas.constraints import Constraint
+from app.schemas.constraints import Constraint, RuleError
 from app.schemas.inputs import INPUTS, documented
 from app.schemas.lists import EACH, ValuedRequest, list_example
 from app.schemas.numbers import Form, Numbers
+from app.schemas.validation import RequestModel
+from app.schemas.value_readers import QuoteReader
 
 
 def _cost(name: str, forms: str = "") -> Any:
@@ -24,10 +25,8 @@ def _axis(name: str) -> Any:
     return documented(f"scenarios.{name}", "[0] if left out.", default_factory=lambda: 0.0)
 
 
-class Scenarios(BaseModel):
+class Scenarios(RequestModel):
     """The axes of the profit and loss cube."""
-
-    model_config = ConfigDict(extra="forbid")
 
     spot: Annotated[Real, Numbers("scenarios.spot")] = _axis("spot")
     vol: Annotated[Real, Numbers("scenarios.vol")] = _axis("vol")
@@ -48,8 +47,8 @@ class PortfolioRequest(ValuedRequest):
     quantity: Annotated[Real, Numbers("quantity")] = documented("quantity", EACH)
     multiplier: Annotated[Real, Numbers("multiplier")] = documented("multiplier", EACH, default=1)
     shares: Annotated[float, Numbers("shares", Form.ONE)] = documented("shares", default=0)
-    cost: Annotated[Real, Numbers("cost", kind=Quotes)] = _cost("cost", EACH)
-    share_cost: Annotated[float, Numbers("share_cost", Form.ONE, Quotes)] = _cost("share_cost")
+    cost: Annotated[Real, Numbers("cost", kind=QuoteReader)] = _cost("cost", EACH)
+    share_cost: Annotated[float, Numbers("share_cost", Form.ONE, QuoteReader)] = _cost("share_cost")
     payoff: bool = Field(
         False,
         description="Asks for `payoff`: breakevens, extremes and odds at the first expiry.",
@@ -67,16 +66,17 @@ class PortfolioRequest(ValuedRequest):
         if others.size and info.data.get("model") == "bsm":
             i = int(others[0])
             why = f"a portfolio is on one underlying, so expected {s[0]} as for the first contract"
-            raise ProblemError(Constraint(None, why).fault("s", float(s[i]), (i,)))
+            raise ProblemError(Constraint(None, why).fault("s", float(s[i]), (i,), code="conflict"))
         return s
 
     @field_validator("shares", "payoff")
     @classmethod
     def _needs_one_price(cls, value: float, info: ValidationInfo) -> float:
         if value and np.ptp(info.data.get("s", 0)):
-            raise ValueError(
+            raise RuleError(
+                "conflict",
                 "this needs one price of the underlying, but s differs between the contracts. "
-                "Send the options on each future apart"
+                "Send the options on each future apart",
             )
         return value
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from app.arrays import Array, Real
-from app.formats.result import Column
+from app.formats.result import ReplyColumn
 from app.pricing.contracts import Contracts
 from app.pricing.option_set import OptionSet
 from app.problems import Notice
@@ -23,7 +23,7 @@ def input_columns(contracts: Contracts) -> dict[str, Any]:
 
 def output_columns(
     options: OptionSet, request: Options, threads: int
-) -> tuple[dict[str, Column], list[Notice]]:
+) -> tuple[dict[str, ReplyColumn], list[Notice]]:
     """Compute the chosen outputs, with a warning for each that overflows."""
     values = options.greeks(request.outputs, threads, market_units=request.units == "market")
     columns = dict(zip(request.outputs, values, strict=False))  # An array is slow to run out.

@@ -18,6 +18,7 @@ from app.serving.jobs import Cost
 _INTEGRAL_WORK, GRID_WORK, ENGINE_ARRAYS = 500, 10_000, 36
 SOLVER_WORK = 4  # An implied volatility and its Greeks cost about so many evaluations.
 LIST_ARRAYS = 14  # of one double per contract, that a list holds besides its outputs
+OUTSIDE_RANGE = "outside_engine_range"
 
 
 def pricing_cost(request: PricingRequest, options: OptionSet, arrays: int = LIST_ARRAYS) -> Cost:
@@ -57,7 +58,9 @@ def check_range(request: PricingRequest, options: OptionSet) -> None:
         cells = np.broadcast_to(np.arange(used.size).reshape(used.shape), shape).ravel()
         for i in np.unique(cells[breach.options] if sent else 0)[:MAX_FAULTS]:
             index = tuple(map(int, np.unravel_index(i, sent)))
-            yield range_rule(breach).fault(breach.field, float(used.flat[i]), index)
+            yield range_rule(breach).fault(
+                breach.field, float(used.flat[i]), index, code=OUTSIDE_RANGE
+            )
 
     if found := [fault for breach in options.breaches() for fault in faults(breach)]:
         raise ProblemError(*found)

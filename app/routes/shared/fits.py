@@ -99,7 +99,7 @@ def fitted(
     try:
         found = fit(options, bid, ask, ends, threads)
     except UnfittableError as error:
-        raise ProblemError(Fault(error.field or quotes_field, str(error))) from None
+        raise ProblemError(Fault("cannot_fit", error.field or quotes_field, str(error))) from None
     surface, expiries, bands = found
     sigma = surface.volatility(options.contracts.x, options.contracts.t, threads)
     t, count = expiries.t, len(expiries.t)

@@ -59,4 +59,4 @@ class _Form:
                 f"The form takes one field, {FIELD}, but has {quoted(self.name)} as well or "
                 "instead. Parameters belong in the query."
             )
-            raise ProblemError(Fault(FIELD, message))
+            raise ProblemError(Fault("unreadable_file", FIELD, message))

@@ -9,7 +9,7 @@ from app.pricing.implied import Status
 from app.pricing.kernel import black_scholes
 from app.pricing.outputs import EVERY_OUTPUT, OUTPUTS
 from app.schemas.options import Units
-from app.serving.replies import about
+from app.serving.replies import about, suggestions_field
 
 STATUSES = tuple(status.name.lower() for status in Status)
 Number = float | None  # Null where there is no result, or it is too large for a double.
@@ -45,6 +45,7 @@ class ReplyWarning(BaseModel):
     )
     field: str = about("The input or output that set it off.", "sigma")
     message: str = about("What to check.", "sigma = 30 is large.")
+    suggestions: list[dict[str, Any]] = suggestions_field()
 
 
 class Head(BaseModel):
@@ -65,3 +66,33 @@ def surface_sigma(example: list[Any]) -> Any:
 
 def with_outputs(name: str, base: type[BaseModel], depth: int, summary: str) -> type[BaseModel]:
     return create_model(name, __base__=base, __doc__=summary, **output_fields(depth))
+
+
+class _Grid(Reply):
+    calput: Literal["C", "P"] = about("The option type.", "P")
+    x: list[float] = about("The strikes, in currency.", [60.0])
+    sigma: list[list[float]] = surface_sigma([[0.3]])
+
+
+GridReply = with_outputs("GridReply", _Grid, 2, "`p[i][j]` is strike `x[i]` at expiry `t[j]`.")
+
+
+class _Batch(Reply):
+    sigma: list[float] = surface_sigma([0.3])
+
+
+BatchReply = with_outputs("BatchReply", _Batch, 1, "Each output has one value per contract.")
+
+
+class _Implied(Reply):
+    sigma: list[Number] = about("Implied volatility, as a decimal; null unless `ok`.", [0.3])
+    status: list[Literal[STATUSES]] = about(  # type: ignore[valid-type]
+        "`ok`, or why the quote has no volatility.", ["ok"]
+    )
+    lower_bound: list[Number] = about("The price at zero volatility, in currency.", [0.9436])
+    upper_bound: list[Number] = about("The price at infinite volatility, in currency.", [55.9436])
+
+
+ImpliedVolReply = with_outputs(
+    "ImpliedVolReply", _Implied, 1, "Each quote's volatility, and the outputs at that volatility."
+)

@@ -19,6 +19,7 @@ from app.surfaces.fitting.expiries import expiry_of, with_gaps_filled
 _NO_PAIR = CONSTRAINTS["q"].fault(
     "q",
     IMPLIED,
+    code="no_pairs",
     why="that needs a call and a put of one strike and expiry, with quotes that some yield gives "
     "one volatility, and there are none. Give q a number",
 )

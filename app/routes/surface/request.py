@@ -9,12 +9,12 @@ from app.arrays import Array, Real
 from app.pricing.contracts import Contracts
 from app.pricing.option_set import OptionSet
 from app.problems import ProblemError
-from app.schemas.cells import Quotes
 from app.schemas.constraints import CONSTRAINTS
 from app.schemas.inputs import IMPLIED, LEFT_OUT, YieldsOrImplied, documented, documented_yield
 from app.schemas.lists import EACH, QuotedRequest
 from app.schemas.numbers import Numbers
 from app.schemas.options import OutputNames, documented_outputs
+from app.schemas.value_readers import QuoteReader
 
 _EXAMPLE: Any = {
     "calput": ["P", "P", "P", "C", "C"],
@@ -42,9 +42,9 @@ class SurfaceRequest(QuotedRequest):
         f"{EACH} Or `{IMPLIED}`: per expiry, what gives calls and puts near the money one "
         "volatility."
     )
-    bid: Annotated[Real, Numbers("bid", kind=Quotes)] = _quote("bid", "With `ask`.")
-    ask: Annotated[Real, Numbers("ask", kind=Quotes)] = _quote("ask", "With `bid`.")
-    p: Annotated[Real, Numbers("p", kind=Quotes)] = _quote(
+    bid: Annotated[Real, Numbers("bid", kind=QuoteReader)] = _quote("bid", "With `ask`.")
+    ask: Annotated[Real, Numbers("ask", kind=QuoteReader)] = _quote("ask", "With `bid`.")
+    p: Annotated[Real, Numbers("p", kind=QuoteReader)] = _quote(
         "p", "In place of `bid` and `ask`.", validate_default=True
     )
 
@@ -63,7 +63,9 @@ class SurfaceRequest(QuotedRequest):
                 raise ProblemError(*map(either.missing, absent))
             return LEFT_OUT
         if len(absent) < 2:
-            raise ProblemError(either.fault("p", value, why=f"{either.rule}, but not both"))
+            raise ProblemError(
+                either.fault("p", value, why=f"{either.rule}, but not both", code="conflict")
+            )
         return read(value)
 
     @property

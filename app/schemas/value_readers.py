@@ -1,4 +1,4 @@
-"""The kinds of value that an input holds: numbers, words, quotes and dates."""
+"""A reader for each kind of value that an input holds: numbers, words, quotes and dates."""
 
 import math
 import re
@@ -9,8 +9,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from app.arrays import Array, Real
-from app.schemas.constraints import ABOVE_ZERO, LARGEST, SIGNS, STYLES, Constraint
-from app.schemas.dates import ISO_MOMENT, Clock, Moment, parse_moment
+from app.schemas.constraints import ABOVE_ZERO, LARGEST, SIGNS, STYLES, Constraint, RuleError
+from app.schemas.dates import ISO_MOMENT, DayCounter, Moment, parse_moment
 
 _NUMBER_TYPES = frozenset({float, int})  # Exact types, so that a bool is not one.
 _DECIMAL = re.compile(r"\s*[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?\s*", re.ASCII)
@@ -36,7 +36,7 @@ def not_a_compact_date(years: float) -> float:
     return years
 
 
-class Cells:
+class NumberReader:
     """Reads the JSON values of one field of one request as floats that meet a constraint."""
 
     number_types = _NUMBER_TYPES  # The JSON types that stand for themselves.
@@ -47,10 +47,7 @@ class Cells:
 
     def one(self, value: Any) -> float:
         """Read a value, or raise ValueError with the reason."""
-        number = read_number(value)
-        if not self.constraint.admits(number):
-            raise ValueError(self.constraint.rule)
-        return number
+        return self.constraint.check(read_number(value))
 
     def many(self, values: list[Any]) -> Array | None:
         """Read values at one go if all are plain and good. None means: read them one by one."""
@@ -66,14 +63,14 @@ class Cells:
         return values
 
     def json_schema(self) -> dict[str, Any]:
-        _, _, low, high = self.constraint
+        low, high = self.constraint.low, self.constraint.high
         schema: dict[str, Any] = {"type": "number"}
         if low > -LARGEST:
             schema |= {"exclusiveMinimum": 0} if low == ABOVE_ZERO else {"minimum": low}
         return schema | ({"maximum": high} if high < LARGEST else {})
 
 
-class Words(Cells):
+class WordReader(NumberReader):
     """Words in any letter case, each of which stands for a number."""
 
     number_types = frozenset()
@@ -94,20 +91,20 @@ class Words(Cells):
         return {"type": "string", "enum": list(self.usual_words)}
 
 
-class Signs(Words):
+class OptionTypeReader(WordReader):
     """Option types, read as CALL or PUT."""
 
     meanings = SIGNS
     usual_words: ClassVar = {word: SIGNS[word.lower()] for word in ("C", "P", "call", "put")}
 
 
-class Styles(Words):
+class ExerciseReader(WordReader):
     """Styles of exercise, read as 1 for American and 0 for European."""
 
     meanings = usual_words = STYLES
 
 
-class Quotes(Cells):
+class QuoteReader(NumberReader):
     """Option prices. A null is no quote, and is read as NaN."""
 
     def one(self, value: Any) -> float:
@@ -117,7 +114,7 @@ class Quotes(Cells):
         return super().json_schema() | {"type": ["number", "null"]}
 
 
-class Expiries(Cells):
+class ExpiryReader(NumberReader):
     """Years, or dates and times that are counted by the request's options."""
 
     def __init__(self, constraint: Constraint, options: Mapping[str, Any]) -> None:
@@ -140,15 +137,16 @@ class Expiries(Cells):
 
     def _years_to(self, text: str) -> float:
         expiry = parse_moment(text)
-        if not self.options.keys() >= set(Clock._fields):
+        if not self.options.keys() >= set(DayCounter._fields):
             return 1.0  # One of these options is at fault, and the request fails on that account.
         if self.options["as_of"] is None:
-            raise ValueError("expected years. To give dates, add as_of, the date to count from")
-        return self.count(Clock(*(self.options[name] for name in Clock._fields)), expiry)
+            why = "expected years. To give dates, add as_of, the date to count from"
+            raise RuleError("needs_as_of", why)
+        return self.count(DayCounter(*(self.options[name] for name in DayCounter._fields)), expiry)
 
-    def count(self, clock: Clock, expiry: Moment) -> float:
-        if (years := clock.years_to(expiry)) <= 0:
-            raise ValueError(f"the option has expired as of {clock.as_of.isoformat()}")
+    def count(self, counter: DayCounter, expiry: Moment) -> float:
+        if (years := counter.years_to(expiry)) <= 0:
+            raise RuleError("expired", f"the option has expired as of {counter.as_of.isoformat()}")
         return years
 
     def typed(self, values: Real) -> Real:
@@ -160,11 +158,11 @@ class Expiries(Cells):
         return {"anyOf": [super().json_schema(), {"type": "string"}]}
 
 
-class ExDates(Expiries):
+class ExDateReader(ExpiryReader):
     """The same for dividends, which may be in the past."""
 
     def one(self, value: Any) -> float:
         return not_a_compact_date(super().one(value))
 
-    def count(self, clock: Clock, expiry: Moment) -> float:
-        return clock.years_to_ex_date(expiry)
+    def count(self, counter: DayCounter, expiry: Moment) -> float:
+        return counter.years_to_ex_date(expiry)

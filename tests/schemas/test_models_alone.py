@@ -1,0 +1,82 @@
+"""Every request model works as any Pydantic model does, with no service around it."""
+
+import json
+from datetime import date
+
+import numpy as np
+import pytest
+from pydantic import ValidationError
+
+from app.routes.portfolio.request import PortfolioRequest, Scenarios
+from app.routes.surface.request import SurfaceRequest
+from app.schemas.grid import GridRequest
+from app.schemas.lists import BatchRequest, ImpliedVolRequest
+from app.schemas.surface import EXAMPLE as SURFACE
+from tests.examples import NAG_REQUEST
+
+MODELS = [GridRequest, BatchRequest, ImpliedVolRequest, SurfaceRequest, PortfolioRequest]
+WAYS = {
+    "constructor": lambda model, fields: model(**fields),
+    "json": lambda model, fields: model.model_validate_json(json.dumps(fields)),
+}
+
+
+@pytest.fixture(params=WAYS)
+def build(request):
+    return WAYS[request.param]
+
+
+def example(model):
+    return model.model_config["json_schema_extra"]["examples"][0]
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_model_reads_its_example(build, model):
+    dividends = [{"t": 0.1, "amount": 1}]
+    request = build(model, example(model) | {"units": "Market", "dividends": dividends})
+    assert request.x.tolist() == example(model)["x"]
+    assert (request.units, request.dividends.amounts.tolist()) == ("market", [1])
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [
+        ({"s": 0}, "s = 0.0: the price of the underlying must"),
+        ({"r": -0.01}, "unless allow_negative_rates"),
+        ({"x": []}, "x is empty"),
+        ({"x": [50, 60, 70], "t": [1, 2, 3], "r": [0.1] * 7}, "r is a list of 7"),
+        ({"strike": 60}, "strike"),
+        ({"t": "2027-03-19"}, "add as_of"),
+        ({"model": "black76"}, "leave q out"),
+    ],
+)
+def test_a_broken_constraint_is_a_validation_error(build, model, change, said):
+    with pytest.raises(ValidationError, match=said):
+        build(model, example(model) | change)
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [
+        ({"sigma": [[0.2, 0.3]]}, "sigma is a 1×2 matrix"),
+        ({"m": 2}, "expected 1, the length of x"),
+        ({"x": [50, 60], "ldp": 1}, "expected at least 2"),
+        ({"surface": SURFACE}, "leave sigma out"),
+        ({"surface": SURFACE | {"t": [1, 0.5]}, "sigma": None}, "must ascend"),
+    ],
+)
+def test_so_is_one_between_a_grids_fields(build, change, said):
+    with pytest.raises(ValidationError, match=said):
+        build(GridRequest, NAG_REQUEST | change)
+
+
+def test_a_constructor_takes_the_values_that_python_has():
+    python = {"x": np.array([50, 60]), "s": np.float64(55), "t": (date(2027, 3, 19),)}
+    grid = GridRequest(**NAG_REQUEST | python, as_of=date(2027, 1, 5))
+    assert (grid.x.tolist(), grid.s, grid.t.tolist()) == ([50, 60], 55, [73 / 365])
+
+    book = PortfolioRequest(**example(PortfolioRequest) | {"scenarios": Scenarios(days=[0, 7])})
+    assert book.scenarios.days.tolist() == [0, 7]
+    with pytest.raises(ValidationError, match="must be 0 or more"):
+        Scenarios(days=[-1])
