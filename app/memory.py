@@ -13,45 +13,45 @@ from typing import AnyStr
 from app.problems import too_large
 from app.settings import MIB, Settings
 
-_LEAST = 640 * MIB  # With the idle process, this leaves room to spare in 1 GiB.
+_MIN_LIMIT = 640 * MIB  # With the idle process, this leaves room to spare in 1 GiB.
 _SLOT = 16  # bytes for the pointer to an object, and for rounding its size up
 
 
 @dataclass
-class _Allowance:
-    limit: int = _LEAST
-    held: int = 0
+class _Quota:
+    limit: int = _MIN_LIMIT
+    charged: int = 0
 
 
-_allowance: ContextVar[_Allowance | None] = ContextVar("allowance", default=None)
+_quota: ContextVar[_Quota | None] = ContextVar("quota", default=None)
 
 
 @contextmanager
 def metered(settings: Settings, body_size: int) -> Iterator[None]:
     """A reader is stopped by a MemoryError, which no step can take for a question."""
-    limit = max(_LEAST, settings.max_in_flight_bytes)
-    token = _allowance.set(_Allowance(limit, body_size))
+    limit = max(_MIN_LIMIT, settings.max_in_flight_bytes)
+    token = _quota.set(_Quota(limit, body_size))
     try:
         yield
     except MemoryError:
         what = "Reading the file takes too many bytes of memory"
         raise too_large(what, limit, "max_in_flight_bytes") from None
     finally:
-        _allowance.reset(token)
+        _quota.reset(token)
 
 
-def hold(size: int) -> None:
-    if allowance := _allowance.get():
-        allowance.held += size
-        if allowance.held > allowance.limit:
+def charge(size: int) -> None:
+    if quota := _quota.get():
+        quota.charged += size
+        if quota.charged > quota.limit:
             raise MemoryError
 
 
-def held(text: AnyStr) -> AnyStr:
-    hold(text.__sizeof__() + _SLOT)
+def charged(text: AnyStr) -> AnyStr:
+    charge(text.__sizeof__() + _SLOT)
     return text
 
 
-def room() -> int:
-    allowance = _allowance.get() or _Allowance()
-    return allowance.limit - allowance.held
+def remaining() -> int:
+    quota = _quota.get() or _Quota()
+    return quota.limit - quota.charged

@@ -4,14 +4,14 @@ import numpy as np
 
 from app.arrays import Indices, Mask
 
-SAMPLE = 400  # options. A share of them is within 0.05 of that of all, 19 times out of 20.
+SAMPLE_SIZE = 400  # options. A share of them is within 0.05 of that of all, 19 times out of 20.
 
 
 def sample(options: Mask) -> Indices:
     """Return some of the options, evenly spread. The step is odd, to take both calls and puts."""
     rows = np.flatnonzero(options)
-    return rows[:: -(-rows.size // SAMPLE) | 1]
+    return rows[:: -(-rows.size // SAMPLE_SIZE) | 1]
 
 
-def most(flags: Mask) -> bool:
+def mostly(flags: Mask) -> bool:
     return bool(2 * flags.sum() > flags.size)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.accounts.instruments import Instruments
-from app.accounts.prices import Prices
+from app.accounts.prices import LinePrices
 from app.accounts.query import AccountQuery
 from app.arrays import Array, Mask
 from app.pricing.option_set import OptionSet
@@ -30,7 +30,7 @@ class Account:
     quantity: Array
     multiplier: Array
     price: Array  # of one unit
-    quoted: Prices
+    quotes: LinePrices
     beta: Array
 
     warnings: list[Notice]

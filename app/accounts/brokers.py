@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from app.files.markets import UNDERLYING_OF, UNITED_STATES
 from app.files.notation.dates import parse_date
-from app.files.notation.numbers import is_none, roughly
+from app.files.notation.numbers import is_none, lenient_number
 from app.files.notation.symbols import parse_symbol
 from app.files.sources import Source
 
@@ -103,7 +103,7 @@ def _is_company(text: str, quantity: str, in_heading: str) -> bool:
     if _HEADING.fullmatch(text) or _AN_OPTION.fullmatch(text) or parse_symbol(text):
         return False
     return not is_none(quantity) and (
-        is_none(in_heading) or roughly(quantity) == roughly(in_heading)
+        is_none(in_heading) or lenient_number(quantity) == lenient_number(in_heading)
     )
 
 

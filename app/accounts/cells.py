@@ -11,11 +11,11 @@ from app.arrays import Mask
 from app.files.contracts.reading import Reading
 from app.files.notation.numbers import is_none
 from app.files.values.columns import Column
-from app.files.values.number_column import Parsed
+from app.files.values.number_column import NumberColumn
 
 
 @contextmanager
-def only(reading: Reading, lines: Mask) -> Iterator[None]:
+def rejecting_only(reading: Reading, lines: Mask) -> Iterator[None]:
     """Keep the other lines from being rejected: shares have no strike, and need none."""
     others = reading.invalid & ~lines
     reading.invalid |= ~lines
@@ -43,8 +43,8 @@ def merged(columns: list[Column]) -> Column:
 
 
 def numbers(
-    reading: Reading, role: str, read: Callable[[Column], Parsed] | None = None
-) -> Parsed | None:
+    reading: Reading, role: str, read: Callable[[Column], NumberColumn] | None = None
+) -> NumberColumn | None:
     """Read a role's columns that have any number. `Position` may have Long and Short instead."""
     read = read or reading.numbers.amounts
     found = [each for each in map(read, reading.columns.of(role)) if np.isfinite(each.values).any()]

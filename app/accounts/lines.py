@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 from app.accounts.names import is_ticker
 from app.files.layout.header import Header
-from app.files.notation.numbers import is_none, is_number, roughly
+from app.files.notation.numbers import is_none, is_number, lenient_number
 from app.files.notation.symbols import parse_symbol
-from app.files.notation.text import CURRENCIES, key, plain
+from app.files.notation.text import CURRENCIES, key, normalized
 
 _NAMING = ("symbol", "underlying", "description")
 _CASH_KIND = re.compile(r"cash|.*money market.*|cash (& |and )?equivalents?")
@@ -26,8 +26,8 @@ _TOTAL = re.compile(
 _BARE_TOTAL = re.compile(r"(grand |sub-?)?totals?:?")
 
 
-class Sorter:
-    """Sorts the lines under one header."""
+class LineClassifier:
+    """Classifies the lines under one header."""
 
     def __init__(self, header: Header) -> None:
         self._places: dict[str, list[int]] = {}
@@ -41,7 +41,7 @@ class Sorter:
 
     def _under(self, cells: list[str], *roles: str) -> Iterator[str]:
         found = (cells[i] for role in roles for i in self._places.get(role, ()))
-        return (plain(cell) for cell in found if not is_none(cell))
+        return (normalized(cell) for cell in found if not is_none(cell))
 
     def level(self, cells: list[str]) -> str:
         """Return `summary` or `lot`, if the line says which it is."""
@@ -54,7 +54,7 @@ class Sorter:
         name = self.name(cells)
         if parse_symbol(name):
             return True
-        prices = map(roughly, self._under(cells, "mid", "last", "bid", "ask"))
+        prices = map(lenient_number, self._under(cells, "mid", "last", "bid", "ask"))
         priced = any(abs(price) > 0 and price != 1 for price in prices)  # Cash may have one of 1.
         if self._is_cash(name, cells, priced=priced) or self._is_sum(name, cells, priced=priced):
             return False
@@ -73,14 +73,14 @@ class Sorter:
         if any(map(_CASH_KIND.fullmatch, self._under(cells, "kind"))):
             return True
         units, value = (
-            roughly(next(self._under(cells, role), "")) for role in ("quantity", "value")
+            lenient_number(next(self._under(cells, role), "")) for role in ("quantity", "value")
         )
         if priced or (abs(units - value) > 1 and is_ticker(name)):
             return False
-        others = (plain(cell) for i, cell in enumerate(cells) if i not in self._naming)
+        others = (normalized(cell) for i, cell in enumerate(cells) if i not in self._naming)
         return bool(_BALANCE.fullmatch(name) or (_CURRENCY.fullmatch(name) and name in others))
 
     def _is_sum(self, name: str, cells: list[str], *, priced: bool) -> bool:
         """An account or a fund may be called Total Return. A spreadsheet sums even the prices."""
         total = _BARE_TOTAL if priced or any(self._under(cells, "x")) else _TOTAL
-        return any(map(total.fullmatch, [name] if name else map(plain, cells)))
+        return any(map(total.fullmatch, [name] if name else map(normalized, cells)))

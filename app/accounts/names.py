@@ -3,7 +3,7 @@
 import re
 
 from app.files.markets import UNDERLYING_OF
-from app.files.notation.text import plain
+from app.files.notation.text import normalized
 
 _TICKER = re.compile(r"[$^._]?[a-z\d][a-z\d&]{0,9}([-./ ]([a-z]{1,2}|pr ?[a-z]))?", re.ASCII)
 _CUSIP = re.compile(r"\d[a-z\d]{7}\d")
@@ -12,17 +12,19 @@ _NO_PART = re.compile(r"[-$^._/ ]")
 
 def is_ticker(text: str) -> bool:
     """A future starts with a slash, a bond has a CUSIP or a coupon, and a pair two currencies."""
-    name = plain(text)
+    name = normalized(text)
     return bool(_TICKER.fullmatch(name)) and not _CUSIP.fullmatch(name) and name != "n/a"
 
 
-def family(name: str) -> str:
+def canonical_name(name: str) -> str:
     """Return what BRK.B, BRK/B and BRKB have in common. For $SPX.X and SPXW it is spx."""
-    text = plain(name)
+    text = normalized(name)
     bare = _NO_PART.sub("", text.removesuffix(".x") if text.startswith("$") else text)
     return UNDERLYING_OF.get(bare, bare)
 
 
-def shown(name: str) -> str:
+def display_name(name: str) -> str:
     """Return a name as the reply has it: as it is written, but an index by its own symbol."""
-    return (family(name) if family(name) in UNDERLYING_OF else plain(name)).upper()
+    return (
+        canonical_name(name) if canonical_name(name) in UNDERLYING_OF else normalized(name)
+    ).upper()

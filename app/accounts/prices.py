@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.accounts.brokers import TASTYTRADE
-from app.accounts.cells import numbers, only
+from app.accounts.cells import numbers, rejecting_only
 from app.arrays import Array, Mask
 from app.files.contracts.quotes import PREMIUM, take_volatilities, volatilities
 from app.files.contracts.reading import Reading
@@ -13,7 +13,7 @@ from app.files.contracts.reading import Reading
 _PRICE = PREMIUM._replace(rule="a price must be 0 or more")
 
 
-class Prices(NamedTuple):
+class LinePrices(NamedTuple):
     """By line, as the file has them. NaN is none."""
 
     bid: Array
@@ -29,7 +29,7 @@ class Prices(NamedTuple):
         return np.select([each > 0 for each in choices], choices, np.fmin.reduce(choices))
 
 
-def prices(reading: Reading) -> Prices:
+def prices(reading: Reading) -> LinePrices:
     def read(role: str) -> Array:
         if not (parsed := numbers(reading, role)):
             return reading.blank()
@@ -37,7 +37,7 @@ def prices(reading: Reading) -> Prices:
             parsed = parsed._replace(values=abs(parsed.values))
         return reading.take(role, parsed, _PRICE, optional=True)
 
-    found = Prices(*map(read, Prices._fields))
+    found = LinePrices(*map(read, LinePrices._fields))
     if reading.source is TASTYTRADE:
         return found._replace(bid=np.minimum(*found[:2]), ask=np.maximum(*found[:2]))
     return found
@@ -47,5 +47,5 @@ def own_volatilities(reading: Reading, options: Mask) -> Array:
     parsed = volatilities(reading) if reading.query.vol_from in (None, "iv") else None
     if parsed is None:
         return reading.blank()
-    with only(reading, options):
+    with rejecting_only(reading, options):
         return np.where(options, take_volatilities(reading, parsed), np.nan)

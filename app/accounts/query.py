@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, NamedTuple, get_args
 
 from pydantic import Field, PlainValidator, ValidationInfo, field_validator
 
-from app.accounts.names import family
+from app.accounts.names import canonical_name
 from app.accounts.vocabulary import OWN_ROLES
 from app.files.query import FileQuery, Role, read_columns
 from app.schemas.constraints import ABOVE_ZERO, CONSTRAINTS, Constraint, constraint_on
@@ -30,7 +30,7 @@ class ByName(NamedTuple):
 def _read_by_name(cells: NumberReader, text: str) -> ByName:
     """Only the first value may lack a name, so that a decimal comma is no value for the others."""
     entries = [entry.rpartition(":") for entry in text.split(",")]
-    names = [family(name) for name, _, _ in entries]
+    names = [canonical_name(name) for name, _, _ in entries]
     if not all(names[1:]):
         raise ValueError("expected one value, or names with theirs, like ZZQ:50.2,YYW:210")
     if len(set(names)) < len(names):

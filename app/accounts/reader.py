@@ -7,78 +7,78 @@ import numpy as np
 
 from app.accounts import sizes
 from app.accounts.account import Account
-from app.accounts.cells import only
+from app.accounts.cells import rejecting_only
 from app.accounts.instruments import instruments
-from app.accounts.prices import Prices, own_volatilities, prices
+from app.accounts.prices import LinePrices, own_volatilities, prices
 from app.accounts.query import AccountQuery
 from app.accounts.statement import Statement, read_statement
 from app.accounts.terms import terms
-from app.accounts.underlyings import Underlyings
+from app.accounts.underlyings import UnderlyingInputs
 from app.accounts.vocabulary import meanings, names_positions
 from app.arrays import Array, Mask
 from app.body import Body
 from app.files.contracts import inputs
 from app.files.contracts.quotes import premium_units
 from app.files.contracts.reading import Reading
-from app.files.layout.header import Told, read_header
-from app.files.layout.sides import Places, Side
+from app.files.layout.header import ColumnMapping, read_header
+from app.files.layout.sides import IndicesByMeaning, Side
 from app.files.report import report
 from app.files.rows.file import open_file
-from app.files.rows.json_lists import Record
+from app.files.rows.json_lists import JsonRecord
 from app.files.rows.sheet import unreadable
 from app.files.values.columns import Columns
-from app.memory import hold
+from app.memory import charge
 from app.pricing.contracts import PLAIN, Contracts
 from app.pricing.option_set import OptionSet
 from app.problems import Fault, ProblemError
 from app.schemas.constraints import CONSTRAINTS, suspicions
 from app.settings import Settings
 
-_PER_LINE = 300  # bytes of arrays, beyond those of a chain
+_BYTES_PER_LINE = 300  # bytes of arrays, beyond those of a chain
 
 
 def read_account(file: Body, parameters: Mapping[str, str], settings: Settings) -> Account:
     query, warnings = AccountQuery.read(parameters, settings)
-    wanted = partial(_is_position, told=query.columns)
-    sheets, doubts = open_file(file, query.encoding, wanted)
+    wanted = partial(_is_position, mapping=query.columns)
+    sheets, file_warnings = open_file(file, query.encoding, wanted)
     statement = read_statement(sheets, query, settings.max_options)
-    places: Places = {}
+    places: IndicesByMeaning = {}
     for i, found in enumerate(statement.table.header.meanings):
         for meaning in found:
             places.setdefault(meaning, []).append(i)
     columns = Columns(statement.table, on_futures=False, sides=[Side(0.0, places)])
-    hold(columns.options * _PER_LINE)
+    charge(columns.options * _BYTES_PER_LINE)
     reading = Reading(columns, query.for_contracts())
-    reading.warnings += warnings + doubts
+    reading.warnings += warnings + file_warnings
     try:
         return _account(reading, query, statement)
     except ProblemError as problem:  # A question on how cells are written joins the others.
-        reading.ask(problem)
+        reading.add_faults(problem)
         raise ProblemError(*reading.faults.values()) from None
 
 
-def _is_position(record: Record, told: Told) -> bool:
-    return names_positions(read_header(0, "", list(record), told, meanings).roles)
+def _is_position(record: JsonRecord, mapping: ColumnMapping) -> bool:
+    return names_positions(read_header(0, "", list(record), mapping, meanings).roles)
 
 
 @np.errstate(all="ignore")
 def _account(reading: Reading, query: AccountQuery, statement: Statement) -> Account:
     held = instruments(reading)
-    by_name = Underlyings(reading, query, held)
-    quoted, quantity = prices(reading), sizes.quantities(reading)
-    told, in_symbols = by_name.told("multiplier"), np.asarray(statement.multipliers)
-    multiplier = sizes.multipliers(reading, held, told, in_symbols)
+    by_name = UnderlyingInputs(reading, query, held)
+    quotes, quantity = prices(reading), sizes.quantities(reading)
+    given, in_symbols = by_name.given("multiplier"), np.asarray(statement.multipliers)
+    multiplier = sizes.multipliers(reading, held, given, in_symbols)
     if query.price_per == "contract":
-        quoted = Prices(*(each / multiplier for each in quoted))
+        quotes = LinePrices(*(each / multiplier for each in quotes))
     values = sizes.market_values(reading, quantity)
-    checked = sizes.borne_out(reading, values, quantity, multiplier, quoted)
-    price = (quoted if query.vol_from in ("mid", "last") else checked).chosen(query.vol_from)
+    checked = sizes.cross_checked(reading, values, quantity, multiplier, quotes)
+    price = (quotes if query.vol_from in ("mid", "last") else checked).chosen(query.vol_from)
     price = np.where(np.isnan(price) & (quantity != 0), values / (quantity * multiplier), price)
 
     # A quantity of 0 is no position, but the line may give a spot.
     kept = (quantity != 0) | (abs(values) > 0)
     options = held.options & kept
-    sign, x, t, r, expiry, times, cash = terms(reading, options)
+    sign, x, t, r, expiry, times, cash_dividends = terms(reading, options)
     live = options & ~(t < 0)
     by_name.require("multiplier", multiplier, live, "multiplier")
     sigma = own_volatilities(reading, options)
@@ -90,18 +90,18 @@ def _account(reading: Reading, query: AccountQuery, statement: Statement) -> Acc
         message = (
             "dividends are those of one underlying. Choose it with where, or give yields in q."
         )
-        reading.ask(ProblemError(Fault("unreadable_file", "dividends", message)))
+        reading.add_faults(ProblemError(Fault("unreadable_file", "dividends", message)))
     if not kept.any():
         raise unreadable("The file holds no position: every quantity is 0.")
     if reading.faults:
         raise ProblemError(*reading.faults.values())
 
-    with only(reading, options):
+    with rejecting_only(reading, options):
         x = inputs.in_currency(reading, x, s)
     price = np.where(options, price * premium_units(reading, price, s), price)
     contracts = Contracts(sign, x, s, t, sigma, r, np.where(options, q, np.nan))
-    numerical = cash and (american.any() or cash.amounts.any())
-    features = cash._replace(american=american) if cash and numerical else PLAIN
+    numerical = cash_dividends and (american.any() or cash_dividends.amounts.any())
+    features = cash_dividends._replace(american=american) if cash_dividends and numerical else PLAIN
     rows, lines = np.flatnonzero(kept), np.asarray(statement.table.lines)
     skipped = sorted(statement.skipped + lines[~kept].tolist())
     reading.warnings += [*by_name.warnings(), *suspicions("sigma", sigma)]
@@ -117,7 +117,7 @@ def _account(reading: Reading, query: AccountQuery, statement: Statement) -> Acc
         quantity=quantity[rows],
         multiplier=multiplier[rows],
         price=price[rows],
-        quoted=Prices(*(each[rows] for each in quoted)),
+        quotes=LinePrices(*(each[rows] for each in quotes)),
         beta=beta[rows],
         warnings=reading.warnings,
         read=report(reading, skipped, _vol_from(reading, sigma), times),
@@ -132,9 +132,9 @@ def _require_quotes(reading: Reading, options: Mask, sigma: Array) -> None:
         what = "volatilities" if only_own else "prices or volatilities"
         message = (
             f"No column is known to hold the options' {what} of today. Add columns=mid:HEADER or "
-            f"columns=sigma:HEADER. {header.listing()}"
+            f"columns=sigma:HEADER. {header.describe()}"
         )
-        reading.ask(
+        reading.add_faults(
             ProblemError(Fault("unreadable_file", "columns", message, CONSTRAINTS["sigma"].ifail))
         )
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from app.accounts.cells import filled, numbers, only
+from app.accounts.cells import filled, numbers, rejecting_only
 from app.accounts.instruments import Instruments
-from app.accounts.prices import Prices
+from app.accounts.prices import LinePrices
 from app.arrays import Array, Mask
 from app.files.contracts.reading import Reading, cell_fault
 from app.files.markets import UNITED_STATES, US_MULTIPLIER
@@ -24,7 +24,7 @@ _SIDES |= dict.fromkeys(("sell short", "short sell", "written", "write"), -1.0)
 _ANY_NUMBER = Constraint(None, "")
 _NO_SIDE = re.compile(r"term|period|holding|account")  # A holding period is long or short too.
 # What rounding may do: cut a price to cents, and a value to whole units or three digits or so.
-_CENT, _UNIT, _SHARE = 0.01, 0.5, 0.002
+_PRICE_ROUNDING, _VALUE_ROUNDING, _RELATIVE_ROUNDING = 0.01, 0.5, 0.002
 
 
 def quantities(reading: Reading) -> Array:
@@ -44,7 +44,7 @@ def quantities(reading: Reading) -> Array:
     reading.reject(np.isnan(values), None, lambda _: "quantity is missing on this line.")
     for column in reading.columns.of("side"):
         values = _with_sides(reading, column, values)
-    reading.warnings += _unheeded_sides(reading, values)
+    reading.warnings += _ignored_sides(reading, values)
     # A 0 from a cell that is out of line must not pass for no position.
     return np.where(reading.columns.table.ragged(), np.nan, values)
 
@@ -56,10 +56,10 @@ def _side(text: str) -> float:
 def _with_sides(reading: Reading, column: Column, values: Array) -> Array:
     """`Side` may hold calls and puts instead. `Type` has Short on some lines, and else Margin."""
     sides = column.each(_side)[column.codes]
-    if np.isnan(sides).all() and not column.told:
+    if np.isnan(sides).all() and not column.mapped:
         return values
     reading.use("side", column, None)
-    if key(column.header) != "type" or column.told:
+    if key(column.header) != "type" or column.mapped:
         why = "expected long or short"
         unread = np.isnan(sides) & (values > 0)
         reading.reject(unread, column.codes, lambda i: cell_fault("side", column, i, why))
@@ -71,7 +71,7 @@ def _with_sides(reading: Reading, column: Column, values: Array) -> Array:
     return np.where(sides < 0, -abs(values), values)
 
 
-def _unheeded_sides(reading: Reading, values: Array) -> Iterator[Notice]:
+def _ignored_sides(reading: Reading, values: Array) -> Iterator[Notice]:
     """Where nothing is short, look for a column under an unknown name that says otherwise."""
     table = reading.columns.table
     for i, name in enumerate(table.header.names) if not (values < 0).any() else ():
@@ -86,16 +86,16 @@ def _unheeded_sides(reading: Reading, values: Array) -> Iterator[Notice]:
                 return
 
 
-def multipliers(reading: Reading, held: Instruments, told: Array, in_symbols: Array) -> Array:
+def multipliers(reading: Reading, held: Instruments, given: Array, in_symbols: Array) -> Array:
     """Return each option's from the query, its line or its market, or else NaN. Shares have 1."""
     stated = in_symbols
     if parsed := numbers(reading, "multiplier"):
-        with only(reading, held.options & np.isnan(told)):
+        with rejecting_only(reading, held.options & np.isnan(given)):
             values = reading.take("multiplier", parsed, CONSTRAINTS["multiplier"], optional=True)
         stated = np.where(filled(parsed.column), values, stated)
     why = "It has a multiplier, as a future does, but no strike."
     reading.reject(held.shares & (stated > 0) & (stated != 1), None, lambda _: why)
-    found = np.where(np.isnan(told), stated, told)
+    found = np.where(np.isnan(given), stated, given)
     if reading.columns.market is UNITED_STATES and np.isnan(found[held.options]).any():
         reading.inputs.setdefault("multiplier", {"origin": "layout", "column": None, "form": "100"})
         found = np.where(np.isnan(found), US_MULTIPLIER, found)
@@ -122,18 +122,20 @@ def market_values(reading: Reading, quantity: Array) -> Array:
 
 
 @np.errstate(all="ignore")
-def borne_out(
-    reading: Reading, values: Array, quantity: Array, multiplier: Array, prices: Prices
-) -> Prices:
-    """Return the prices that give a line's value, and reject the lines that have only others."""
+def cross_checked(
+    reading: Reading, values: Array, quantity: Array, multiplier: Array, prices: LinePrices
+) -> LinePrices:
+    """Return the prices that give a line's market value, and reject a line that has none such."""
 
     def misfits(units: Array, low: Array, high: Array) -> Mask:
         beyond = np.maximum(units * low - abs(values), abs(values) - units * high)
-        return np.asarray(beyond > units * _CENT + _UNIT + _SHARE * abs(values))
+        return np.asarray(
+            beyond > units * _PRICE_ROUNDING + _VALUE_ROUNDING + _RELATIVE_ROUNDING * abs(values)
+        )
 
     units, (bid, ask, mid, last) = abs(quantity) * multiplier, prices
     spans = (bid, ask), (bid, ask), (mid, mid), (last, last)
-    fitting = Prices(
+    fitting = LinePrices(
         *(
             np.where(misfits(units, *span), np.nan, own)
             for own, span in zip(prices, spans, strict=True)
@@ -151,4 +153,4 @@ def borne_out(
         )
 
     reading.reject(wrong, np.arange(wrong.size), why)
-    return Prices(*np.where(wrong, prices, fitting))
+    return LinePrices(*np.where(wrong, prices, fitting))

@@ -10,23 +10,23 @@ from itertools import groupby
 from math import nan
 
 from app.accounts.brokers import BROKERS, Line, ungrouped, without_brackets
-from app.accounts.lines import Sorter
-from app.accounts.names import family, is_ticker
-from app.accounts.sections import Placed, lists_events, placed_rows
+from app.accounts.lines import LineClassifier
+from app.accounts.names import canonical_name, is_ticker
+from app.accounts.sections import SectionRow, lists_events, placed_rows
 from app.accounts.vocabulary import meanings, names_positions
-from app.files.layout.header import Header, Told, find_header, read_header
+from app.files.layout.header import ColumnMapping, Header, find_header, read_header
 from app.files.layout.selection import Selection
 from app.files.layout.table import Table, check_shape, choose_sheet
 from app.files.layout.titles import SAVED
 from app.files.notation.dates import date_within, is_written_date
 from app.files.notation.numbers import is_number
 from app.files.notation.symbols import parse_symbol
-from app.files.notation.text import key, plain
+from app.files.notation.text import key, normalized
 from app.files.query import FileQuery
-from app.files.report import MOST_SKIPPED
-from app.files.rows.sheet import WIDEST, Row, Sheet, unreadable
+from app.files.report import MAX_SKIPPED
+from app.files.rows.sheet import MAX_COLUMNS, Row, Sheet, unreadable
 from app.files.sources import source_of
-from app.memory import held
+from app.memory import charged
 from app.problems import Fault, ProblemError
 
 _DATED = re.compile(
@@ -35,7 +35,7 @@ _DATED = re.compile(
     re.IGNORECASE,
 )
 _DASHED = re.compile(r"(?<=[a-z])-(\d\d?)-(?=\d{4})", re.IGNORECASE)  # Jan-15-2027
-_LONGEST_NOTE = 300  # characters
+_MAX_NOTE_LENGTH = 300  # A dated note is one sentence. The limit bounds the work of the pattern.
 
 
 @dataclass
@@ -46,18 +46,18 @@ class Statement:
     # Each day that a note gives, as it is written there, with the note.
     days: dict[str, str] = field(default_factory=dict)
 
-    def pass_over(self, placed: Placed) -> None:
+    def pass_over(self, placed: SectionRow) -> None:
         """Skip a row that is in no table of positions, unless it seems to have lost its header."""
         row, _, foreign = placed
-        if not foreign and any(map(parse_symbol, row.cells[:WIDEST])):
+        if not foreign and any(map(parse_symbol, row.cells[:MAX_COLUMNS])):
             raise unreadable(f"Line {row.line} has an option, but no known header is above it.")
         self.skip(row, may_be_dated=not foreign)
 
     def skip(self, row: Row, *, may_be_dated: bool) -> None:
         if row.line > self.table.header.line:
-            self.skipped = sorted([*self.skipped, row.line])[:MOST_SKIPPED]
+            self.skipped = sorted([*self.skipped, row.line])[:MAX_SKIPPED]
         if may_be_dated and len(self.days) < 2:
-            text = ", ".join(filter(None, map(str.strip, row.cells)))[:_LONGEST_NOTE]
+            text = ", ".join(filter(None, map(str.strip, row.cells)))[:_MAX_NOTE_LENGTH]
             if phrase := _DATED.search(text):
                 rest = _DASHED.sub(r" \1 ", text[phrase.end() :]).strip(" ,:")
                 if day := date_within(rest) or (rest if is_written_date(rest) else ""):
@@ -65,23 +65,29 @@ class Statement:
 
 
 def read_statement(sheets: list[Sheet], query: FileQuery, limit: int) -> Statement:
-    layouts_of = partial(_layouts, told=query.columns, limit=limit)
+    layouts_of = partial(_layouts, mapping=query.columns, limit=limit)
     sheet = choose_sheet(sheets, query, "positions", lambda each: bool(layouts_of(each)))
     if not (layouts := layouts_of(sheet)):
         raise _no_positions(sheet, query)
     header, places = _joined(layouts, query)
     if not names_positions(header.roles):  # The query has given their columns other roles.
         raise _no_positions(sheet, query)
-    statement, sorter = Statement(Table(sheet, header)), Sorter(header)
+    statement, classifier = Statement(Table(sheet, header)), LineClassifier(header)
     table = statement.table
     placed = partial(placed_rows, sheet, header.separator, query.columns, limit)
     ahead = _lines(placed(), header, places, lambda _: None) if "level" in header.roles else ()
-    summarised = {held(sorter.name(x.cells)) for x in ahead if sorter.level(x.cells) == "summary"}
+    summarised = {
+        charged(classifier.name(x.cells)) for x in ahead if classifier.level(x.cells) == "summary"
+    }
     selection = Selection(header, query, sheet.serial_shift, _spelled)
     for line in _lines(placed(), header, places, statement.pass_over):
         row = Row(line.number, line.cells)
-        lot = sorter.level(line.cells) == "lot" and sorter.name(line.cells) in summarised
-        if line.summary or lot or not sorter.holds_position(line.cells, surely_data=sheet.records):
+        lot = classifier.level(line.cells) == "lot" and classifier.name(line.cells) in summarised
+        if (
+            line.summary
+            or lot
+            or not classifier.holds_position(line.cells, surely_data=sheet.records)
+        ):
             statement.skip(row, may_be_dated=True)
         elif not query.where or selection.keeps(line.cells):
             table.add(row, limit)
@@ -100,13 +106,13 @@ def read_statement(sheets: list[Sheet], query: FileQuery, limit: int) -> Stateme
 
 def _spelled(text: str) -> str:
     """`where=Symbol:BRK.B` is to keep the options on BRKB too."""
-    return family(text) if is_ticker(text) and not is_number(text) else plain(text)
+    return canonical_name(text) if is_ticker(text) and not is_number(text) else normalized(text)
 
 
-def _layouts(sheet: Sheet, told: Told, limit: int) -> list[Header]:
+def _layouts(sheet: Sheet, mapping: ColumnMapping, limit: int) -> list[Header]:
     """Return the distinct headers of positions that have lines, by the separator that finds any."""
     for separator in sheet.separators:
-        found = placed_rows(sheet, separator, told, limit)
+        found = placed_rows(sheet, separator, mapping, limit)
         layouts = {header.line: header for _, header, _ in found if header}
         if any(names_positions(each.roles) for each in layouts.values()):
             return list(layouts.values())
@@ -124,7 +130,7 @@ def _no_positions(sheet: Sheet, query: FileQuery) -> ProblemError:
         "No table of positions was found. It needs a symbol and a quantity, and lines below its "
         "header. If its columns have other names, add columns=symbol:HEADER,quantity:HEADER. "
     )
-    return ProblemError(Fault("unreadable_file", "columns", message + header.listing()))
+    return ProblemError(Fault("unreadable_file", "columns", message + header.describe()))
 
 
 def _joined(layouts: list[Header], query: FileQuery) -> tuple[Header, dict[int, list[int]]]:
@@ -139,8 +145,8 @@ def _joined(layouts: list[Header], query: FileQuery) -> tuple[Header, dict[int, 
             places.setdefault(layout.line, []).append(place)
             if place == len(names):
                 names.append(name)
-    if len(names) > WIDEST:
-        raise unreadable(f"The tables of positions have over {WIDEST} columns between them.")
+    if len(names) > MAX_COLUMNS:
+        raise unreadable(f"The tables of positions have over {MAX_COLUMNS} columns between them.")
     header = read_header(layouts[0].line, layouts[0].separator, names, query.columns, meanings)
     for _, name in query.columns:
         header.find(name, "columns")
@@ -148,10 +154,10 @@ def _joined(layouts: list[Header], query: FileQuery) -> tuple[Header, dict[int, 
 
 
 def _lines(
-    placed: Iterator[Placed],
+    placed: Iterator[SectionRow],
     joined: Header,
     places: dict[int, list[int]],
-    pass_over: Callable[[Placed], None],
+    pass_over: Callable[[SectionRow], None],
 ) -> Iterator[Line]:
     """Yield the lines of the tables of positions, each with a symbol as a chain has them."""
     width = len(joined.names)

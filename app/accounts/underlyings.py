@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from app.accounts.cells import numbers, only
+from app.accounts.cells import numbers, rejecting_only
 from app.accounts.instruments import Instruments
-from app.accounts.names import family
+from app.accounts.names import canonical_name
 from app.accounts.query import BETA, AccountQuery, ByName
 from app.arrays import Array, Mask
 from app.files.contracts import inputs
@@ -14,49 +14,48 @@ from app.files.contracts.listing import exercise
 from app.files.contracts.reading import Reading
 from app.files.markets import LISTED_ELSEWHERE, UNITED_STATES, may_be_american
 from app.files.notation.symbols import AMERICAN
-from app.files.notation.text import listing, quoted
+from app.files.notation.text import comma_list, quoted
 from app.files.query import pasted
 from app.files.values.columns import Column, cancellable
-from app.files.values.number_column import Parsed
+from app.files.values.number_column import NumberColumn
 from app.pricing.parity import group_medians
 from app.problems import Fault, Notice, ProblemError
 from app.schemas.constraints import CONSTRAINTS, Constraint, constraint_on, suspicions
 
-_APART = 0.01  # of the spot. Accounts that were saved minutes apart differ by less.
-_MOST_ASKED = 2_000  # names, which is about what a URL holds
+_SPOT_TOLERANCE = 0.01  # of the spot. Accounts that were saved minutes apart differ by less.
+_MAX_NAMES_ASKED = 2_000  # names, which is about what a URL holds
 
 
-class Underlyings:
+class UnderlyingInputs:
     """Every array that it returns has a value for each line. NaN is none."""
 
     def __init__(self, reading: Reading, query: AccountQuery, held: Instruments) -> None:
         self._reading, self._query, self._held = reading, query, held
-        self._numbers = {family(name): i for i, name in enumerate(cancellable(held.names))}
+        self._numbers = {canonical_name(name): i for i, name in enumerate(cancellable(held.names))}
 
-    def told(self, parameter: str) -> Array:
+    def given(self, parameter: str) -> Array:
         """Return what the query says."""
-        given: ByName = getattr(self._query, parameter)
-        values = np.full(len(self._numbers), given.others)
-        for name, value in given.named:
-            if family(name) in self._numbers:
-                values[self._numbers[family(name)]] = value
+        by_name: ByName = getattr(self._query, parameter)
+        values = np.full(len(self._numbers), by_name.others)
+        for name, value in by_name.named:
+            if canonical_name(name) in self._numbers:
+                values[self._numbers[canonical_name(name)]] = value
         if np.isfinite(values).any():
-            self._reading.note(parameter, "query")
+            self._reading.record_origin(parameter, "query")
         return self._by_line(values)
 
-    def strangers(self, parameter: str) -> str:
+    def unknown_names(self, parameter: str) -> str:
         """List the names that a parameter has and the file hasn't."""
-        given: ByName = getattr(self._query, parameter)
-        return listing(
-            [quoted(name.upper()) for name, _ in given.named if family(name) not in self._numbers]
-        )
+        by_name: ByName = getattr(self._query, parameter)
+        unknown = (name for name, _ in by_name.named if canonical_name(name) not in self._numbers)
+        return comma_list([quoted(name.upper()) for name in unknown])
 
     def warnings(self) -> Iterator[Notice]:
         for parameter in ("s", "q", "multiplier", "beta", "exercise"):
-            if names := self.strangers(parameter):
+            if names := self.unknown_names(parameter):
                 message = (
                     f"{parameter} names {names}, on which no position was read. The underlyings "
-                    f"are {listing(self._held.names[:100])}."
+                    f"are {comma_list(self._held.names)}."
                 )
                 yield Notice("unknown_underlying", parameter, message)
         if np.isfinite(self._query.s.others) and len(self._numbers) > len(self._query.s.named) + 1:
@@ -74,37 +73,39 @@ class Underlyings:
         )
         if not lacking.size:
             return
-        given: ByName = getattr(self._query, parameter)
-        names = [self._held.names[i] for i in lacking[:_MOST_ASKED]]
-        kept = [(name, value) for name, value in given.named if family(name) in self._numbers]
+        by_name: ByName = getattr(self._query, parameter)
+        names = [self._held.names[i] for i in lacking[:_MAX_NAMES_ASKED]]
+        kept = [
+            (name, value) for name, value in by_name.named if canonical_name(name) in self._numbers
+        ]
         entries = [f"{pasted(name)}:{value:.15g}" for name, value in kept]
         entries += [f"{pasted(name)}:{what.upper()}" for name in names]
         message = (
-            f"{parameter} is missing: the file has no {what} for {listing(names)}. "
+            f"{parameter} is missing: the file has no {what} for {comma_list(names)}. "
             f"Add {parameter}={','.join(entries)} with each {what.upper()} filled in{more}."
         )
-        if strangers := self.strangers(parameter):
-            message += f" No position was read on {strangers}."
+        if unknown_names := self.unknown_names(parameter):
+            message += f" No position was read on {unknown_names}."
         fault = Fault(
             "unreadable_file", parameter, message, CONSTRAINTS[parameter].ifail, value=names
         )
-        self._reading.ask(ProblemError(fault))
+        self._reading.add_faults(ProblemError(fault))
 
     def spots(self, prices: Array, needed: Mask) -> Array:
         """The query comes first, then a column, then the price of the shares."""
         reading, held = self._reading, self._held
-        spots = self.told("s")
+        spots = self.given("s")
         if np.isnan(spots[needed]).any():
             stated = self._in_column("s", CONSTRAINTS["s"], np.isnan(spots))
             if np.isnan(stated).all():
-                with only(reading, np.zeros_like(needed)):
+                with rejecting_only(reading, np.zeros_like(needed)):
                     middle = inputs.between_bid_and_ask(reading)
                 stated = stated if middle is None else middle
             of_shares = np.where(held.shares, prices, np.nan)
             for found in (stated, np.where(reading.invalid, np.nan, of_shares), of_shares):
                 spots = self._or_median(spots, np.where(found > 0, found, np.nan))
             if "s" not in reading.inputs:
-                reading.note("s", "layout", form="the price of the shares")
+                reading.record_origin("s", "layout", form="the price of the shares")
             reading.warnings += self._mixed(np.array([stated, of_shares]), spots)
         worthless = held.shares & np.isnan(spots) & (prices == 0)
         reading.reject(worthless, None, lambda _: "The shares have a price of 0.")
@@ -112,14 +113,15 @@ class Underlyings:
         return spots
 
     def _mixed(self, stated: Array, spots: Array) -> Iterator[Notice]:
-        apart = (abs(stated - spots) > _APART * spots).any(axis=0) & np.isnan(self.told("s"))
+        apart = (abs(stated - spots) > _SPOT_TOLERANCE * spots).any(axis=0)
+        apart &= np.isnan(self.given("s"))
         if (found := np.unique(self._held.underlying[apart & ~self._reading.invalid])).size:
-            names = listing([self._held.names[i] for i in found[:100]])
+            names = comma_list([self._held.names[i] for i in found])
             message = f"The file has different prices for {names}. Check s in the reply, or add it."
             yield Notice("mixed_spots", "s", message)
 
     def yields(self, needed: Mask) -> Array:
-        reading, q = self._reading, self.told("q")
+        reading, q = self._reading, self.given("q")
         if np.isnan(q[needed]).any():
             rule = constraint_on("q", allow_negative_rates=self._query.allow_negative_rates)
             q = self._or_median(q, self._in_column("q", rule, np.isnan(q), reading.numbers.rates))
@@ -128,14 +130,14 @@ class Underlyings:
         return q
 
     def betas(self) -> Array:
-        betas = self.told("beta")
+        betas = self.given("beta")
         if self._query.index is None:
             return betas
         return self._or_median(betas, self._in_column("beta", BETA, np.isnan(betas)))
 
     def american(self) -> Mask:
-        styles, market = self.told("exercise"), self._reading.columns.market
-        with only(self._reading, self._held.options & np.isnan(styles)):
+        styles, market = self.given("exercise"), self._reading.columns.market
+        with rejecting_only(self._reading, self._held.options & np.isnan(styles)):
             styles = np.where(np.isnan(styles), exercise(self._reading), styles)
         funds = LISTED_ELSEWHERE if market is UNITED_STATES else set()  # such as DAX and ETH
         by_name = [may_be_american(name) or name in funds for name in cancellable(self._numbers)]
@@ -148,12 +150,12 @@ class Underlyings:
         role: str,
         rule: Constraint,
         lines: Mask,
-        read: Callable[[Column], Parsed] | None = None,
+        read: Callable[[Column], NumberColumn] | None = None,
     ) -> Array:
         """Read a column for the lines that the query leaves to it."""
         if not (parsed := numbers(self._reading, role, read)):
             return np.full(lines.size, np.nan)
-        with only(self._reading, lines):
+        with rejecting_only(self._reading, lines):
             values = self._reading.take(role, parsed, rule, optional=True)
         return np.where(self._reading.invalid, np.nan, values)
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from app.files.notation import headers
 from app.files.notation.headers import OUTER, Meaning
-from app.files.notation.text import key, plain, words
+from app.files.notation.text import key, normalized, words
 from app.files.notation.units import ANY_UNIT, PERCENT
 
 # By role, without case, spaces or punctuation, the surest first. A name that is here has no other.
@@ -55,7 +55,7 @@ def _meanings(header: str) -> tuple[Meaning, ...]:
     found = _own(header)
     if header.startswith(OUTER):  # What surrounds the records is an account's, not a position's.
         return tuple(each for each in found if each.role == "as_of")
-    if not found and (glossed := _GLOSSED.fullmatch(plain(header))):
+    if not found and (glossed := _GLOSSED.fullmatch(normalized(header))):
         name, gloss = glossed.groups()
         if key(gloss) in ("buy", "sell") or (_own(name) and _own(gloss)):  # Qty (Quantity)
             return _meanings(name)

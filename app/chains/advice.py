@@ -16,35 +16,36 @@ from app.files.contracts.missing import missing
 from app.files.contracts.reading import Reading
 from app.pricing.pairs import near_the_money
 from app.problems import Fault, ProblemError
-from app.sampling import most
+from app.sampling import mostly
 from app.schemas.inputs import IMPLIED
 
 Query = dict[str, str]
 Read = Callable[[Query], Reading | Chain]  # gives the reading while that has questions
 
 _ORDER = ("x", "sigma", "calput", "s", "t", "as_of", "r", "q")  # Each is tried with those before.
-_MOST_TRIED, _MOST_OFFERED = 8, 3  # candidates for one input
+_MAX_TRIED = 8  # candidates for one input. Each costs several readings of the file's head.
+_MAX_OFFERED = 3  # They come likeliest first, and a longer list is no help.
 # What stands in for the rest that is missing. With one of the blind, prices can't be compared.
 _NEAR_ENOUGH = {"r": "0", "q": "0", "timezone": "UTC", "expiry_time": "20:00 UTC"}
 _BLIND = {"calput": "C", "s": "1", "t": "1"}
 _AT_ODDS = ("file_disagrees", "calls_and_puts_disagree", "looks_like")
 
 
-def advised(reading: Reading, read: Read, query: Query, told: Set[str]) -> dict[str, Fault]:
+def advised(reading: Reading, read: Read, query: Query, reported: Set[str]) -> dict[str, Fault]:
     """Return the faults with the candidates that work, and the faults that those would bring up."""
     faults, followed = dict(reading.faults), query
     # Counting from the last day that may be the quotes' keeps it from being offered as an expiry.
     days = re.findall(r"^as_of=([\d-]+)", "\n".join(candidates(reading, "as_of")), re.MULTILINE)
     blind = _BLIND | {"as_of": f"{max(days, default='1970-01-01')}T23:59Z"}
-    for name in sorted(reading.missing - told, key=_ORDER.index):
-        if tried := list(islice(candidates(reading, name), _MOST_TRIED)):
+    for name in sorted(reading.missing - reported, key=_ORDER.index):
+        if tried := list(islice(candidates(reading, name), _MAX_TRIED)):
             working = (c for c in tried if _works(read, _following(followed, c), name, blind))
-            offered = list(islice(working, _MOST_OFFERED))
+            offered = list(islice(working, _MAX_OFFERED))
             (faults[name],) = missing(reading, name, offered).faults
             followed = _following(followed, offered[0]) if offered else followed
     with suppress(ProblemError):
         if followed != query and isinstance(later := read(followed), Reading):
-            return advised(later, read, followed, {*told, *faults}) | faults
+            return advised(later, read, followed, {*reported, *faults}) | faults
     return faults
 
 
@@ -65,7 +66,7 @@ def _works(read: Read, query: Query, name: str, blind: Query) -> bool:
             if name in found.faults or not more:  # Only the user can say how the cells are written.
                 return name not in found.faults
             stand_ins |= more
-        if not most(np.isfinite(found.live().contracts.t)[~found.invalid]):
+        if not mostly(np.isfinite(found.live().contracts.t)[~found.invalid]):
             return False
         guessed = stand_ins.keys() & blind.keys()
         if guessed == {"s"} and (spot := _where_premiums_meet(found)):
@@ -98,9 +99,9 @@ def _agrees(chain: Reading | Chain) -> bool:
     t = solved.contracts.t
     if chain.vol_from != "iv":
         solved = solved.having(sigma=solved.implied(premiums, 1).sigma)
-        if not most(np.isfinite(solved.contracts.sigma)[np.isfinite(t + premiums)]):
+        if not mostly(np.isfinite(solved.contracts.sigma)[np.isfinite(t + premiums)]):
             return False
-    if most(far_from_the_spot(chain, solved.contracts)[t > 0]):
+    if mostly(far_from_the_spot(chain, solved.contracts)[t > 0]):
         return False
     found = against_the_file(chain, solved, 1) + calls_against_puts(chain, solved, 1)
     return not any(each.code.startswith(_AT_ODDS) for each in chain.warnings + found)

@@ -12,7 +12,7 @@ from app.files.contracts.reading import Reading
 from app.files.layout.table import Table
 from app.files.notation.dates import date_within, day_of, is_written_date, parse_date
 from app.files.notation.headers import header_words
-from app.files.notation.numbers import is_none, is_number, roughly
+from app.files.notation.numbers import is_none, is_number, lenient_number
 from app.files.notation.symbols import is_type, parse_symbol, split_strike
 from app.files.notation.text import key, quoted
 from app.files.notation.units import split_tenor
@@ -33,7 +33,7 @@ _HINTS = {
 _NO_HINTS = re.compile(r"\b(change|chg|size|qty|quantity|volume|(con|sec)?id|fx|distance|oi)\b")
 _NUMBER_IN_PROSE = re.compile(r"(?<![\w.,:/-])\d[\d,]*(?:\.\d+)?(?![\w:/%-])")
 _NEAR = 1.5  # An underlying's prices lie within this factor of each other, and of the strikes.
-_TELLING = 200  # cells of a column, or notes
+_SAMPLE_SIZE = 200  # cells of a column, or notes. A rough look will do, since a trial follows.
 
 
 def candidates(reading: Reading, name: str) -> Iterator[str]:
@@ -80,19 +80,21 @@ def _rates(table: Table, name: str) -> Iterator[str]:
 def _spots(table: Table) -> Iterator[str]:
     """An underlying's price is hinted at by its header, or lies among the strikes."""
     cells = [row[table.header.contract_columns[0]].strip() for row in table.sample]
-    strikes = [s.strike if (s := parse_symbol(c)) else roughly(split_strike(c)[0]) for c in cells]
+    strikes = [
+        s.strike if (s := parse_symbol(c)) else lenient_number(split_strike(c)[0]) for c in cells
+    ]
     strikes = [each for each in strikes if each > 0] or [np.nan]
     low, high = min(strikes) / _NEAR, max(strikes) * _NEAR
     for i, cells in _spare_columns(table, also={"forward", "mid", "last"}):
         if _mostly_numbers(cells) and i not in table.header.contract_columns:
-            values = [value for value in map(roughly, cells) if value > 0] or [np.nan]
+            values = [value for value in map(lenient_number, cells) if value > 0] or [np.nan]
             steady = low <= min(values) and max(values) <= min(high, min(values) * _NEAR)
             name = " ".join(header_words(table.header.names[i]))
             if _hints_at("s", name) or (steady and name and not _NO_HINTS.search(name)):
                 yield _parameter(table, "s", i)
     for line, text in _titles(table):
         for number in _NUMBER_IN_PROSE.findall(text.replace(date_within(text) or "\0", "")):
-            if low <= (value := roughly(number.rstrip(","))) <= high:
+            if low <= (value := lenient_number(number.rstrip(","))) <= high:
                 yield f"s={value:.10g} if line {line} gives it"
 
 
@@ -141,7 +143,7 @@ def _unambiguous(text: str) -> date | None:
 
 def _spare_columns(table: Table, also: Set[str] = frozenset()) -> Iterator[tuple[int, list[str]]]:
     """Yield the columns that hold no input, each with some of its cells that aren't empty."""
-    rows = table.sample[:: len(table.sample) // _TELLING + 1]
+    rows = table.sample[:: len(table.sample) // _SAMPLE_SIZE + 1]
     for i, meanings in enumerate(table.header.meanings):
         spare = {each.role for each in meanings} <= {"underlying", *also}
         if spare and (cells := [row[i].strip() for row in rows if not is_none(row[i])]):
@@ -150,7 +152,7 @@ def _spare_columns(table: Table, also: Set[str] = frozenset()) -> Iterator[tuple
 
 def _titles(table: Table) -> Iterator[tuple[int, str]]:
     notes = (note for note in table.notes if not table.lines[0] < note.line < table.lines[-1])
-    return ((line, ", ".join(cells)[:300]) for line, cells in islice(notes, _TELLING))
+    return ((line, ", ".join(cells)[:300]) for line, cells in islice(notes, _SAMPLE_SIZE))
 
 
 def _hints_at(role: str, header: str) -> bool:

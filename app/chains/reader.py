@@ -40,15 +40,15 @@ from app.settings import Settings
 
 def read_chain(file: Body, parameters: Mapping[str, str], settings: Settings) -> Chain:
     query, warnings = ChainQuery.read(parameters, settings)
-    sheets, doubts = open_file(file, query.encoding)
+    sheets, file_warnings = open_file(file, query.encoding)
     reading = _reading(sheets, query, settings)
-    reading.warnings += warnings + doubts
+    reading.warnings += warnings + file_warnings
     if isinstance(chain := _chain(reading), Chain):
         return replace(chain, details=chain.details | sizes(reading)) if query.sizes else chain
-    opening = [reading.columns.table.opening()]
+    head = [reading.columns.table.head()]
 
     def on_trial(tried: Query) -> Reading | Chain:
-        return _chain(_reading(opening, ChainQuery.read(tried, settings)[0], settings))
+        return _chain(_reading(head, ChainQuery.read(tried, settings)[0], settings))
 
     raise _refusal(reading, advised(reading, on_trial, dict(parameters), set()))
 
@@ -68,21 +68,27 @@ def _chain(reading: Reading) -> Reading | Chain:
     reading.one_sided = sign is not None and not {CALL, PUT} <= set(np.unique(sign))
     times, r = attempt(expiries), attempt(inputs.market_input, "r")
     q = r if columns.on_futures or query.q == IMPLIED else attempt(inputs.market_input, "q")
-    quoted, style = attempt(quotes, s), attempt(exercise)
-    cash = attempt(dividends, times)
+    file_quotes, style = attempt(quotes, s), attempt(exercise)
+    cash_dividends = attempt(dividends, times)
     names = underlyings(reading, x)
     if query.q == IMPLIED and reading.one_sided:
-        reading.ask(no_pairs())
-    if reading.faults or not (times and quoted and cash) or x is None or s is None or style is None:
+        reading.add_faults(no_pairs())
+    if (
+        reading.faults
+        or not (times and file_quotes and cash_dividends)
+        or x is None
+        or s is None
+        or style is None
+    ):
         return reading
 
     x = inputs.in_currency(reading, x, s)
-    contracts = Contracts(sign, x, s, times.years, quoted.sigma, r, q)
+    contracts = Contracts(sign, x, s, times.years, file_quotes.sigma, r, q)
     by_name = names.by_option()
     groups = forwards(times.series, by_name, contracts.s)
-    premiums = quoted.premiums
-    if quoted.volatilities:
-        sigma = without_fillers(reading, quoted.volatilities, contracts, premiums, groups)
+    premiums = file_quotes.premiums
+    if file_quotes.volatilities:
+        sigma = without_fillers(reading, file_quotes.volatilities, contracts, premiums, groups)
         contracts = contracts._replace(sigma=sigma)
 
     live = priceable(OptionSet(contracts), reading.invalid).contracts
@@ -98,30 +104,31 @@ def _chain(reading: Reading) -> Reading | Chain:
     ]
     coin = s
     if query.q == IMPLIED:  # With early exercise or dividends, the answer improves on this.
-        telling = without_wide(live, premiums.middle, premiums.half_spread, groups)
-        factors = coin_factors(live, telling, premiums.in_coin, groups)
+        tight = without_wide(live, premiums.middle, premiums.half_spread, groups)
+        factors = coin_factors(live, tight, premiums.in_coin, groups)
         coin, middle = s * factors, premiums.middle * factors
         premiums = premiums._replace(middle=middle, half_spread=premiums.half_spread * factors)
-        contracts = contracts._replace(q=parity_yields(reading, live, telling * factors, groups))
+        contracts = contracts._replace(q=parity_yields(reading, live, tight * factors, groups))
 
-    checked = assumed.any() and not quoted.volatilities
+    checked = assumed.any() and not file_quotes.volatilities
     table, american = columns.table, style == AMERICAN
-    features = cash._replace(american=american) if american.any() or cash.amounts.any() else PLAIN
+    numerical = american.any() or cash_dividends.amounts.any()
+    features = cash_dividends._replace(american=american) if numerical else PLAIN
     skipped = [note.line for note in table.notes if note.line > table.header.line]
     return Chain(
         query=query,
         as_read=OptionSet(contracts, features, query.model),
         invalid=reading.invalid,
         messages=reading.messages,
-        vol_from=quoted.vol_from,
+        vol_from=file_quotes.vol_from,
         premiums=premiums,
         own_sigma=own_volatilities(reading) if checked else contracts.sigma,
         assumed=assumed,
-        deltas=reading.incidental(columns.of("delta"), reading.numbers.deltas),
+        deltas=reading.optional_numbers(columns.of("delta"), reading.numbers.deltas),
         forwards=groups,
         details=details(reading, coin, times, american, names) if query.details else {},
         warnings=reading.warnings,
-        read=report(reading, skipped, quoted.vol_from, times),
+        read=report(reading, skipped, file_quotes.vol_from, times),
         lines=columns.by_option(table.lines),
         headers=table.header.names,
         records=columns.by_option(np.fromiter(table.records, object)),

@@ -39,7 +39,7 @@ Encoding = Literal[
 VolFrom = Literal["iv", "mid", "last", "surface"]
 Unit = Literal["percent", "decimal"]
 
-_MOST_COLUMNS = 40
+_MAX_ENTRIES = 40  # in `columns` or `where`: every role, once for calls and once for puts
 _AMOUNT = NumberReader(CONSTRAINTS["dividends"], {})
 _NEXT_COLUMN = re.compile(r",(?= ?\w{1,20} ?:)")  # A header may have commas of its own.
 _NEXT_CONDITION = re.compile(r",(?![\d ]+:\d\d)(?=[^,:]+:)")  # So may a cell: Jan 15, 2027 16:00
@@ -53,7 +53,7 @@ def pasted(text: str) -> str:
 
 def read_columns(text: str, roles: tuple[str, ...] = get_args(Role)) -> tuple[tuple[str, str], ...]:
     pairs = []
-    for entry in _NEXT_COLUMN.split(text, _MOST_COLUMNS):
+    for entry in _NEXT_COLUMN.split(text, _MAX_ENTRIES):
         role, _, header = (part.strip() for part in entry.partition(":"))
         if not header:
             raise ValueError("expected inputs with their headers, like x:Basispreis,t:Verfall")
@@ -66,11 +66,9 @@ def read_columns(text: str, roles: tuple[str, ...] = get_args(Role)) -> tuple[tu
 
 def _read_where(text: str) -> tuple[tuple[str, str], ...]:
     entries = [entry.partition(":") for entry in _NEXT_CONDITION.split(text)]
-    if len(entries) > _MOST_COLUMNS or not all(
-        name.strip() and colon for name, colon, _ in entries
-    ):
+    if len(entries) > _MAX_ENTRIES or not all(name.strip() and colon for name, colon, _ in entries):
         like = "like SYMBOL:NIFTY,date:2027-01-15"
-        raise ValueError(f"expected up to {_MOST_COLUMNS} headers with their cells, {like}")
+        raise ValueError(f"expected up to {_MAX_ENTRIES} headers with their cells, {like}")
     return tuple((name.strip(), cell.strip()) for name, _, cell in entries)
 
 

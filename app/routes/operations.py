@@ -11,14 +11,14 @@ from app import __version__
 from app.serving.exception_handlers import ProblemRoute
 from app.serving.metrics import Metrics
 from app.serving.openapi import problem_responses
-from app.serving.replies import about
+from app.serving.replies import reply_field
 
 
 class Health(BaseModel):
     """The service is ready, and its event loop runs."""
 
-    status: Literal["ok"] = about("Always `ok`.", "ok")
-    version: str = about("The service's version.", __version__)
+    status: Literal["ok"] = reply_field("Always `ok`.", "ok")
+    version: str = reply_field("The service's version.", __version__)
 
 
 def router(keys: list[Any], metrics: Metrics) -> APIRouter:

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 _MESSAGE = "sigma = 0: a volatility must be above 0."
 
 
-def about(description: str, example: Any, **details: Any) -> Any:
+def reply_field(description: str, example: Any, **details: Any) -> Any:
     """Declare a field of a reply."""
     return Field(description=description, examples=[example], **details)
 
@@ -17,33 +17,35 @@ def suggestions_field() -> Any:
         "Alternatives, each with parameters to lay over the request's own. Only where there is "
         "something to send."
     )
-    return about(meaning, [{"allow_negative_rates": True}], default_factory=list)
+    return reply_field(meaning, [{"allow_negative_rates": True}], default_factory=list)
 
 
 class ProblemFault(BaseModel):
     """One thing wrong with a request."""
 
-    code: str = about(
+    code: str = reply_field(
         "The kind, as a word that never changes, such as `missing`, `out_of_range` or "
         "`wrong_shape`. A later version may add kinds.",
         "out_of_range",
     )
-    ifail: int | None = about("The code of s30abf, or null where it has none.", 7)
-    field: str | None = about("The field or parameter at fault, if any.", "sigma")
-    index: list[int] = about("The place within the field, counted from 0.", [])
-    value: Any = about("The value at fault, cut short if it is long.", 0)
-    message: str = about("The cause, and what was expected.", _MESSAGE)
+    ifail: int | None = reply_field("The code of s30abf, or null where it has none.", 7)
+    field: str | None = reply_field("The field or parameter at fault, if any.", "sigma")
+    index: list[int] = reply_field("The place within the field, counted from 0.", [])
+    value: Any = reply_field("The value at fault, cut short if it is long.", 0)
+    message: str = reply_field("The cause, and what was expected.", _MESSAGE)
     suggestions: list[dict[str, Any]] = suggestions_field()
 
 
 class Problem(BaseModel):
     """Every error, as RFC 9457 has it."""
 
-    type: str = about("Always `about:blank`.", "about:blank")
-    title: str = about("The name of the status.", "Unprocessable Content")
-    status: int = about("The HTTP status.", 422)
-    ifail: int | None = about("The lowest code in `errors`; −999 for 413, and −99 for 500.", 7)
-    detail: str = about("The first fault's message.", _MESSAGE)
+    type: str = reply_field("Always `about:blank`.", "about:blank")
+    title: str = reply_field("The name of the status.", "Unprocessable Content")
+    status: int = reply_field("The HTTP status.", 422)
+    ifail: int | None = reply_field(
+        "The lowest code in `errors`; −999 for 413, and −99 for 500.", 7
+    )
+    detail: str = reply_field("The first fault's message.", _MESSAGE)
     errors: list[ProblemFault] = Field(
         description="The faults in ifail order: 100 at most, with every faulty field among them."
     )

@@ -20,8 +20,8 @@ from app.cancellation import AbandonedError, Watch
 from app.chains.reader import read_chain
 from app.files.rows import json_stream, workbook
 from app.files.rows.file import memory_to_read, open_file
-from app.files.rows.json_stream import LongObject, Stream
-from app.files.rows.sheet import LONGEST_ROW
+from app.files.rows.json_stream import JsonStream, LongObject
+from app.files.rows.sheet import MAX_ROW_LENGTH
 from app.files.rows.xlsx import _styled_cells
 from app.files.values import date_column
 from app.problems import ProblemError
@@ -62,8 +62,8 @@ def test_what_is_counted_is_near_what_is_held(shape):
 
     with memory.metered(Settings(), len(body)):
         read_chain(body, query, Settings())
-        left = memory.room()
-    counted = memory.room() - left
+        left = memory.remaining()
+    counted = memory.remaining() - left
     tracemalloc.start()
     read_chain(body, query, Settings())
     _, peak = tracemalloc.get_traced_memory()
@@ -76,7 +76,7 @@ def test_what_is_counted_is_near_what_is_held(shape):
     "file", [SHAPES["faulty emoji"], SHAPES["long keys"], xlsx(Chain=CALLS)], ids=range(3)
 )
 def test_a_file_that_takes_too_much_memory_is_told_the_limit(monkeypatch, file):
-    monkeypatch.setattr(memory, "_LEAST", 0)
+    monkeypatch.setattr(memory, "_MIN_LIMIT", 0)
     small, query = Settings(max_in_flight_bytes=MIB), {"s": "5", "t": "1", "r": "0", "q": "0"}
     body = file if isinstance(file, bytes) else file.encode()
     limit = r"1,048,576 \(GREEKS_MAX_IN_FLIGHT_BYTES"
@@ -86,7 +86,7 @@ def test_a_file_that_takes_too_much_memory_is_told_the_limit(monkeypatch, file):
 
 
 def test_dates_too_many_to_hold_are_refused_before_they_are_read(monkeypatch):
-    monkeypatch.setattr(date_column, "_PER_MOMENT", MIB)
+    monkeypatch.setattr(date_column, "_BYTES_PER_MOMENT", MIB)
     parse = mock.Mock(wraps=date_column.parse_date)
     monkeypatch.setattr(date_column, "parse_date", parse)
     body = SHAPES["symbols and times"].encode()
@@ -112,7 +112,9 @@ def test_json_is_parsed_a_window_at_a_time(item):
     assert max(len(call.args[0]) for call in decode.call_args_list) < 2 * WINDOW
 
 
-@pytest.mark.parametrize("value", ["1" * 2 * LONGEST_ROW, f'"{"a" * 2 * LONGEST_ROW}"'], ids="ns")
+@pytest.mark.parametrize(
+    "value", ["1" * 2 * MAX_ROW_LENGTH, f'"{"a" * 2 * MAX_ROW_LENGTH}"'], ids="ns"
+)
 def test_one_huge_value_is_refused(client, value):
     assert "4,000,000 characters" in asked(client, f'[{{"strike": {value}}}]', **MARKET)["file"]
 
@@ -137,7 +139,7 @@ def test_a_stream_reads_and_refuses_what_the_standard_parser_does(document, at, 
     text = json.dumps([document], indent=at % 2 or None)
     if slip is not None:
         text = text[: at % len(text)] + slip + text[at % len(text) + 1 :]
-    stream = Stream(text[i : i + window] for i in range(0, len(text), window))
+    stream = JsonStream(text[i : i + window] for i in range(0, len(text), window))
     try:
         expected = json.loads(
             text, parse_float=json_stream.spell, parse_int=str, parse_constant=str

@@ -4,17 +4,19 @@ import numpy as np
 
 from app.arrays import Mask
 from app.chains.chain import Chain
-from app.chains.checks.quotes import VOLATILITY_SLACK, advice
+from app.chains.checks.quotes import MANY, VOLATILITY_SLACK, advice
 from app.pricing.contracts import Contracts
 from app.pricing.option_set import OptionSet
 from app.pricing.pairs import NEAREST, near_the_money
 from app.pricing.parity import group_medians
 from app.problems import Notice
-from app.sampling import SAMPLE
+from app.sampling import SAMPLE_SIZE
 from app.schemas.inputs import IMPLIED
 
-_LOPSIDED = 0.1  # A pair is far from the money if one premium is less than this of the other.
-_MOST_BASIS, _MOST_CARRY = 0.01, 0.15  # of the spot, and a year: how far a forward may be from it
+_MIN_PREMIUM_RATIO = 0.1  # of the cheaper of a pair to the dearer. Less is far from the money.
+# How far a forward may be from the spot, as a share of it.
+_MAX_BASIS = 0.01  # at once, since the spot and the quotes are not taken at one instant
+_MAX_CARRY = 0.15  # a year, which covers the rate less the yield in all but odd markets
 
 
 @np.errstate(all="ignore")
@@ -27,8 +29,9 @@ def calls_against_puts(chain: Chain, solved: OptionSet, threads: int) -> list[No
     sigma = solved.contracts.sigma
     by_call = np.isfinite(sigma[calls]) & ((middle[calls] < middle[puts]) | np.isnan(sigma[puts]))
     known, other = np.where(by_call, calls, puts), np.where(by_call, puts, calls)
-    even = abs(np.log(middle[calls] / middle[puts])) < -np.log(_LOPSIDED)
-    step = np.unique(chain.forwards[calls]).size * NEAREST // SAMPLE + 1  # whole expiries at a time
+    even = abs(np.log(middle[calls] / middle[puts])) < -np.log(_MIN_PREMIUM_RATIO)
+    # The sample takes whole expiries.
+    step = np.unique(chain.forwards[calls]).size * NEAREST // SAMPLE_SIZE + 1
     kept = even & np.isfinite(sigma[known])
     kept &= np.unique(chain.forwards[calls], return_inverse=True)[1] % step == 0
     if not kept.any():
@@ -42,7 +45,7 @@ def calls_against_puts(chain: Chain, solved: OptionSet, threads: int) -> list[No
     allowed = half_spread[known] + half_spread[other] + slack * sigma[known] * vega
     expiries, groups = np.unique(chain.forwards[known], return_inverse=True)
     excess = group_medians(np.nan_to_num(calls_dearer / allowed), groups, expiries.size)
-    if 3 * (off := abs(excess) > 1).sum() >= off.size:
+    if (off := abs(excess) > 1).mean() >= MANY:
         dearer = "calls" if np.median(excess[off]) > 0 else "puts"
         message = (
             f"Near the money, {dearer} have higher volatilities than the spreads allow, at "
@@ -55,7 +58,7 @@ def calls_against_puts(chain: Chain, solved: OptionSet, threads: int) -> list[No
 
 def far_from_the_spot(chain: Chain, live: Contracts) -> Mask:
     """Tell whose implied forward is too far from s. An implied yield makes up for any spot."""
-    far = abs(live.r - live.q) * live.t > _MOST_BASIS + _MOST_CARRY * live.t
+    far = abs(live.r - live.q) * live.t > _MAX_BASIS + _MAX_CARRY * live.t
     return np.asarray(far & (chain.query.q == IMPLIED))
 
 

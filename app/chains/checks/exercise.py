@@ -7,18 +7,20 @@ import numpy as np
 
 from app.arrays import Mask
 from app.chains.chain import Chain
-from app.chains.contracts.underlyings import Underlyings
+from app.chains.contracts.underlyings import UnderlyingNames
 from app.files.notation.text import quoted
 from app.pricing.contracts import PLAIN
 from app.pricing.option_set import OptionSet
 from app.problems import Notice
-from app.sampling import most, sample
+from app.sampling import mostly, sample
 
 _AMERICAN = PLAIN._replace(american=True)
-_TELLING = 0.002  # of volatility and of price: what early exercise must add, beyond the spread
+# What early exercise must add beyond the spread, in volatility and as a share of the price. Less
+# is lost in the rounding of a volatility to a tenth of a point.
+_MIN_EXERCISE_PREMIUM = 0.002
 
 
-def exercise_assumed(names: Underlyings, assumed: Mask) -> Iterator[Notice]:
+def exercise_assumed(names: UnderlyingNames, assumed: Mask) -> Iterator[Notice]:
     """A mere number names nothing that could be known."""
     column = names.column
     lettered = column.each(lambda name: any(map(str.isalpha, name)), bool) & (names.families > 0)
@@ -37,19 +39,19 @@ def priced_as_american(chain: Chain, live: OptionSet, threads: int) -> list[Noti
         return []
     some = OptionSet(live.take(rows).contracts).having(sigma=chain.own_sigma[rows])
     european, vega = some.greeks(["p", "vega"], threads)
-    allowed = half_spread[rows] + _TELLING * (vega + european)
+    allowed = half_spread[rows] + _MIN_EXERCISE_PREMIUM * (vega + european)
     if not (middle[rows] - european > allowed / 2).any():  # That spares most files the engine.
         return []
     american = replace(some, features=_AMERICAN).within_range().greeks(["p"], threads)[0]
     fits = abs(american - middle[rows]) < abs(european - middle[rows]) / 2
-    if most(fits[american - european > allowed]):
+    if mostly(fits[american - european > allowed]):
         return [_assumed("the file's own volatilities give its premiums only with early exercise")]
     return []
 
 
-def _assumed(doubt: str) -> Notice:
+def _assumed(evidence: str) -> Notice:
     message = (
-        f"The options were priced as European, but {doubt}. Add exercise=american, with "
+        f"The options were priced as European, but {evidence}. Add exercise=american, with "
         "dividends if any are due, or exercise=european to keep them so."
     )
     return Notice("exercise_assumed", "exercise", message)

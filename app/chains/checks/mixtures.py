@@ -6,11 +6,11 @@ from datetime import UTC, date, datetime, time, timedelta
 import numpy as np
 
 from app.arrays import Indices, Mask
-from app.chains.contracts.underlyings import Underlyings, choice_among
-from app.files.contracts.expiries import Expiries, quote_dates_in_file
+from app.chains.contracts.underlyings import UnderlyingNames, choice_among
+from app.files.contracts.expiries import TimesToExpiry, quote_dates_in_file
 from app.files.contracts.reading import Reading
 from app.files.notation.dates import ORDERS, day_of, has_date
-from app.files.notation.text import listing, quoted
+from app.files.notation.text import comma_list, quoted
 from app.files.values.columns import cancellable
 from app.pricing.contracts import CALL, PUT, Contracts
 from app.pricing.pairs import along_strikes
@@ -18,27 +18,28 @@ from app.problems import Fault, Notice, ProblemError
 
 _ONE_SNAPSHOT = timedelta(hours=12)  # Times this close are one day's, though midnight parts them.
 _TICK = 0.002  # of the spot, by which it may move while a chain is saved
-_FEWEST_STEPS, _STEADY = 3, 0.75
+# A spot that only ticks goes either way, so it takes a steady trend over several strikes.
+_MIN_STEPS, _MIN_TREND_SHARE = 3, 0.75
 
 
-def mixtures(reading: Reading, live: Contracts, names: Underlyings) -> list[Notice]:
+def mixtures(reading: Reading, live: Contracts, names: UnderlyingNames) -> list[Notice]:
     """A surface is of one underlying at one time whatever the spots, so for it these are faults."""
     to_fit = reading.query.vol_from == "surface"
     chosen = priced = np.isfinite(live.t)
     if not to_fit and np.unique(live.s[priced]).size != 1:
         return []
-    opening, found = "One surface can't serve" if to_fit else "One s serves", []
+    subject, found = "One surface can't serve" if to_fit else "One s serves", []
     if choice := choice_among(reading, names, priced):
-        found.append(Notice("mixed_underlyings", "where", f"{opening} {choice}."))
+        found.append(Notice("mixed_underlyings", "where", f"{subject} {choice}."))
         # So that both pieces of advice can be followed, the day must be one that this name has.
         chosen = priced & (names.by_option() == names.commonest(priced))
-    found += [*_dated_headings(reading), *_mixed_dates(reading, live, chosen, opening)]
+    found += [*_dated_headings(reading), *_mixed_dates(reading, live, chosen, subject)]
     if to_fit and found:
         raise ProblemError(*(Fault("unreadable_file", each.field, each.message) for each in found))
     return found
 
 
-def spot_by_strike(live: Contracts, times: Expiries, names: Indices) -> Iterator[Notice]:
+def spot_by_strike(live: Contracts, times: TimesToExpiry, names: Indices) -> Iterator[Notice]:
     """Within one underlying, expiry and moment, a spot that follows the strike is something else.
 
     Without names a rise tells only if s is the strike: dearer underlyings have higher strikes.
@@ -51,7 +52,10 @@ def spot_by_strike(live: Contracts, times: Expiries, names: Indices) -> Iterator
         order, joined = along_strikes(live, groups, live.sign == sign)
         steps = np.diff(np.log(live.s[order]))[joined]
         rising = (steps > _TICK) & ((names > 0) | (live.s == live.x))[order][1:][joined]
-        if steps.size >= _FEWEST_STEPS and max(rising.mean(), (steps < -_TICK).mean()) > _STEADY:
+        if (
+            steps.size >= _MIN_STEPS
+            and max(rising.mean(), (steps < -_TICK).mean()) > _MIN_TREND_SHARE
+        ):
             message = (
                 "s changes with the strike, within one underlying, expiry and moment. So its "
                 "column holds something else, such as a premium. Add s, or columns=s:HEADER."
@@ -62,7 +66,7 @@ def spot_by_strike(live: Contracts, times: Expiries, names: Indices) -> Iterator
 
 def _dated_headings(reading: Reading) -> Iterator[Notice]:
     """Headings that can't be read as expiries may still be so, and then no one t will do."""
-    if not reading.query.t or any(reading.columns.incidental("t")):
+    if not reading.query.t or any(reading.columns.optional("t")):
         return
     table = reading.columns.table
     notes = (note for note in table.notes if note.line < table.lines[-1])
@@ -76,8 +80,8 @@ def _dated_headings(reading: Reading) -> Iterator[Notice]:
         yield Notice("mixed_dates", "t", message)
 
 
-def _mixed_dates(reading: Reading, live: Contracts, chosen: Mask, opening: str) -> Iterator[Notice]:
-    dates, priced = reading.if_clear(quote_dates_in_file), np.isfinite(live.t)
+def _mixed_dates(reading: Reading, live: Contracts, chosen: Mask, subject: str) -> Iterator[Notice]:
+    dates, priced = reading.unless_ambiguous(quote_dates_in_file), np.isfinite(live.t)
     if dates is None or not (present := dates.among(priced)):
         return
     days = sorted(set(map(day_of, present)))
@@ -95,7 +99,7 @@ def _mixed_dates(reading: Reading, live: Contracts, chosen: Mask, opening: str) 
         advice = f"Choose one, as by where={header}:{latest}"
         if order := next((o for o, name in ORDERS.items() if name in (dates.form or "")), None):
             advice += f"&date_order={order}"
-    message = f"{opening} the quotes of {len(days):,} days: {listing(list(map(str, days)))}."
+    message = f"{subject} the quotes of {len(days):,} days: {comma_list(list(map(str, days)))}."
     yield Notice("mixed_dates", "where", f"{message} {advice}.")
 
 

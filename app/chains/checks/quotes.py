@@ -15,17 +15,19 @@ from app.schemas.inputs import IMPLIED
 # older, by more.
 VOLATILITY_SLACK = {"quotes": 0.1, "mid": 0.15, "last": 0.3}
 _PRICE_SLACK = 0.02  # of the price, for deep options, whose price is all forward
-_DELTA_SLACK = 0.05
-_TELLING = (0.1, 0.9)  # The deltas between which an option has something to say about the inputs.
-_MANY = 1 / 3
+_DELTA_SLACK = 0.05  # Vendors differ on the smile, on early exercise, and on spot or forward delta.
+# A premium that is this small beside the spot is a tick, and says nothing of the model.
+_TICK_SLACK = 2e-4
+_SENSITIVE_DELTAS = (0.1, 0.9)  # Beyond these, the inputs hardly move a price or a delta.
+MANY = 1 / 3  # Stale quotes put a few options at odds. A wrong input puts this share or more.
 
 
 @np.errstate(all="ignore")
 def against_the_file(chain: Chain, solved: OptionSet, threads: int) -> list[Notice]:
     """Warn if many options are at odds, of those that are so or else could have been."""
-    quoted = np.isfinite(chain.premiums.middle) & (chain.vol_from == "iv")
+    has_quote = np.isfinite(chain.premiums.middle) & (chain.vol_from == "iv")
     stated = (chain.deltas > 0) & (chain.deltas <= 1 + _DELTA_SLACK)
-    rows = sample(np.isfinite(solved.contracts.sigma) & (quoted | stated))
+    rows = sample(np.isfinite(solved.contracts.sigma) & (has_quote | stated))
     if not rows.size:
         return []
     some = solved.take(rows)
@@ -33,17 +35,16 @@ def against_the_file(chain: Chain, solved: OptionSet, threads: int) -> list[Noti
     middle, half_spread, kind, _ = chain.premiums
     slack = VOLATILITY_SLACK[kind or "last"] * some.contracts.sigma * vega
     slack += half_spread[rows] + _PRICE_SLACK * middle[rows]
-    # A premium that rounds to nothing beside the spot is a tick, and says nothing of the model.
-    slack += 2e-4 * some.contracts.s
+    slack += _TICK_SLACK * some.contracts.s
     if chain.vol_from != "iv":  # A wide spread leaves the volatility open, and the delta with it.
         stated[rows] &= half_spread[rows] <= VOLATILITY_SLACK["last"] * some.contracts.sigma * vega
-    telling = (abs(delta) > _TELLING[0]) & (abs(delta) < _TELLING[1])
-    outside = _share(abs(price - middle[rows]) > slack, telling, quoted[rows])
-    apart = _share(abs(abs(delta) - chain.deltas[rows]) > _DELTA_SLACK, telling, stated[rows])
+    sensitive = (abs(delta) > _SENSITIVE_DELTAS[0]) & (abs(delta) < _SENSITIVE_DELTAS[1])
+    outside = _share(abs(price - middle[rows]) > slack, sensitive, has_quote[rows])
+    apart = _share(abs(abs(delta) - chain.deltas[rows]) > _DELTA_SLACK, sensitive, stated[rows])
     found = []
-    if outside > _MANY:
+    if outside > MANY:
         found.append(f"{outside:.0%} of the prices are outside the file's own quotes")
-    if apart > _MANY:
+    if apart > MANY:
         found.append(f"{apart:.0%} of the deltas are over {_DELTA_SLACK} from the file's own")
     if not found:
         return []
@@ -51,10 +52,10 @@ def against_the_file(chain: Chain, solved: OptionSet, threads: int) -> list[Noti
     return [Notice("file_disagrees", "s", message)]
 
 
-def _share(off: Mask, telling: Mask, compared: Mask) -> float:
+def _share(off: Mask, sensitive: Mask, compared: Mask) -> float:
     """A file of nothing but wings has few that tell, and one of them at odds is not many."""
-    off, telling = off[compared], telling[compared]
-    return float(off.sum() / max((off | telling).sum(), off.size * _MANY, 1))
+    off, sensitive = off[compared], sensitive[compared]
+    return float(off.sum() / max((off | sensitive).sum(), off.size * MANY, 1))
 
 
 def advice(chain: Chain) -> str:

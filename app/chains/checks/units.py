@@ -11,13 +11,15 @@ from app.files.values.columns import Column
 from app.pricing.contracts import Contracts
 from app.pricing.implied import implied_volatility
 from app.problems import Notice
-from app.sampling import most, sample
+from app.sampling import mostly, sample
 from app.schemas.constraints import suspicions
 from app.schemas.dates import DAYS_PER_YEAR
 
 _CURRENCY = "looks_like_other_currency"
-_LEAST_VOLATILITY = 0.002  # Below even a pegged currency's.
-_FAR = 10  # times the spot, or a tenth of it
+_MIN_VOLATILITY = 0.002  # Below even a pegged currency's.
+_MAX_MONEYNESS = 10  # x / s, or s / x. Few strikes lie further, and units differ by more.
+_AT_THE_MONEY = 0.01  # of the spot. Such an option has time value at any volatility.
+_MIN_SHARE_OF_FLOOR = 0.2  # A stale quote may lie under its intrinsic value, but not so far.
 _USUAL_VOLATILITY = 0.25  # Days and years differ 19-fold in volatility, so they part at 6% or 110%.
 
 
@@ -46,10 +48,10 @@ def _volatilities(live: Contracts) -> list[Notice]:
 
 def _strikes(live: Contracts) -> Iterator[Notice]:
     decades = np.log10(live.x / live.s)[np.isfinite(live.t)]
-    if most(abs(decades) > np.log10(_FAR)):
+    if mostly(abs(decades) > np.log10(_MAX_MONEYNESS)):
         divisor = f"{10 ** np.round(np.median(decades)):g}".replace("+", "")
         message = (
-            f"Most strikes are not within a factor of {_FAR} of s. Correct s, or add "
+            f"Most strikes are not within a factor of {_MAX_MONEYNESS} of s. Correct s, or add "
             f"strike_divisor={divisor} if they are in another unit."
         )
         yield Notice(_CURRENCY, "x", message)
@@ -59,9 +61,10 @@ def _premiums(contracts: Contracts, prices: Array, *, in_coin: bool) -> Iterator
     def implausible(prices: Array) -> bool:
         sigma, _, lower, upper = implied_volatility(contracts, prices)
         # Out of the money a premium may be as small as it likes, so the others must tell.
-        deep, near = lower > 0.01 * upper, abs(np.log(contracts.x / contracts.s)) < 0.01
-        too_small = np.where(deep, prices < 0.2 * lower, ~(sigma > _LEAST_VOLATILITY))
-        return most(prices > upper) or most(too_small[deep | near])
+        deep = lower > _AT_THE_MONEY * upper
+        near = abs(np.log(contracts.x / contracts.s)) < _AT_THE_MONEY
+        too_small = np.where(deep, prices < _MIN_SHARE_OF_FLOOR * lower, ~(sigma > _MIN_VOLATILITY))
+        return mostly(prices > upper) or mostly(too_small[deep | near])
 
     if not implausible(prices):
         return

@@ -12,13 +12,13 @@ from app.files.values.columns import Column
 from app.pricing.contracts import Contracts
 from app.pricing.pairs import along_strikes, nearest
 from app.pricing.parity import group_medians
-from app.sampling import most
+from app.sampling import mostly
 
 _FLOOR = 0.05  # A solver that fails stops at its lower bound, which vendors set up to here.
-_NEXT_TO_NOTHING = 0.001
+_NEXT_TO_NOTHING = 0.001  # No market price implies so little, so it is a filler for any vendor.
 _ROUNDING = 0.00006  # of a volatility that is shown as 3.13%
 _DEEP = 2  # standard deviations in the money. There a price says next to nothing of volatility.
-_SPIKE = 3  # times the volatilities at both neighbouring strikes
+_SPIKE = 3  # times the volatilities at both neighbouring strikes. No smile bends so sharply.
 
 
 @np.errstate(all="ignore")
@@ -38,7 +38,7 @@ def without_fillers(
         known |= abs(sigma - filler) < 1e-6 * filler
         shown |= abs(sigma - filler) < _ROUNDING
     unquoted = (premiums.kind == "quotes") & np.isnan(premiums.middle) & np.isfinite(sigma)
-    habitual = shown & unquoted & (most(shown[unquoted]) and np.unique(sigma[shown]).size > 2)
+    habitual = shown & unquoted & (mostly(shown[unquoted]) and np.unique(sigma[shown]).size > 2)
     moneyness = np.log(s / x)
     low, deep = sigma <= _FLOOR, sign * moneyness > _DEEP * sigma * np.sqrt(t)
     suspect = known | habitual | (low | deep if by_market else low & deep)

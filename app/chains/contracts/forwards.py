@@ -32,7 +32,7 @@ def parity_yields(reading: Reading, live: Contracts, premiums: Array, groups: In
     unknown = np.isnan(q) & np.isfinite(live.t)
     if unknown.any() and np.isnan(q).all():
         raise no_pairs()
-    reading.note("q", "parity")
+    reading.record_origin("q", "parity")
     if reading.query.vol_from == "surface":  # Such an expiry leans on those beside it.
         return with_gaps_filled(q, live.t)
     reading.reject(unknown, None, lambda _: f"q can't be implied for this expiry: {_NEEDS}.")

@@ -5,7 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from app.arrays import Array
-from app.chains.contracts.premiums import Premiums, Prices, check_lone_price, find_prices, premiums
+from app.chains.contracts.premiums import (
+    Premiums,
+    PriceColumns,
+    check_lone_price,
+    find_prices,
+    premiums,
+)
 from app.files.contracts.missing import missing
 from app.files.contracts.quotes import PREMIUM, take_volatilities, volatilities
 from app.files.contracts.reading import Reading
@@ -41,11 +47,13 @@ def quotes(reading: Reading, spots: Array | None) -> Quotes:
     found = premiums(reading, prices, spots)
     only_a_check = vols and query.q != IMPLIED and not query.details
     if found.in_coin.any() and not only_a_check:
-        reading.note("premium_in", "query" if query.premium_in else "layout", form="underlying")
+        reading.record_origin(
+            "premium_in", "query" if query.premium_in else "layout", form="underlying"
+        )
     return Quotes(vol_from, sigma, found, vols.column if vols else None)
 
 
-def _to_imply_from(reading: Reading, vol_from: VolFrom, spots: Array | None) -> Prices:
+def _to_imply_from(reading: Reading, vol_from: VolFrom, spots: Array | None) -> PriceColumns:
     """A surface prices an option whose quote is crossed, and takes an ask alone as a ceiling."""
     to_fit = vol_from == "surface"
     if vol_from == "iv":
@@ -63,24 +71,24 @@ def _to_imply_from(reading: Reading, vol_from: VolFrom, spots: Array | None) -> 
     return prices
 
 
-def _to_compare(reading: Reading, spots: Array | None) -> Prices:
+def _to_compare(reading: Reading, spots: Array | None) -> PriceColumns:
     """No option is rejected: in parity, a faulty premium spoils only its own part in the median."""
     if reading.query.q != IMPLIED:  # A mere check is no reason to ask about their form.
-        return reading.if_clear(_any_prices) or {}
+        return reading.unless_ambiguous(_any_prices) or {}
     prices = _any_prices(reading)
     check_lone_price(reading, prices, spots)
     for role, (column, _, form) in prices.items():
-        reading.note(role, column.origin, column.header, form)
+        reading.record_origin(role, column.origin, column.header, form)
     return prices
 
 
-def _any_prices(reading: Reading) -> Prices:
+def _any_prices(reading: Reading) -> PriceColumns:
     return find_prices(reading, "mid") or find_prices(reading, "last")
 
 
 def own_volatilities(reading: Reading) -> Array:
     """Return the file's volatilities for a check, which is no reason to ask about their form."""
-    parsed = reading.if_clear(volatilities)
+    parsed = reading.unless_ambiguous(volatilities)
     sigma = parsed.by_option() if parsed else reading.blank()
     return np.where(sigma > 0, sigma, np.nan)
 

@@ -9,12 +9,12 @@ from app.files.contracts.reading import Reading
 from app.files.layout.header import DIGIT
 from app.files.markets import UNDERLYING_OF, may_be_american
 from app.files.notation.numbers import is_none, is_number
-from app.files.notation.text import MOST_LISTED, key, listing, quoted
+from app.files.notation.text import MAX_LISTED, comma_list, key, quoted
 from app.files.query import pasted
 from app.files.values.columns import Column, cancellable
 
 
-class Underlyings(NamedTuple):
+class UnderlyingNames(NamedTuple):
     """`families[i]` numbers the underlying of the column's text i: SPXW is SPX, and 0 no name."""
 
     column: Column
@@ -28,19 +28,17 @@ class Underlyings(NamedTuple):
         return int(np.bincount(self.by_option()[options], minlength=2)[1:].argmax()) + 1
 
 
-def underlyings(reading: Reading, strikes: Array | None) -> Underlyings:
+def underlyings(reading: Reading, strikes: Array | None) -> UnderlyingNames:
     """Name them from a column of their own, else by the symbols' roots, else from a title."""
     columns = reading.columns
-    named = (
-        each for each in columns.incidental("underlying") if _has_names(reading, each, strikes)
-    )
+    named = (each for each in columns.optional("underlying") if _has_names(reading, each, strikes))
     column = next(named, None)
     if column is None or column.origin == "title":
         column = columns.roots or column or columns.empty("layout")
     known = {"": 0}
     bare = ("" if is_none(text) else key(text) for text in column.texts)
     families = [known.setdefault(UNDERLYING_OF.get(name, name), len(known)) for name in bare]
-    return Underlyings(column, np.array(families, np.intp))
+    return UnderlyingNames(column, np.array(families, np.intp))
 
 
 def _has_names(reading: Reading, column: Column, strikes: Array | None) -> bool:
@@ -58,7 +56,7 @@ def _has_names(reading: Reading, column: Column, strikes: Array | None) -> bool:
     return len(contracts) > len(column.texts)  # A name goes with several strikes.
 
 
-def choice_among(reading: Reading, found: Underlyings, options: Mask) -> str | None:
+def choice_among(reading: Reading, found: UnderlyingNames, options: Mask) -> str | None:
     """If the options have several underlyings, list them, with a `where` for the commonest."""
     column, families = found
     present = np.unique(column.codes[options & (found.by_option() > 0)])
@@ -69,16 +67,16 @@ def choice_among(reading: Reading, found: Underlyings, options: Mask) -> str | N
     def name(i: int) -> str:
         return column.texts[i].upper() if column.origin == "symbol" else column.texts[i]
 
-    listed = listing([quoted(name(i)) for i in present[np.sort(first)][: MOST_LISTED + 1]])
+    listed = comma_list([quoted(name(i)) for i in present[np.sort(first)][: MAX_LISTED + 1]])
     if not column.indices:
         return f"{distinct.size:,} underlyings: {listed}. Send each as a file of its own"
     header = reading.columns.table.header.reference(max(column.indices))
-    own = present[families[present] == found.commonest(options)][:MOST_LISTED]
+    own = present[families[present] == found.commonest(options)][:MAX_LISTED]
     where = ",".join(f"{header}:{pasted(name(i)[:100])}" for i in own)
     return f"{distinct.size:,} underlyings: {listed}. Choose one, as by where={where}"
 
 
-def maybe_american(reading: Reading, names: Underlyings) -> Mask:
+def maybe_american(reading: Reading, names: UnderlyingNames) -> Mask:
     """The market, the underlying's name or the option's root may each show it to be European."""
     columns = reading.columns
     doubtful = np.full(columns.options, not (columns.market and columns.market.all_european))

@@ -4,7 +4,7 @@ from datetime import date, datetime
 
 import numpy as np
 
-from app.files.contracts.expiries import Expiries, quote_dates, take_dates
+from app.files.contracts.expiries import TimesToExpiry, quote_dates, take_dates
 from app.files.contracts.missing import missing
 from app.files.contracts.reading import Reading
 from app.files.notation.dates import day_of
@@ -14,7 +14,7 @@ from app.schemas.constraints import suspicions
 from app.schemas.dates import DayCounter
 
 
-def dividends(reading: Reading, times: Expiries | None) -> Features:
+def dividends(reading: Reading, times: TimesToExpiry | None) -> Features:
     """Years count from the earliest quote."""
     query, market = reading.query, reading.columns.market
     whens = [when for when, _ in query.dividends]

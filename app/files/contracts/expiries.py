@@ -17,78 +17,89 @@ from app.files.markets import UNITED_STATES, last_trading_day, settles_at_openin
 from app.files.notation.dates import day_of
 from app.files.notation.symbols import parse_settlement
 from app.files.values.columns import Column, cancellable
-from app.files.values.date_column import Dates, read_dates, with_clocks, without_midnights
+from app.files.values.date_column import (
+    DateColumn,
+    read_dates,
+    with_times_of_day,
+    without_midnights,
+)
 from app.schemas.dates import DayCounter
 
 
-class Expiries(NamedTuple):
+class TimesToExpiry(NamedTuple):
     years: Array
     series: Array  # alike for options of one expiry that were quoted on one day
-    starts: Dates | None = None  # what the years were counted from, each time with its zone
+    starts: DateColumn | None = None  # what the years were counted from, each time with its zone
     ends: NDArray[np.object_] | None = None  # what they were counted to, in ISO 8601
     may_be_days: Column | None = None
 
 
-def expiries(reading: Reading) -> Expiries:
+def expiries(reading: Reading) -> TimesToExpiry:
     """Dates win over a column of years or days, unless the quote date is only inferred."""
-    columns, told = reading.columns, reading.query.t
-    if isinstance(told, float):
-        return Expiries(years := reading.constant("t", told), years)
-    by_tenor = told is None and (columns.told("years") or columns.told("days"))
+    columns, given = reading.columns, reading.query.t
+    if isinstance(given, float):
+        return TimesToExpiry(years := reading.constant("t", given), years)
+    by_tenor = given is None and (columns.is_mapped("years") or columns.is_mapped("days"))
     ends = None if by_tenor else _expiry_dates(reading)
     starts = ends and quote_dates(reading)
     if not starts or starts.column.inferred:
         # Beside dates, a number under Expiration is someone's own sum, in who knows what unit.
         roles = ("years", "days") if ends else ("years", "days", "t")
-        for role in sorted(roles, key=columns.told, reverse=True):
-            if told is None and (found := tenors(reading, role)):
+        for role in sorted(roles, key=columns.is_mapped, reverse=True):
+            if given is None and (found := tenors(reading, role)):
                 years, may_be_days = found
-                return Expiries(years, years, may_be_days=may_be_days)
+                return TimesToExpiry(years, years, may_be_days=may_be_days)
     if ends and starts:
-        return _count(reading, starts, ends)
-    if ends and ends.doubt:
-        reading.ask(ends.doubt)
+        return _count_years(reading, starts, ends)
+    if ends and ends.ambiguity:
+        reading.add_faults(ends.ambiguity)
     raise missing(reading, "as_of" if ends else "t")
 
 
-def quote_dates(reading: Reading) -> Dates | None:
-    told = reading.query.as_of
-    return Dates(reading.columns.empty("query"), [told]) if told else quote_dates_in_file(reading)
-
-
-def quote_dates_in_file(reading: Reading) -> Dates | None:
-    dates = _dated(reading, "as_of")
-    return dates and without_midnights(
-        with_clocks(reading.columns, "as_of", dates), zoned_too=False
+def quote_dates(reading: Reading) -> DateColumn | None:
+    given = reading.query.as_of
+    return (
+        DateColumn(reading.columns.empty("query"), [given])
+        if given
+        else quote_dates_in_file(reading)
     )
 
 
-def _dated(reading: Reading, role: str) -> Dates | None:
+def quote_dates_in_file(reading: Reading) -> DateColumn | None:
+    dates = _dates_in_role(reading, "as_of")
+    return dates and without_midnights(
+        with_times_of_day(reading.columns, "as_of", dates), zoned_too=False
+    )
+
+
+def _dates_in_role(reading: Reading, role: str) -> DateColumn | None:
     def quote_day() -> date | None:
         dates = quote_dates(reading) if role == "t" else None
-        return min(map(day_of, filter(None, dates.moments))) if dates and not dates.doubt else None
+        return (
+            min(map(day_of, filter(None, dates.moments))) if dates and not dates.ambiguity else None
+        )
 
     columns, order = reading.columns, reading.query.date_order
     found = (read_dates(columns, column, order, quote_day) for column in columns.of(role))
     return next((dates for dates in found if any(dates.moments)), None)
 
 
-def _expiry_dates(reading: Reading) -> Dates | None:
+def _expiry_dates(reading: Reading) -> DateColumn | None:
     if isinstance(reading.query.t, date):
-        return Dates(reading.columns.empty("query"), [reading.query.t])
-    dates, symbols = _dated(reading, "t"), reading.columns.symbols
-    if dates and not (symbols and (dates.doubt or dates.column.origin == "title")):
+        return DateColumn(reading.columns.empty("query"), [reading.query.t])
+    dates, symbols = _dates_in_role(reading, "t"), reading.columns.symbols
+    if dates and not (symbols and (dates.ambiguity or dates.column.origin == "title")):
         check = check_against_cells if dates.column.origin == "title" else check_against_symbols
         check(reading, dates)
         if not reading.query.expiry_time:
-            dates = with_clocks(reading.columns, "t", dates)
+            dates = with_times_of_day(reading.columns, "t", dates)
         return without_midnights(dates, zoned_too=True)
-    if symbols is None or (reading.columns.told("t") and not dates):
+    if symbols is None or (reading.columns.is_mapped("t") and not dates):
         return None
-    return Dates(symbols[0], symbols[1]["expiry"].tolist(), "date")
+    return DateColumn(symbols[0], symbols[1]["expiry"].tolist(), "date")
 
 
-def _count(reading: Reading, starts: Dates, ends: Dates) -> Expiries:
+def _count_years(reading: Reading, starts: DateColumn, ends: DateColumn) -> TimesToExpiry:
     """Count once for each distinct quote time, expiry and way of settling."""
     starts, ends = take_dates(reading, "as_of", starts), take_dates(reading, "t", ends)
     shape = (len(starts.moments), len(ends.moments), 2)
@@ -109,15 +120,17 @@ def _count(reading: Reading, starts: Dates, ends: Dates) -> Expiries:
             series[case] = known.setdefault((day_of(as_of), end, close), len(known))
     if used := {f"{close:%H:%M} {close.tzinfo}" for *_, close in known if close}:
         form = ", ".join(sorted(used, reverse=True))
-        reading.note("expiry_time", "query" if reading.query.expiry_time else "layout", form=form)
-    return Expiries(years[inverse], series[inverse], starts, written[inverse])
+        reading.record_origin(
+            "expiry_time", "query" if reading.query.expiry_time else "layout", form=form
+        )
+    return TimesToExpiry(years[inverse], series[inverse], starts, written[inverse])
 
 
-def take_dates(reading: Reading, name: str, dates: Dates) -> Dates:
+def take_dates(reading: Reading, name: str, dates: DateColumn) -> DateColumn:
     """Return the dates with a zone for each time, and reject the options that have no date."""
-    column, moments, form, doubt = dates
-    if doubt:
-        reading.ask(doubt)
+    column, moments, form, ambiguity = dates
+    if ambiguity:
+        reading.add_faults(ambiguity)
     reading.use(name, column, form)
     unread = np.fromiter((each is None for each in moments), bool)
     reading.reject(
@@ -130,7 +143,7 @@ def _settled_at_opening(reading: Reading) -> Mask:
     """A column decides, or else the root. SPXW is no SPX, though a flag may be the index's."""
     columns, roots = reading.columns, reading.columns.roots
     by_root = stated = reading.blank()
-    if flags := next(columns.incidental("am_settled"), None):
+    if flags := next(columns.optional("am_settled"), None):
         stated = flags.each(parse_settlement)[flags.codes]
     if roots and columns.market is UNITED_STATES:
         by_root = roots.each(settles_at_opening)[roots.codes]
@@ -144,10 +157,10 @@ def _times_of_day(
 
     A file's bare date stands for the close, which is no whole number of days before an opening.
     """
-    told, market = reading.query.expiry_time, reading.columns.market
+    given, market = reading.query.expiry_time, reading.columns.market
     if isinstance(as_of, datetime):
         close = market.exchange.close_on(expiry) if market else None
-        return as_of, told or (XNYS.opening if at_opening else close)
-    if at_opening and not (told or reading.query.as_of):
+        return as_of, given or (XNYS.opening if at_opening else close)
+    if at_opening and not (given or reading.query.as_of):
         return datetime.combine(as_of, XNYS.close_on(as_of)), XNYS.opening
     return as_of, None

@@ -8,13 +8,13 @@ from app.files.contracts.reading import Reading, cell_fault
 from app.files.notation.dates import parse_date
 from app.files.notation.numbers import is_number
 from app.files.values.columns import cancellable
-from app.files.values.date_column import Dates
+from app.files.values.date_column import DateColumn
 from app.schemas.constraints import Constraint
 
 
-def check_against_symbols(reading: Reading, dates: Dates) -> None:
+def check_against_symbols(reading: Reading, dates: DateColumn) -> None:
     """Allow a day for time zones, and two where an old symbol has the Saturday after a holiday."""
-    if reading.columns.symbols is None or dates.column.told:
+    if reading.columns.symbols is None or dates.column.mapped:
         return
     column, symbols = reading.columns.symbols
     own, theirs = (
@@ -27,7 +27,7 @@ def check_against_symbols(reading: Reading, dates: Dates) -> None:
     reading.reject(differ, column.codes, lambda i: rule.fault("symbol", column.texts[i]).message)
 
 
-def check_against_cells(reading: Reading, headings: Dates) -> None:
+def check_against_cells(reading: Reading, headings: DateColumn) -> None:
     """Check a heading's date against a column that gives a part of it, like `Mar 19`."""
     column = next(reading.columns.of("t"))
     if column.origin != "column":

@@ -11,7 +11,7 @@ from app.files.contracts.missing import WANTED, missing
 from app.files.contracts.reading import Reading, first_read
 from app.files.notation.symbols import parse_type, split_strike
 from app.files.values.columns import Column
-from app.files.values.number_column import Parsed
+from app.files.values.number_column import NumberColumn
 from app.problems import Fault, ProblemError
 from app.schemas.constraints import CONSTRAINTS, RATES, Constraint, constraint_on, suspicions
 
@@ -19,51 +19,53 @@ _SYMBOL_PRECISION = 0.001  # A symbol's strike has three decimals.
 
 
 def signs(reading: Reading) -> Array:
-    columns, told = reading.columns, reading.query.calput
+    columns, given = reading.columns, reading.query.calput
     by_side = [side.sign for side in columns.sides]
-    if told is not None and len(by_side) == 2:
+    if given is not None and len(by_side) == 2:
         message = "Each line of the file has both a call and a put. Leave calput out."
         raise ProblemError(Fault("unreadable_file", "calput", message))
-    if told is not None:
-        return reading.constant("calput", told)
+    if given is not None:
+        return reading.constant("calput", given)
     if by_side[0]:
-        reading.note("calput", "layout", form=", ".join(side.whereabouts for side in columns.sides))
+        reading.record_origin(
+            "calput", "layout", form=", ".join(side.location for side in columns.sides)
+        )
         values = columns.by_side(by_side)
     else:
         parsed = first_read(chain(columns.of("calput"), _strike_suffixes(reading)), _types)
         parsed = _or_in_symbols(reading, "calput", "sign", parsed)
         values = reading.take("calput", parsed, CONSTRAINTS["calput"])
-        if parsed.column.told:
+        if parsed.column.mapped:
             return values
     for others in (_in_symbols(reading, "sign"), first_read(_strike_suffixes(reading), _types)):
         _check_against(reading, "calput", others, values)
     return values
 
 
-def _types(column: Column) -> Parsed:
-    return Parsed(column, column.each(parse_type))
+def _types(column: Column) -> NumberColumn:
+    return NumberColumn(column, column.each(parse_type))
 
 
 def _strike_suffixes(reading: Reading) -> Iterator[Column]:
     """Yield the types in strikes like 50.00C."""
-    for column in reading.columns.incidental("x"):
+    for column in reading.columns.optional("x"):
         yield replace(column, texts=[split_strike(text)[1] for text in column.texts])
 
 
 def strikes(reading: Reading) -> Array:
     """Return the strikes as they are written."""
 
-    def read(column: Column) -> Parsed:
+    def read(column: Column) -> NumberColumn:
         bare = [split_strike(text)[0] for text in column.texts]
         return reading.numbers.amounts(replace(column, texts=bare))
 
     parsed = _or_in_symbols(reading, "x", "strike", first_read(reading.columns.of("x"), read))
     symbols = _in_symbols(reading, "strike")
-    if symbols and not (parsed.column.told or reading.query.strike_divisor):
+    if symbols and not (parsed.column.mapped or reading.query.strike_divisor):
         in_thousandths = np.isclose(parsed.by_option() / 1000, symbols.by_option(), atol=0)
         parsed = symbols if in_thousandths.all() else parsed  # as an OCC symbol's digits are
     values = reading.take("x", parsed, CONSTRAINTS["x"])
-    if not parsed.column.told:  # A symbol may have the strike in either unit.
+    if not parsed.column.mapped:  # A symbol may have the strike in either unit.
         with np.errstate(all="ignore"):
             divided = values / (reading.query.strike_divisor or reading.source.strike_divisor)
         _check_against(reading, "x", symbols, values, divided)
@@ -73,12 +75,12 @@ def strikes(reading: Reading) -> Array:
 @np.errstate(all="ignore")
 def in_currency(reading: Reading, strikes: Array, spots: Array) -> Array:
     """Divide strikes by the query's divisor, or by the source's if that brings most nearer to s."""
-    told, usual = reading.query.strike_divisor, reading.source.strike_divisor
+    given, usual = reading.query.strike_divisor, reading.source.strike_divisor
     ratios, midway = strikes / spots, np.sqrt(usual)
-    divisor = told or (usual if (ratios > midway).sum() > (ratios <= midway).sum() else 1)
+    divisor = given or (usual if (ratios > midway).sum() > (ratios <= midway).sum() else 1)
     if divisor == 1:
         return strikes
-    reading.note("strike_divisor", "query" if told else "layout", form=f"{divisor:g}")
+    reading.record_origin("strike_divisor", "query" if given else "layout", form=f"{divisor:g}")
     divided, constraint = strikes / divisor, CONSTRAINTS["x"]
     why = f"x is out of range once divided: {constraint.rule}."
     reading.reject(~constraint.admits(divided), None, lambda _: why)
@@ -96,17 +98,19 @@ def between_bid_and_ask(reading: Reading) -> Array | None:
     columns, read = reading.columns, reading.numbers.amounts
     if not columns.table.header.roles >= {"s_bid", "s_ask"} or first_read(columns.of("s"), read):
         return None
-    bid, ask = (first_read(columns.incidental(role), read) for role in ("s_bid", "s_ask"))
+    bid, ask = (first_read(columns.optional(role), read) for role in ("s_bid", "s_ask"))
     if bid is None or ask is None:
         return None
     low, high = (reading.take("s", each, CONSTRAINTS["s"]) for each in (bid, ask))
-    reading.note("s", "column", f"{bid.column.header} + {ask.column.header}", f"mid, {bid.form}")
+    reading.record_origin(
+        "s", "column", f"{bid.column.header} + {ask.column.header}", f"mid, {bid.form}"
+    )
     return 0.5 * low + 0.5 * high
 
 
 def market_input(reading: Reading, name: str) -> Array:
-    if (told := getattr(reading.query, name)) is not None:
-        return reading.constant(name, told)
+    if (given := getattr(reading.query, name)) is not None:
+        return reading.constant(name, given)
     read = reading.numbers.rates if name in RATES else reading.numbers.amounts
     parsed = first_read(reading.columns.of(name), read)
     if parsed is None:
@@ -116,7 +120,9 @@ def market_input(reading: Reading, name: str) -> Array:
     return reading.take(name, parsed, constraint)
 
 
-def _or_in_symbols(reading: Reading, name: str, part: str, parsed: Parsed | None) -> Parsed:
+def _or_in_symbols(
+    reading: Reading, name: str, part: str, parsed: NumberColumn | None
+) -> NumberColumn:
     """A column wins over the symbols, and they over a title."""
     if parsed is None or parsed.column.origin == "title":
         parsed = _in_symbols(reading, part) or parsed
@@ -125,15 +131,17 @@ def _or_in_symbols(reading: Reading, name: str, part: str, parsed: Parsed | None
     return parsed
 
 
-def _in_symbols(reading: Reading, part: str) -> Parsed | None:
+def _in_symbols(reading: Reading, part: str) -> NumberColumn | None:
     if reading.columns.symbols is None:
         return None
     column, symbols = reading.columns.symbols
-    return Parsed(column, symbols[part])
+    return NumberColumn(column, symbols[part])
 
 
 @np.errstate(all="ignore")
-def _check_against(reading: Reading, name: str, others: Parsed | None, *values: Array) -> None:
+def _check_against(
+    reading: Reading, name: str, others: NumberColumn | None, *values: Array
+) -> None:
     """Reject the options for which another cell gives none of the values."""
     if others:
         column, expected = others.column, others.by_option()

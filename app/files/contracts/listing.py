@@ -6,15 +6,15 @@ from dataclasses import replace
 from datetime import datetime
 
 from app.arrays import Array, Mask
-from app.files.contracts.expiries import Expiries
+from app.files.contracts.expiries import TimesToExpiry
 from app.files.contracts.reading import Reading, first_read
 from app.files.notation.dates import day_of
-from app.files.notation.numbers import roughly
+from app.files.notation.numbers import lenient_number
 from app.files.notation.symbols import parse_style
 from app.files.notation.text import quoted
 from app.files.query import pasted
 from app.files.values.columns import Column
-from app.files.values.number_column import Parsed
+from app.files.values.number_column import NumberColumn
 from app.problems import Notice
 from app.schemas.constraints import STYLES, Constraint
 
@@ -33,12 +33,12 @@ def exclude(reading: Reading) -> None:
     if roots is None:
         return
     # In a market that isn't known, it takes the plain root beside it to tell an adjusted one.
-    plain, pattern = set(roots.texts), market.adjusted_root if market else None
+    present, pattern = set(roots.texts), market.adjusted_root if market else None
 
     def is_adjusted(root: str) -> bool:
         if pattern:
             return bool(re.fullmatch(pattern, root))
-        return len(root) > 1 and root[-1].isdigit() and root[:-1] in plain
+        return len(root) > 1 and root[-1].isdigit() and root[:-1] in present
 
     _exclude(reading, replace(roots, header="The root"), is_adjusted, _ADJUSTED)
 
@@ -53,25 +53,25 @@ def _exclude(reading: Reading, column: Column, test: Callable[[str], object], wh
 
 def exercise(reading: Reading) -> Array:
     """Return AMERICAN or EUROPEAN, or NaN where neither the query nor the file says."""
-    columns, told = reading.columns, reading.query.exercise
-    if told:
-        return reading.constant("exercise", STYLES[told])
+    columns, given = reading.columns, reading.query.exercise
+    if given:
+        return reading.constant("exercise", STYLES[given])
     parsed = first_read(columns.of("exercise"), _styles)
-    if parsed is None and columns.told("exercise"):
+    if parsed is None and columns.is_mapped("exercise"):
         parsed = _styles(next(columns.of("exercise")))
     return reading.take("exercise", parsed, _STYLE, optional=True) if parsed else reading.blank()
 
 
-def _styles(column: Column) -> Parsed:
-    return Parsed(column, column.each(parse_style))
+def _styles(column: Column) -> NumberColumn:
+    return NumberColumn(column, column.each(parse_style))
 
 
-def market_closed(reading: Reading, times: Expiries, priced: Mask) -> Iterator[Notice]:
+def market_closed(reading: Reading, times: TimesToExpiry, priced: Mask) -> Iterator[Notice]:
     market = reading.columns.market
     if not (market and times.starts) or reading.query.as_of:
         return
-    volumes = reading.columns.incidental("volume") if market.extra_sessions else ()
-    if any((each.each(roughly) > 0).any() for each in volumes):
+    volumes = reading.columns.optional("volume") if market.extra_sessions else ()
+    if any((each.each(lenient_number) > 0).any() for each in volumes):
         return
     exchange = market.exchange
     for moment in times.starts.among(priced):

@@ -29,7 +29,7 @@ def missing(reading: Reading, name: str, offered: list[str] | None = None) -> Pr
     by_column = name in ("x", "sigma")  # No parameter gives these outright.
     absent = offered is None and not by_column
     found = f"the file has no {what}" if absent else f"no {what} was recognised in the file"
-    if column := next(reading.columns.incidental(name), None):
+    if column := next(reading.columns.optional(name), None):
         example = next(filter(None, column.texts), "")
         blank = "gives no value above the options" if column.origin == "title" else "is empty"
         content = f"has {quoted(example)}" if example else blank
@@ -40,7 +40,7 @@ def missing(reading: Reading, name: str, offered: list[str] | None = None) -> Pr
     ifail = CONSTRAINTS[name].ifail if name in CONSTRAINTS else None
     fault = Fault("unreadable_file", name, message, ifail)
     if by_column:
-        listed = f"{message} {reading.columns.table.header.listing()}"
+        listed = f"{message} {reading.columns.table.header.describe()}"
         fault = Fault("unreadable_file", "columns", listed, ifail if column else None)
     reading.missing.add(name)
     reading.faults.setdefault(name, fault)

@@ -1,4 +1,4 @@
-"""What reading a chain finds: where inputs came from, faulty rows, and what is missing."""
+"""What reading a file finds: where inputs came from, faulty rows, and what is missing."""
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -10,8 +10,8 @@ from app.arrays import Array, Indices, Mask
 from app.files.notation.numbers import is_none
 from app.files.query import FileQuery
 from app.files.values.columns import Column, Columns, Origin, cancellable
-from app.files.values.number_column import NumberReader, Parsed
-from app.memory import held
+from app.files.values.number_column import NumberColumn, NumberColumnReader
+from app.memory import charged
 from app.problems import Fault, Notice, ProblemError
 from app.schemas.constraints import Constraint
 
@@ -27,7 +27,7 @@ class Reading:
     def __init__(self, columns: Columns, query: FileQuery) -> None:
         self.columns, self.query = columns, query
         self.source = columns.table.source
-        self.numbers = NumberReader(columns.table, query)
+        self.numbers = NumberColumnReader(columns.table, query)
         self.inputs: dict[str, dict[str, Any]] = {}
         self.faults: dict[str, Fault] = {}
         self.missing: set[str] = set()  # the faults for which the file may have candidates
@@ -43,45 +43,47 @@ class Reading:
         try:
             return step(self, *args)
         except ProblemError as problem:
-            self.ask(problem)
+            self.add_faults(problem)
             return None
 
-    def if_clear(self, step: Callable[["Reading", *Args], T], *args: *Args) -> T | None:
+    def unless_ambiguous(self, step: Callable[["Reading", *Args], T], *args: *Args) -> T | None:
         """Run a step that the answer doesn't need, and that is therefore worth no question."""
         with suppress(ProblemError):
             return step(self, *args)
         return None
 
-    def ask(self, problem: ProblemError) -> None:
+    def add_faults(self, problem: ProblemError) -> None:
         for fault in problem.faults:  # One answer settles a parameter, but `columns` takes many.
             topic = fault.message if fault.field == "columns" else str(fault.field)
             if fault not in self.faults.values():
                 self.faults.setdefault(topic, fault)
 
     def constant(self, name: str, value: float) -> Array:
-        self.note(name, "query")
+        self.record_origin(name, "query")
         return np.full(self.columns.options, value)
 
     def blank(self) -> Array:
         return np.full(self.columns.options, np.nan)
 
-    def incidental(self, columns: Iterable[Column], read: Callable[[Column], Parsed]) -> Array:
-        parsed = self.if_clear(lambda _: first_read(columns, read))
+    def optional_numbers(
+        self, columns: Iterable[Column], read: Callable[[Column], NumberColumn]
+    ) -> Array:
+        parsed = self.unless_ambiguous(lambda _: first_read(columns, read))
         return parsed.by_option() if parsed else self.blank()
 
-    def note(
+    def record_origin(
         self, name: str, origin: Origin, column: str | None = None, form: str | None = None
     ) -> None:
         self.inputs[name] = {"origin": origin, "column": column, "form": form}
 
     def use(self, name: str, column: Column, form: str | None) -> None:
-        """Note a column as an input's origin. A line that stops short of it can't be trusted."""
-        self.note(name, column.origin, column.header or None, form)
+        """Record a column as an input's origin. A line that stops short of it can't be trusted."""
+        self.record_origin(name, column.origin, column.header or None, form)
         if column.indices:
             self._check_width(self._widths <= self.columns.by_side(column.indices))
 
     def take(
-        self, name: str, parsed: Parsed, constraint: Constraint, *, optional: bool = False
+        self, name: str, parsed: NumberColumn, constraint: Constraint, *, optional: bool = False
     ) -> Array:
         """Return an input by option, and reject the options whose cells won't do."""
         column, values, form = parsed
@@ -109,7 +111,7 @@ class Reading:
         """Give valid options a message. Those of one code share theirs."""
         new = np.flatnonzero(options & ~self.invalid)
         distinct, inverse = np.unique(0 * new if codes is None else codes[new], return_inverse=True)
-        reasons = np.fromiter((held(why(int(code))) for code in cancellable(distinct)), object)
+        reasons = np.fromiter((charged(why(int(code))) for code in cancellable(distinct)), object)
         self.messages[new] = reasons[inverse]
 
     def _check_width(self, wrong: Mask) -> None:
@@ -133,6 +135,8 @@ def cell_fault(name: str, column: Column, code: int, why: str) -> str:
     return Constraint(None, why).fault(name, text).message
 
 
-def first_read(columns: Iterable[Column], read: Callable[[Column], Parsed]) -> Parsed | None:
+def first_read(
+    columns: Iterable[Column], read: Callable[[Column], NumberColumn]
+) -> NumberColumn | None:
     """Return the first of the columns in which anything can be read."""
     return next((each for each in map(read, columns) if np.isfinite(each.values).any()), None)

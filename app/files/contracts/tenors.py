@@ -11,24 +11,24 @@ from app.files.notation.text import quoted
 from app.files.notation.units import OTHER_PERIOD, PERIODS, split_tenor
 from app.files.rows.sheet import unreadable
 from app.files.values.columns import Column, cancellable
-from app.files.values.number_column import Parsed
+from app.files.values.number_column import NumberColumn
 from app.schemas.constraints import Constraint, suspicions
 from app.schemas.dates import DAYS_PER_YEAR
 
 _ANY_NUMBER = Constraint(None, "")  # A time of 0 or less has expired, which is no fault.
-_LONGEST = 20_000  # days. A larger number is some kind of date.
+_MAX_DAYS = 20_000  # A larger number is a date: a spreadsheet's serial dates start here.
 # Listed options run to about five years, and those with a fraction of a year to twenty.
-_MOST_WHOLE_YEARS, _MOST_YEARS = 5, 20
+_MAX_WHOLE_YEARS, _MAX_YEARS = 5, 20
 _PART_OF_DATE = re.compile(r"(0?[1-9]|1[0-2])[.,]20\d\d|20\d\d[.,](0[1-9]|1[0-2])|\d\d[.,]\d\d")
 
 
 def tenors(reading: Reading, role: str) -> tuple[Array, Column | None] | None:
     """Return the years, with their column if its whole numbers were only assumed to be years."""
 
-    def read(column: Column) -> Parsed:
+    def read(column: Column) -> NumberColumn:
         numbers = [split_tenor(text)[0] for text in cancellable(column.texts)]
         _, values, form = reading.numbers.amounts(replace(column, texts=numbers))
-        return Parsed(column, np.where(values < _LONGEST, values, np.nan), form)
+        return NumberColumn(column, np.where(values < _MAX_DAYS, values, np.nan), form)
 
     parsed = first_read(reading.columns.of(role), read)
     if parsed is None:
@@ -44,7 +44,7 @@ def tenors(reading: Reading, role: str) -> tuple[Array, Column | None] | None:
     years = values / np.array([per_year[each or period] for each in periods])
     reading.warnings += suspicions("t", years[bare])
     whole = not stated and (values[bare] % 1 == 0).all()
-    taken = reading.take("t", Parsed(column, years, f"{period}, {form}"), _ANY_NUMBER)
+    taken = reading.take("t", NumberColumn(column, years, f"{period}, {form}"), _ANY_NUMBER)
     return taken, column if whole else None
 
 
@@ -52,7 +52,7 @@ def _stated_period(role: str, column: Column) -> str | None:
     named = next((period for period, each in PERIODS.items() if each.search(column.label)), None)
     if named in ("months", "weeks"):  # which no role stands for
         return named
-    if role != "t" and column.told:
+    if role != "t" and column.mapped:
         return role
     if other := OTHER_PERIOD.search(column.label):
         raise unreadable(
@@ -62,13 +62,13 @@ def _stated_period(role: str, column: Column) -> str | None:
     return "days" if role == "days" else named
 
 
-def _years_unless_doubtful(role: str, parsed: Parsed, bare: Mask) -> str:
+def _years_unless_doubtful(role: str, parsed: NumberColumn, bare: Mask) -> str:
     column, values = parsed.column, parsed.values[bare]
     texts = [column.texts[i] for i in np.flatnonzero(bare)]
     if role == "t" and all(map(_PART_OF_DATE.fullmatch, cancellable(texts))):
         choices = f"the whole date to the file, or t, or {column.named_as('years')} if it is years"
         raise column.question("t", f"{quoted(texts[0])} looks like a part of a date", choices)
-    if values.max() > (_MOST_WHOLE_YEARS if (values % 1 == 0).all() else _MOST_YEARS):
+    if values.max() > (_MAX_WHOLE_YEARS if (values % 1 == 0).all() else _MAX_YEARS):
         choices = " or ".join(map(column.named_as, ("days", "years")))
         raise column.question("columns", f"{values.max():g} may be days or years", choices)
     return "years"

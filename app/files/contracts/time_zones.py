@@ -6,22 +6,22 @@ from app.files.contracts.reading import Reading
 from app.files.notation.dates import zone_in, zone_word
 from app.files.notation.text import quoted
 from app.files.values.columns import Column, cancellable
-from app.files.values.date_column import Dates
+from app.files.values.date_column import DateColumn
 from app.problems import ProblemError
 
 
-def with_zones(reading: Reading, dates: Dates) -> list[date | None]:
+def with_zones(reading: Reading, dates: DateColumn) -> list[date | None]:
     """Give each time the zone that its cell names, else its header, the query or the source."""
-    column, told = dates.column, reading.query.timezone or reading.source.timezone
+    column, given = dates.column, reading.query.timezone or reading.source.timezone
     stated = zone_in(column.label)
     zoned = list(dates.moments)
     for i, moment in enumerate(cancellable(dates.moments)):
         if isinstance(moment, datetime) and moment.tzinfo is None:
             word = zone_word(column.texts[i])
-            zone = told if word else stated or told
+            zone = given if word else stated or given
             settled = zone and (not word or _is_called(zone, word, moment))
             if not settled and "timezone" not in reading.faults:
-                reading.ask(_which_zone(column, column.texts[i], word))
+                reading.add_faults(_which_zone(column, column.texts[i], word))
             zoned[i] = moment.replace(tzinfo=zone or UTC)
     return zoned
 

@@ -7,17 +7,20 @@ from statistics import median
 from typing import NamedTuple
 
 from app.cancellation import checkpoint
-from app.files.notation.headers import AUXILIARY, INFERRED, OUTER, TOLD, Meaning, meanings, sided
+from app.files.notation.headers import AUXILIARY, INFERRED, MAPPED, OUTER, Meaning, meanings, sided
 from app.files.notation.text import key, quoted
 from app.files.query import pasted
-from app.files.rows.sheet import WIDEST, Row, Sheet, unreadable
+from app.files.rows.sheet import MAX_COLUMNS, Row, Sheet, unreadable
 from app.problems import Fault, ProblemError
 
 DIGIT = re.compile(r"\d")
-_HEAD = 100  # rows in which the header is sought
+_MAX_HEADER_ROW = 100  # That leaves room for titles and small tables above the header.
+_LAST_ROWS = 9  # of those searched. They are surely data, so they show how full a row of data is.
+_MAX_NAME_LENGTH = 100  # A longer header goes by its number, to keep a URL short.
+_MAX_HEADERS_SHOWN = 25  # in a message. Most files have fewer.
 _NUMBER = re.compile(r"\W{0,3}\d")
 
-Told = Sequence[tuple[str, str]]  # roles, each with the name of its column
+ColumnMapping = Sequence[tuple[str, str]]  # roles, each with the name of its column
 
 
 class Header(NamedTuple):
@@ -43,7 +46,7 @@ class Header(NamedTuple):
         places = range(len(self.names))
         return [min(places, key=lambda i: (bool(self.meanings[i]), abs(2 * i + 1 - len(places))))]
 
-    def merit(self, usual_cells: float) -> tuple[bool, bool, int, int]:
+    def score(self, usual_cells: float) -> tuple[bool, bool, int, int]:
         """Prefer a row with a strike, then one as full as the data, then more known names."""
         strikes = "x" in self.roles
         full = len(self.names) > 1 and 2 * sum(map(bool, self.names)) > usual_cells
@@ -54,55 +57,57 @@ class Header(NamedTuple):
 
     def find(self, called: str, parameter: str) -> list[int]:
         """Return the columns that a parameter names, or refuse."""
-        found = [i for i, name in enumerate(self.names) if _call(called) in _calls(i, name)]
+        sought = _lookup_key(called)
+        found = [i for i, name in enumerate(self.names) if sought in _lookup_keys(i, name)]
         if not found:
-            message = f"No column is called {quoted(called)}. {self.listing()}"
+            message = f"No column is called {quoted(called)}. {self.describe()}"
             raise ProblemError(Fault("unreadable_file", parameter, message))
         return found
 
     def reference(self, i: int) -> str:
         """Return what a parameter calls a column, fit to be pasted into a URL."""
         name = self.names[i]
-        plainly = 0 < len(name) <= 100 and not set(name) & set(",:#") and self.find(name, "") == [i]
-        return pasted(name if plainly else f"#{i + 1}")
+        usable = 0 < len(name) <= _MAX_NAME_LENGTH and not set(name) & set(",:#")
+        return pasted(name if usable and self.find(name, "") == [i] else f"#{i + 1}")
 
     def with_roles(self, roles: Mapping[str, str]) -> "Header":
         """Give some names the roles that a source has for them, unless the query has spoken."""
-        told = {each.role for column in self.meanings for each in column if each.rank == TOLD}
+        mapped = {each.role for column in self.meanings for each in column if each.rank == MAPPED}
         found = list(self.meanings)
         for i, name in enumerate(self.names):
             role = roles.get(key(name))
-            if role and role not in told and not any(each.rank == TOLD for each in found[i]):
+            if role and role not in mapped and not any(each.rank == MAPPED for each in found[i]):
                 found[i] = [Meaning(role, INFERRED - 1)]  # after the usual names, before any guess
         return self._replace(meanings=found)
 
-    def listing(self) -> str:
-        shown = map(quoted, islice(filter(None, self.names), 25))
+    def describe(self) -> str:
+        shown = map(quoted, islice(filter(None, self.names), _MAX_HEADERS_SHOWN))
         where = f"headers on line {self.line}" if self.line else "members of the records"
         return f"The {where} are {', '.join(shown)}."
 
 
-def find_header(sheet: Sheet, told: Told) -> Header:
-    heads = {by: list(islice(sheet.rows(by), _HEAD)) for by in sheet.separators}
+def find_header(sheet: Sheet, mapping: ColumnMapping) -> Header:
+    heads = {by: list(islice(sheet.rows(by), _MAX_HEADER_ROW)) for by in sheet.separators}
     first = next((row for row in heads[sheet.separators[0]] if "".join(row.cells).strip()), None)
     if first is None:
         raise unreadable("The file is empty. Send it as the body, or as the form field file.")
     header: Header | None
     if sheet.records:
-        header = read_header(0, "", heads[""][0].cells, told)
+        header = read_header(0, "", heads[""][0].cells, mapping)
     else:
-        candidates = (each for by in heads for each in _candidates(heads[by], by, told))
-        usual = max(median(map(_filled, head[-9:])) for head in heads.values())
-        header = max(candidates, key=lambda each: each.merit(usual), default=None)
+        candidates = (each for by in heads for each in _candidates(heads[by], by, mapping))
+        usual = max(median(map(_filled, head[-_LAST_ROWS:])) for head in heads.values())
+        header = max(candidates, key=lambda each: each.score(usual), default=None)
     if header is None or not header.roles & {"x", "symbol"}:
         if first.cells[0].lstrip().startswith("<"):
             raise unreadable("The file looks like XML or HTML. Save the table as CSV.")
         if header is None or len(header.names) < 2:
             raise unreadable(
-                f"No header was found in the first {_HEAD} lines. Expected up to {WIDEST} names "
-                "such as strike, type and expiry, with commas, semicolons or tabs between them."
+                f"No header was found in the first {_MAX_HEADER_ROW} lines. Expected up to "
+                f"{MAX_COLUMNS} names such as strike, type and expiry, with commas, semicolons or "
+                "tabs between them."
             )
-    for _, name in told:
+    for _, name in mapping:
         header.find(name, "columns")
     return header
 
@@ -111,20 +116,20 @@ def _filled(row: Row) -> int:
     return len(row.cells) - row.cells.count("")
 
 
-def _candidates(head: Iterable[Row], separator: str, told: Told) -> Iterator[Header]:
+def _candidates(head: Iterable[Row], separator: str, mapping: ColumnMapping) -> Iterator[Header]:
     """Yield each row of words as a header, alone and together with the row above."""
     # A column's number fits any row, and must not make a header of one with numbers in it.
-    by_name = [(role, name) for role, name in told if not name.startswith("#")]
+    by_name = [(role, name) for role, name in mapping if not name.startswith("#")]
     for above, row in pairwise(chain([Row(0, [])], head)):
         checkpoint()
-        cells = [cell.strip() for cell in row.cells[: WIDEST + 1]]
+        cells = [cell.strip() for cell in row.cells[: MAX_COLUMNS + 1]]
         numbers = sum(bool(_NUMBER.match(cell)) for cell in cells)
-        if len(cells) > WIDEST or 2 * numbers >= sum(map(bool, cells)):
+        if len(cells) > MAX_COLUMNS or 2 * numbers >= sum(map(bool, cells)):
             continue
         valueless = not numbers and not any(map(DIGIT.search, above.cells))
         if valueless and 1 < len(above.cells) <= len(cells):
-            yield read_header(row.line, separator, list(_joined(above.cells, cells)), told)
-        yield read_header(row.line, separator, cells, by_name if numbers else told)
+            yield read_header(row.line, separator, list(_joined(above.cells, cells)), mapping)
+        yield read_header(row.line, separator, cells, by_name if numbers else mapping)
 
 
 def _joined(uppers: list[str], lowers: list[str]) -> Iterator[str]:
@@ -144,26 +149,26 @@ def read_header(
     line: int,
     separator: str,
     names: list[str],
-    told: Told,
+    mapping: ColumnMapping,
     meanings: Callable[[str], list[Meaning]] = meanings,
 ) -> Header:
     """Give each name its meanings. A column or a role that the query speaks of has no other."""
-    taken = {role for role, _ in told}
-    wanted = [(role, _call(called)) for role, called in told]
+    taken = {role for role, _ in mapping}
+    wanted = [(role, _lookup_key(called)) for role, called in mapping]
     found = []
     for i, name in enumerate(names):
-        sign, answers_to = (sided(name)[0], _calls(i, name)) if told else (0.0, set())
-        roles = dict.fromkeys(role for role, call in wanted if call in answers_to)
-        given = [Meaning(role, TOLD, 0.0 if role == "calput" else sign) for role in roles]
+        sign, answers_to = (sided(name)[0], _lookup_keys(i, name)) if mapping else (0.0, set())
+        roles = dict.fromkeys(role for role, wanted_key in wanted if wanted_key in answers_to)
+        given = [Meaning(role, MAPPED, 0.0 if role == "calput" else sign) for role in roles]
         found.append(given or [each for each in meanings(name) if each.role not in taken])
     return Header(line, separator, names, found)
 
 
-def _call(called: str) -> str:
+def _lookup_key(called: str) -> str:
     return called if called.startswith(("#", OUTER)) else key(called) or called
 
 
-def _calls(i: int, name: str) -> set[str]:
+def _lookup_keys(i: int, name: str) -> set[str]:
     """Return what a column answers to: its number, its name, and that without Call or Put."""
     own = set() if name.startswith(OUTER) else {key(name), key(sided(name)[1])}
     return {f"#{i + 1}", name, *own}

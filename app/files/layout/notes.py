@@ -19,8 +19,8 @@ TOTAL = re.compile(
     r"[\0 ]*+((grand |sub-?)?total[se]?|totaux|tot|sum|summe|somme|gesamt\w{0,9}|average|mean)\b",
     re.IGNORECASE,
 )
-_TELLING = 50  # Cells enough to tell an option from a note.
-_FEW = 3  # cells, as a heading may have
+_MAX_CELLS_EXAMINED = 50  # Cells enough to tell an option from a note.
+_MAX_HEADING_CELLS = 3  # as in `Calls,Expiry:,19 Mar`
 _WORD = re.compile(r"[a-z]{2}")
 
 
@@ -28,7 +28,7 @@ def holds_options(cells: list[str], record: str, contract: int, header: Header) 
     """`record` is the cells packed, and `contract` the column of the strike or symbol."""
     strike = cells[contract] if contract < len(cells) else ""
     count = len(cells) - cells.count("")
-    sparse = count <= _FEW and count < len(header.names)
+    sparse = count <= _MAX_HEADING_CELLS and count < len(header.names)
     if DIGIT.search(strike) and count > 1 and not TOTAL.match(record):
         if sparse and _is_heading(cells, header):
             return False
@@ -48,7 +48,7 @@ def repeats(header: Header, cells: list[str]) -> bool:
 
 def _is_faulty_option(cells: list[str], strike: str, header: Header, *, sparse: bool) -> bool:
     """Without a plain strike, an option has a symbol, a number, or a type or date in its place."""
-    filled = list(islice(filter(str.strip, cells), _TELLING))
+    filled = list(islice(filter(str.strip, cells), _MAX_CELLS_EXAMINED))
     if any(map(parse_symbol, filled)):
         return True
     if len(filled) <= 1:

@@ -6,20 +6,22 @@ from functools import lru_cache, partial
 
 from app.files.layout.header import Header
 from app.files.notation.dates import day_of, is_written_date, parse_date
-from app.files.notation.numbers import roughly
+from app.files.notation.numbers import lenient_number
 from app.files.notation.symbols import parse_symbol, parse_type
-from app.files.notation.text import plain, quoted
+from app.files.notation.text import MAX_LISTED, normalized, quoted
 from app.files.query import FileQuery
 from app.problems import Fault, ProblemError
-
-_SHOWN = 10  # cells of a column, when no line is kept
 
 
 class Selection:
     """A line is kept if each column that is named has one of the values given for it."""
 
     def __init__(
-        self, header: Header, query: FileQuery, shift: int, spelled: Callable[[str], str] = plain
+        self,
+        header: Header,
+        query: FileQuery,
+        shift: int,
+        spelled: Callable[[str], str] = normalized,
     ) -> None:
         """`spelled` gives texts that are to match one spelling."""
         among = partial(_is_among, order=query.date_order, shift=shift, spelled=spelled)
@@ -38,7 +40,7 @@ class Selection:
         for indices, test in self._tests.items():
             own = [cells[i].strip() for i in indices if i < len(cells)]
             kept = kept and any(map(test, own))
-            if len(seen := self._seen[indices[0]]) < _SHOWN:
+            if len(seen := self._seen[indices[0]]) < MAX_LISTED:
                 seen.update(dict.fromkeys(own))
         return kept
 
@@ -62,7 +64,7 @@ def _is_among(
     days = {day_of(moment) for moment in moments if moment}
     return any(
         spelled(value) in texts
-        or roughly(value) == roughly(cell)
+        or lenient_number(value) == lenient_number(cell)
         or parse_type(value) == parse_type(cell)
         or (is_written_date(value) and value[:4].isdigit() and parse_date(value) in days)
         for value in values

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from app.files.layout.table import Table
 from app.files.layout.titles import sides_named
 from app.files.notation.headers import AUXILIARY, Meaning
-from app.files.notation.numbers import is_none, roughly
+from app.files.notation.numbers import is_none, lenient_number
 from app.files.notation.symbols import is_type, parse_symbol, parse_type
 from app.files.notation.text import words
 from app.files.rows.sheet import unreadable
@@ -21,27 +21,27 @@ _QUOTES = (*_PREMIUMS, "sigma")
 # Never a call's and a put's at once
 _PER_OPTION = (*_PREMIUMS, "settlement", "volume", "open_interest", "open", "delta")
 _BY_CONTENT = 1_000  # The rank of a column that is known by its cells alone.
-_TELLING = 10  # cells
+_SAMPLE_CELLS = 10  # Parsing a symbol is slow, and a few cells show if a column has symbols.
 _EXCHANGE = re.compile(r"\b([bal]x|ex|exch\w*|venue)\b")  # C is Cboe, and P is NYSE Arca.
 
-Places = dict[Meaning, list[int]]
+IndicesByMeaning = dict[Meaning, list[int]]
 
 
 class Side(NamedTuple):
     """The columns of one option on each line. The sign is 0 where the cells give the type."""
 
     sign: float
-    columns: Places
+    columns: IndicesByMeaning
 
     @property
-    def whereabouts(self) -> str:
+    def location(self) -> str:
         first = min(_of(self.columns, *_QUOTES))
         return f"{'calls' if self.sign > 0 else 'puts'} from column {first + 1}"
 
 
 def find_sides(table: Table) -> list[Side]:
     """Return one side, or the calls' and then the puts'."""
-    columns: Places = defaultdict(list)
+    columns: IndicesByMeaning = defaultdict(list)
     for i, found in enumerate(table.header.meanings):
         for meaning in (*found, *_by_content(table, i)):
             columns[meaning].append(i)
@@ -63,7 +63,7 @@ def _by_content(table: Table, column: int) -> Iterator[Meaning]:
         yield Meaning("exercise", _BY_CONTENT)
     if any(each.role not in AUXILIARY for each in table.header.meanings[column]):
         return
-    some = sorted(texts)[:: len(texts) // _TELLING + 1]  # Shares may be among the symbols.
+    some = sorted(texts)[:: len(texts) // _SAMPLE_CELLS + 1]  # Shares may be among the symbols.
     if some and 2 * sum(bool(parse_symbol(text)) for text in some) >= len(some):
         yield Meaning("symbol", _BY_CONTENT)
     elif len("".join(texts)) > 1 and _are_types(texts):
@@ -78,11 +78,11 @@ def _are_types(cells: set[str]) -> bool:
     return all(is_none(cell) or is_type(cell) for cell in cells)
 
 
-def _without(columns: Places, *signs: float) -> Places:
+def _without(columns: IndicesByMeaning, *signs: float) -> IndicesByMeaning:
     return {each: found for each, found in columns.items() if each.sign not in signs}
 
 
-def _marked(columns: Places, sign: float) -> Side:
+def _marked(columns: IndicesByMeaning, sign: float) -> Side:
     """Gather a side by its headers. Beside `Call Bid`, a plain `Last` is no option's price."""
     own = {each: found for each, found in columns.items() if each.sign == sign}
     taken = {each.role for each in own} | set(_PER_OPTION)
@@ -90,7 +90,7 @@ def _marked(columns: Places, sign: float) -> Side:
     return Side(sign, own | {each: found for each, found in common if each.role not in taken})
 
 
-def _has_two_blocks(table: Table, columns: Places) -> bool:
+def _has_two_blocks(table: Table, columns: IndicesByMeaning) -> bool:
     """Quotes named twice are a call's and a put's, unless one column gives each line a type."""
     twice = [found for each, found in columns.items() if each.role in _QUOTES and len(found) == 2]
     typed = {i for i in _of(columns, "calput") if _signs(table, [i])}
@@ -101,10 +101,10 @@ def _has_two_blocks(table: Table, columns: Places) -> bool:
     return around or len(typed) == 2 or bool(_banner(table))
 
 
-def _blocks(columns: Places, strike: int) -> tuple[Places, Places]:
+def _blocks(columns: IndicesByMeaning, strike: int) -> tuple[IndicesByMeaning, IndicesByMeaning]:
     """Share out the columns. What is named once is common to both, but for a side's own quote."""
-    first: Places = {}
-    second: Places = {}
+    first: IndicesByMeaning = {}
+    second: IndicesByMeaning = {}
     for meaning, found in columns.items():
         left, right = [i for i in found if i < strike], [i for i in found if i > strike]
         central = meaning.role == "sigma" and found in ([strike - 1], [strike + 1])
@@ -118,7 +118,7 @@ def _blocks(columns: Places, strike: int) -> tuple[Places, Places]:
     return first, second
 
 
-def _first_sign(table: Table, first: Places, second: Places) -> float:
+def _first_sign(table: Table, first: IndicesByMeaning, second: IndicesByMeaning) -> float:
     """Calls come first, unless the cells, a banner or the run of the prices says otherwise."""
     own = [i for i in _of(first, "calput", "symbol") if i not in _of(second, "calput", "symbol")]
     if len(signs := _signs(table, own)) == 1:
@@ -137,7 +137,7 @@ def _first_sign(table: Table, first: Places, second: Places) -> float:
     return by_banner or by_prices or CALL
 
 
-def _of(columns: Places, *roles: str) -> list[int]:
+def _of(columns: IndicesByMeaning, *roles: str) -> list[int]:
     return [i for each, found in columns.items() if each.role in roles for i in found]
 
 
@@ -154,11 +154,11 @@ def _banner(table: Table) -> list[str]:
     return named if len(named) == 2 else []
 
 
-def _slope(table: Table, columns: Places) -> int:
+def _slope(table: Table, columns: IndicesByMeaning) -> int:
     """Count the steps at which a price rises with the strike, less those at which it falls."""
     strike, slope = table.header.contract_columns[0], 0
     for i in _of(columns, *_PREMIUMS):
-        points = [(roughly(row[strike]), roughly(row[i])) for row in table.sample]
+        points = [(lenient_number(row[strike]), lenient_number(row[i])) for row in table.sample]
         for (x0, p0), (x1, p1) in pairwise(point for point in points if point[1] > 0):
             slope += ((x1 - x0) * (p1 - p0) > 0) - ((x1 - x0) * (p1 - p0) < 0)
     return slope

@@ -11,28 +11,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.cancellation import checkpoint
-from app.files.layout.header import Header, Told, find_header, read_header
+from app.files.layout.header import ColumnMapping, Header, find_header, read_header
 from app.files.layout.notes import holds_options, repeats
 from app.files.layout.selection import Selection
 from app.files.notation.headers import AUXILIARY
 from app.files.notation.numbers import is_number
 from app.files.notation.symbols import parse_symbol, split_strike
-from app.files.notation.text import key, plain, quoted
+from app.files.notation.text import key, normalized, quoted
 from app.files.query import FileQuery, pasted
-from app.files.rows.sheet import WIDEST, Row, Sheet, unreadable
+from app.files.rows.sheet import MAX_COLUMNS, Row, Sheet, unreadable
 from app.files.sources import Source, source_of
 from app.formats.records import BREAK, pack, unpack
-from app.memory import held
+from app.memory import charged
 from app.problems import Fault, ProblemError, too_large
 
-_MOST_IN_NOTES = 200_000  # cells
-_SAMPLE = 20_000  # cells
-_BLOCK = 1_000  # rows
-_TELLING = 200  # characters of a cell. The rest of a longer one is only echoed.
-_MOST_SHEETS = 100
-_SPELLINGS = 5  # of one name in a column, as by case or spacing
-_OPENING = 100_000  # characters
-_OUTERMOST = 5  # notes at either end, where a vendor signs its files
+_MAX_NOTE_CELLS = 200_000  # Notes are held unpacked, and each is searched for inputs.
+_SAMPLE_CELLS = 20_000  # all of a chain of 1,000 lines, and a bound on the work for a longer one
+_BLOCK_ROWS = 1_000  # between checks that the client is still there
+_MAX_CELL_LENGTH = 200  # No name, number or date is longer. The rest of a cell is only echoed.
+_MAX_SHEETS = 100  # Each is searched for a header. A sheet for each expiry stays below this.
+_MAX_SPELLINGS = 5  # of one name in a column, as by case or spacing
+_HEAD_CHARACTERS = 100_000  # About 1,000 lines: whole expiries, yet quick to read many times over.
+_OUTERMOST_NOTES = 5  # notes at either end, where a vendor signs its files
 
 
 @dataclass
@@ -54,17 +54,19 @@ class Table:
     def add(self, row: Row, limit: int) -> None:
         if "".join(row.cells[self.width :]).strip():
             self.overfull.append(len(self.records))
-        self.records.append(held(pack(row.cells)))
+        self.records.append(charged(pack(row.cells)))
         self.lines.append(row.line)
         self.widths.append(len(row.cells))
         check_count(len(self.records), limit)
 
     def column(self, i: int) -> Iterator[list[str]]:
         """Yield a column's cells, a block at a time."""
-        for start in range(0, len(self.records), _BLOCK):
+        for start in range(0, len(self.records), _BLOCK_ROWS):
             checkpoint()
-            split = (record.split(BREAK, i + 1) for record in self.records[start : start + _BLOCK])
-            yield [cells[i].strip()[:_TELLING] if i < len(cells) else "" for cells in split]
+            split = (
+                record.split(BREAK, i + 1) for record in self.records[start : start + _BLOCK_ROWS]
+            )
+            yield [cells[i].strip()[:_MAX_CELL_LENGTH] if i < len(cells) else "" for cells in split]
 
     def unit(self, i: int) -> str:
         """Return what a row of units, just below the header, says of a column."""
@@ -88,15 +90,17 @@ class Table:
         )
         return ragged if trimmed else ragged | short
 
-    def opening(self) -> Sheet:
+    def head(self) -> Sheet:
         """Return the start of the table and its last notes, as a sheet to be read anew."""
         records = map(Row, self.lines, (record.split(BREAK) for record in self.records))
         rows, size = [], 0
         for row in merge([Row(self.header.line, self.header.names)], self.notes, records):
             rows.append(row)
-            if (size := size + len(pack(row.cells)) + 1) > _OPENING and row.line >= self.lines[0]:
+            if (
+                size := size + len(pack(row.cells)) + 1
+            ) > _HEAD_CHARACTERS and row.line >= self.lines[0]:
                 break
-        rows += [note for note in self.notes[-_OUTERMOST:] if note.line > rows[-1].line]
+        rows += [note for note in self.notes[-_OUTERMOST_NOTES:] if note.line > rows[-1].line]
         return self.sheet._replace(rows=lambda _: iter(rows), separators=(self.header.separator,))
 
     def cells(self) -> Iterator[str]:
@@ -106,9 +110,9 @@ class Table:
     @cached_property
     def sample(self) -> list[list[str]]:
         """Rows from all over the table, for what one column can tell about another."""
-        step = len(self.records) * self.width // _SAMPLE + 1
+        step = len(self.records) * self.width // _SAMPLE_CELLS + 1
         rows = (unpack(record, self.width) for record in self.records[::step])
-        return [[cell.strip()[:_TELLING] for cell in row] for row in rows]
+        return [[cell.strip()[:_MAX_CELL_LENGTH] for cell in row] for row in rows]
 
 
 def read_table(sheets: list[Sheet], query: FileQuery, max_options: int) -> Table:
@@ -130,9 +134,11 @@ def read_table(sheets: list[Sheet], query: FileQuery, max_options: int) -> Table
     if not table.records and (refusal := selection.refusal()):
         raise refusal
     check_shape(table)
-    outermost = table.notes[:_OUTERMOST] + table.notes[-_OUTERMOST:]
-    few = (cells for cells in map(set, zip(*table.sample, strict=True)) if len(cells) <= _SPELLINGS)
-    constant = [plain(min(cells)) for cells in few if len(set(map(key, cells))) == 1]
+    outermost = table.notes[:_OUTERMOST_NOTES] + table.notes[-_OUTERMOST_NOTES:]
+    few = (
+        cells for cells in map(set, zip(*table.sample, strict=True)) if len(cells) <= _MAX_SPELLINGS
+    )
+    constant = [normalized(min(cells)) for cells in few if len(set(map(key, cells))) == 1]
     said = chain(constant, *(note.cells for note in outermost))
     table.source = source_of(header.names, " ".join(said))
     table.header = header.with_roles(table.source.roles)
@@ -143,7 +149,7 @@ def choose_sheet(
     sheets: list[Sheet], query: FileQuery, what: str, holds: Callable[[Sheet], bool]
 ) -> Sheet:
     """Return the sheet that the query names, or else the only one in sight that holds `what`."""
-    names = [sheet.name for sheet in sheets[:_MOST_SHEETS]]
+    names = [sheet.name for sheet in sheets[:_MAX_SHEETS]]
     if query.sheet is not None:
         sheets = [sheet for sheet in sheets if sheet.name.strip().lower() == query.sheet.lower()]
         if not sheets:
@@ -153,7 +159,7 @@ def choose_sheet(
     sheets = [sheet for sheet in sheets if not sheet.hidden] or sheets
     if len(sheets) == 1:
         return sheets[0]
-    if not 0 < len(sheets) <= _MOST_SHEETS:
+    if not 0 < len(sheets) <= _MAX_SHEETS:
         message = f"The workbook has {len(sheets):,} sheets. Add sheet, with the name of one."
         raise ProblemError(Fault("unreadable_file", "sheet", message))
     found = list(filter(holds, sheets))
@@ -171,7 +177,7 @@ def _has_options(sheet: Sheet, query: FileQuery) -> bool:
     except ProblemError:
         return False
     i = header.contract_columns[0]
-    below = islice((row.cells for row in sheet.rows("") if row.line > header.line), _BLOCK)
+    below = islice((row.cells for row in sheet.rows("") if row.line > header.line), _BLOCK_ROWS)
     if "x" not in header.roles:
         return any(parse_symbol(cell) for row in below for cell in row)
     strikes = (split_strike(row[i])[0] for row in below if i < len(row))
@@ -183,16 +189,16 @@ def check_count(options: int, limit: int) -> None:
         raise too_large(f"The file has at least {options:,} options", limit, "max_options")
 
 
-def _add_note(table: Table, row: Row, told: Told) -> None:
+def _add_note(table: Table, row: Row, mapping: ColumnMapping) -> None:
     """Keep a note without the empty cells at its end."""
-    header, cells = table.header, [cell.strip() for cell in row.cells[:WIDEST]]
+    header, cells = table.header, [cell.strip() for cell in row.cells[:MAX_COLUMNS]]
     while cells and not cells[-1]:
         cells.pop()
     table.noted += len(cells) + 1
-    if table.noted > _MOST_IN_NOTES:
+    if table.noted > _MAX_NOTE_CELLS:
         raise unreadable(f"By line {row.line}, too many lines hold text but no option.")
     if row.line > header.line and table.records:
-        roles = read_header(row.line, header.separator, cells, told).roles - AUXILIARY
+        roles = read_header(row.line, header.separator, cells, mapping).roles - AUXILIARY
         if "x" in roles and len(roles) > 1 and not repeats(header, cells):
             raise unreadable(
                 f"Line {row.line} starts a table with other columns than those on line "
@@ -205,7 +211,7 @@ def _add_note(table: Table, row: Row, told: Told) -> None:
 def check_shape(table: Table) -> None:
     line = table.header.line
     if not (table.records or table.header.roles & {"x", "symbol"}):
-        raise unreadable(f"No table of options was found. {table.header.listing()}")
+        raise unreadable(f"No table of options was found. {table.header.describe()}")
     if not table.records:
         raise unreadable(
             f"There are no options below the header on line {line}. If the file has some, were "

@@ -17,7 +17,7 @@ from app.files.notation.numbers import is_number
 from app.files.notation.text import words
 from app.files.rows.sheet import Row
 
-_LONGEST = 200  # characters
+_MAX_TITLE_LENGTH = 200  # A title is one short line. The limit bounds the work of the patterns.
 _SIDE = re.compile(r"\b(call|put)s?\b")
 _STATISTIC = re.compile(
     r"\b(puts? (to )?calls?|calls? (to )?puts?) ratio\b|\btotal (call|put)s?\b"
@@ -53,7 +53,7 @@ def _saved_on(table: Table) -> Iterator[Fact]:
     days = {}
     for note in table.notes:
         checkpoint()
-        text = ", ".join(filter(None, note.cells))[:_LONGEST]
+        text = ", ".join(filter(None, note.cells))[:_MAX_TITLE_LENGTH]
         if (phrase := SAVED.search(text)) and (day := date_within(text[phrase.end() :])):
             days[day] = text
     if len(days) == 1:  # Of several, none is known to be whose.
@@ -65,7 +65,7 @@ def _small_tables(table: Table) -> Iterator[Fact]:
     for labels, values in _stacked(table):
         for label, value in zip(labels.cells, values.cells, strict=False):
             for role, rank, *_ in label_meanings(label) if value else ():
-                yield Fact(role, values.line, label, value[:_LONGEST], rank >= INFERRED)
+                yield Fact(role, values.line, label, value[:_MAX_TITLE_LENGTH], rank >= INFERRED)
 
 
 def _stacked(table: Table) -> list[tuple[Row, Row]]:
@@ -99,7 +99,7 @@ def _in_runs(table: Table) -> Iterator[Fact]:
             checkpoint()
             if len(cells) > 1 and repeats(table.header, cells):
                 continue
-            filled = [cell[:_LONGEST] for cell in cells if cell]
+            filled = [cell[:_MAX_TITLE_LENGTH] for cell in cells if cell]
             found, rest = _labelled(filled, line)
             if own := list(_in_patterns(table.source.titles, ",".join(filled), line)):
                 found, rest = own, []
@@ -111,7 +111,7 @@ def _in_runs(table: Table) -> Iterator[Fact]:
             if rest and not TOTAL.match(rest[0]):
                 unread.append(Row(line, rest))
         for line, cells in unread if 0 < above < len(table.lines) else ():
-            text = ", ".join(cells)[:_LONGEST]
+            text = ", ".join(cells)[:_MAX_TITLE_LENGTH]
             for role in ((_mentioned(text) & in_force) - said) | (set() if said else headed):
                 # Its text is no value, and it counts as much as what it ends.
                 yield Fact(role, line, text, f"line {line}: {text}", role not in stated)
@@ -126,7 +126,7 @@ def sides_named(cells: list[str]) -> list[str]:
 
 def _in_patterns(patterns: tuple[str, ...], text: str, line: int) -> Iterator[Fact]:
     """Read a note by a source's patterns. An expiry with its days tells the day of the quotes."""
-    text = text[:_LONGEST]
+    text = text[:_MAX_TITLE_LENGTH]
     for found in filter(None, (re.match(pattern, text) for pattern in patterns)):
         said = found.groupdict()
         if "days" in said and (expiry := parse_date(said["t"])):
@@ -151,7 +151,7 @@ def _labelled(cells: list[str], line: int) -> tuple[list[Fact], list[str]]:
 
 
 def _headings(cells: list[str], line: int, *, below: bool) -> Iterator[Fact]:
-    text = ", ".join(cells)[:_LONGEST]
+    text = ", ".join(cells)[:_MAX_TITLE_LENGTH]
     if len(sides := sides_named(cells)) == 1:
         yield Fact("calput", line, text, sides[0])
     first = next((cell for cell in cells if not _SIDE.fullmatch(words(cell))), "")

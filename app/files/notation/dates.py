@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 from app.files.notation.months import ENGLISH_MONTHS, MONTHS, OTHER_WORDS
 from app.files.notation.numbers import is_number
-from app.files.notation.text import plain, words
+from app.files.notation.text import normalized, words
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
@@ -33,7 +33,7 @@ _TIME = re.compile(
     r" ?((?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?$",
     re.ASCII,
 )
-_BEFORE_NOON, _AFTER_NOON = (plain(each) for each in ("am|上午|오전|π.μ.", "pm|下午|오후|μ.μ."))
+_BEFORE_NOON, _AFTER_NOON = map(normalized, ("am|上午|오전|π.μ.", "pm|下午|오후|μ.μ."))
 # Other ways to write a time, each with the way that _TIME reads.
 _RESPELLINGS = [
     (re.compile(pattern), usual)
@@ -61,12 +61,12 @@ _SERIAL_ZERO = datetime(1899, 12, 30)
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _YEARS = range(1950, 2200)
 _DATE_LIKE = re.compile(r"\d[-/.]\d\d?[-/.]\d|\d/\d|\b20\d\d(\d{4})?\b", re.ASCII)
-_USUAL_SPAN = timedelta(days=3 * 366)  # of a chain's dates
+_USUAL_SPAN = timedelta(days=3 * 366)  # of a chain's dates: most options are listed within 3 years
 
 
 def parse_date(text: str, order: str = "dmy", serial_shift: int = 0) -> date | None:
     """Read a date, or a time that may lack its zone. `order` is for the likes of 03/04/2027."""
-    text = plain(text)
+    text = normalized(text)
     for pattern, usual in () if _ISO.fullmatch(text) else _RESPELLINGS:
         text = pattern.sub(usual, text)
     try:
@@ -85,7 +85,7 @@ def is_written_date(text: str) -> bool:
 
 def has_date(text: str) -> bool:
     """Tell whether there is a date or a month somewhere in a text."""
-    text = plain(text)
+    text = normalized(text)
     return bool(_DATE_LIKE.search(text)) or any(map(ENGLISH_MONTHS.get, _TOKEN.findall(text)))
 
 
@@ -101,14 +101,14 @@ def day_of(moment: date) -> date:
 def parse_clock(text: str) -> time | None:
     """Read a time of day without a date."""
     try:
-        return _time(clock) if (clock := _TIME.match(plain(text))) else None
+        return _time(clock) if (clock := _TIME.match(normalized(text))) else None
     except ValueError:
         return None
 
 
 def zone_word(text: str) -> str | None:
     """Return the word after a time, which names its zone."""
-    clock = _TIME.search(plain(text)) if text[-1:].isalpha() else None
+    clock = _TIME.search(normalized(text)) if text[-1:].isalpha() else None
     return clock["zone"] if clock and clock["zone"] not in _NO_ZONES else None
 
 
@@ -123,15 +123,15 @@ def short_dates(texts: Iterable[str]) -> set[str]:
     return {each[0] for each in found if each and len(each[2]) == 2}
 
 
-def may_be_year_first(texts: set[str], quoted: date | None) -> bool:
+def may_be_year_first(texts: set[str], quote_day: date | None) -> bool:
     """Tell whether short dates, read so, lie near the quotes and aren't all before them."""
     spans = {}
     for order in ORDERS:
         days = [day for text in texts if (day := parse_date(text, order))]
         if days and len(days) == len(texts):
-            if order == "ymd" and quoted and max(days) < quoted:
+            if order == "ymd" and quote_day and max(days) < quote_day:
                 return False
-            days += [quoted] if quoted else []
+            days += [quote_day] if quote_day else []
             spans[order] = max(days) - min(days)
     return "ymd" in spans and spans["ymd"] <= max(_USUAL_SPAN, min(spans.values()))
 
@@ -140,7 +140,7 @@ def possible_orders(texts: Iterable[str], *, year_first: bool = False) -> set[st
     """Return the orders that fit all the dates in digits alone; None if no date depends on it."""
     fitting, matters = set(ORDERS), False
     for text in texts:
-        if found := _ALL_DIGITS.match(plain(text)):
+        if found := _ALL_DIGITS.match(normalized(text)):
             orders, differ = _orders_of(found[0], found[1], len(found[2]), year_first)
             fitting &= orders or fitting
             matters |= differ
@@ -160,7 +160,7 @@ def _orders_of(text: str, mark: str, year_digits: int, year_first: bool) -> tupl
 
 def _from_number(number: float, serial_shift: int) -> date | None:
     """Read 20270319, a spreadsheet's serial date, or an epoch time. Their ranges don't meet."""
-    if 20_000 <= number < 100_000:
+    if 20_000 <= number < 100_000:  # 1954 to 2173
         moment = _SERIAL_ZERO + timedelta(serial_shift, seconds=round(number * 86_400))
         return moment.date() if number.is_integer() else moment
     if number.is_integer() and number // 10_000 in _YEARS:

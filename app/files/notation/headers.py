@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from app.files.notation.text import key, plain, words
+from app.files.notation.text import key, normalized, words
 from app.files.notation.units import ANY_UNIT, BASIS_POINTS, PERCENT
 from app.schemas.constraints import SIGNS
 
@@ -63,7 +63,7 @@ AUXILIARY = frozenset({
     "exercise", "underlying", "root", "s_bid", "s_ask", "settlement", "volume", "open_interest",
     "open", "delta", "am_settled",
 })  # fmt: skip
-TOLD, INFERRED = -1, 100  # The rank of a meaning that the query gave, and the first of a guess.
+MAPPED, INFERRED = -1, 100  # The rank of a meaning that the query gave, and the first of a guess.
 OUTER = "../"  # Marks a member of the JSON object around the records.
 
 
@@ -93,7 +93,7 @@ _SIDES = (
     re.compile(r"(?P<rest>.+?) ?(?P<side>calls?|puts?|(?<= )[cp]e?)"),
 )
 _BRACKETED = re.compile(r"([^(\[]+)[(\[]([^)\]]+)[)\]]\s*")
-_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z\d])|(?<=[A-Z\d])(?=[A-Z][a-z])")  # in bid1Price
+_CAMEL_CASE_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z\d])|(?<=[A-Z\d])(?=[A-Z][a-z])")  # in bid1Price
 # Words that leave a name's meaning as it is: whose it is, and of which snapshot.
 _QUALIFIER = re.compile(
     r"of|the|opt|option|contract|best|top|nbbo|current|regular|market|mkt|official|eod|"
@@ -106,7 +106,7 @@ _OF_UNDERLYING = {
     **{"bid": "s_bid", "ask": "s_ask", "offer": "s_ask"},
     **dict.fromkeys(("mid", "mark", "last", "close", "closing", "price", "level"), "s"),
 }
-_MOST_WORDS = 4  # in a usual name
+_MAX_WORDS = 4  # in a usual name. A longer header is a sentence.
 
 
 def sided(header: str) -> tuple[float, str]:
@@ -120,7 +120,7 @@ def sided(header: str) -> tuple[float, str]:
 
 def header_words(header: str) -> list[str]:
     """Return a header's words, also where only capitals part them."""
-    return words(_HUMP.sub(" ", header[:200])).split()
+    return words(_CAMEL_CASE_BREAK.sub(" ", header[:200])).split()
 
 
 def meanings(header: str) -> list[Meaning]:
@@ -173,7 +173,7 @@ def _by_name(header: str) -> list[Meaning]:
         return [Meaning(role, INFERRED - 1, sign) for role in ("symbol", "mid", "last")]
     if sign:
         return [each._replace(sign=sign) for each in _look_up(rest)]
-    if glossed := _BRACKETED.fullmatch(plain(header)):  # like Strike (K)
+    if glossed := _BRACKETED.fullmatch(normalized(header)):  # like Strike (K)
         name, gloss = (list(_look_up(words(part))) for part in glossed.groups())
         return [each for each in name if each.role in {other.role for other in gloss}]
     return []
@@ -191,7 +191,7 @@ def _by_words(parts: list[str]) -> Iterator[Meaning]:
         return
     # A contract's date is as likely its expiry, and an ex date is a dividend's.
     unclear = parts == ["ex", "date"] or (parts == ["date"] and qualifiers & {"option", "contract"})
-    if len(parts) <= _MOST_WORDS and len("".join(parts)) > 1 and not unclear:
+    if len(parts) <= _MAX_WORDS and len("".join(parts)) > 1 and not unclear:
         turned = (list(_look_up(" ".join(parts[i:] + parts[:i]))) for i in range(len(parts)))
         yield from (_inferred(each, label) for each in next(filter(None, turned), []))
 

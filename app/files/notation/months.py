@@ -1,6 +1,6 @@
 """The words of a written date. A browser saves a title's date in the language of its user."""
 
-from app.files.notation.text import plain
+from app.files.notation.text import normalized
 
 # As they stand in a date, which in some languages is the genitive. Checked against Unicode's CLDR.
 _ENGLISH = "january february march april may june july august september october november december"
@@ -36,7 +36,7 @@ def _numbered(*languages: str, shortest: int | None = None) -> dict[str, int]:
     return {
         name[:length]: month
         for names in languages
-        for month, name in enumerate(map(plain, names.split()), 1)
+        for month, name in enumerate(map(normalized, names.split()), 1)
         for length in range(shortest or len(name), len(name) + 1)
     }
 
@@ -54,4 +54,4 @@ _OTHER_WORDS = (
     "st nd rd th of at t um a de la las alle ore as om kl klo v pukul г в р о στις "
     "年 月 日 년 월 일"
 )
-OTHER_WORDS = frozenset(map(plain, _OTHER_WORDS.split()))
+OTHER_WORDS = frozenset(map(normalized, _OTHER_WORDS.split()))

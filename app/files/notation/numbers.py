@@ -5,9 +5,9 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
-from app.files.notation.text import CURRENCIES, plain
+from app.files.notation.text import CURRENCIES, normalized
 
-_LONGEST = 64  # characters
+_MAX_NUMBER_LENGTH = 64  # room for a double's 17 digits, with groups, zeros and a currency
 _NONE = re.compile(
     r"[$€£]? ?([-–—−_.?*]*|#?n[./]? ?[ad]\.?|nan|nat|null|none|nil|<na>|<empty>|#nv|k\. ?a\.?)"
     r" ?[%€]?"
@@ -15,7 +15,7 @@ _NONE = re.compile(
 # Most cells. The three digits of 1.250 are left to the slow path, since they may be a group.
 _SIMPLE = re.compile(r"-?\d+(\.(\d\d?|\d{4,}))?", re.ASCII)
 _CURRENCY = rf"(?:(?:us|[cahr])?\$|[€£¥₹₩₿]|(?:{CURRENCIES})\.?)"
-_DRESSED = re.compile(
+_FORMATTED = re.compile(
     rf"(?P<sign>[-+]?) ?{_CURRENCY}? ?(?P<inner>[-+]?)"
     rf"(?P<digits>[\d.,](?:[\d.,'’ ]*[\d.,])?)(?P<power>e[-+]?\d+)?"
     rf" ?(?:(?P<percent>%)|{_CURRENCY})?",
@@ -40,36 +40,36 @@ _NO_NUMBER = Numeral(math.nan, math.nan)
 
 def is_none(text: str) -> bool:
     """Tell whether a cell is empty, or says that there is no value."""
-    return bool(_NONE.fullmatch(plain(text)))
+    return bool(_NONE.fullmatch(normalized(text)))
 
 
 def parse_numeral(text: str) -> Numeral:
-    if len(text) > _LONGEST:
+    if len(text) > _MAX_NUMBER_LENGTH:
         return _NO_NUMBER
     if simple := _SIMPLE.fullmatch(text):
         return Numeral(number := float(text), math.nan if simple[1] else number)
-    text = plain(text).replace("–", "-").removeprefix("'")
+    text = normalized(text).replace("–", "-").removeprefix("'")
     if text.startswith('="') and text.endswith('"'):  # how exports keep a number as text
         text = text[2:-1]
     elif text.startswith("(") and text.endswith(")"):  # an accountant's minus
         text = "-" + text[1:-1]
-    found = _DRESSED.fullmatch(text)
+    found = _FORMATTED.fullmatch(text)
     if not found or (found["sign"] and found["inner"]):
         return _NO_NUMBER
     return Numeral(_value(found, _WITH_POINT), _value(found, _WITH_COMMA), bool(found["percent"]))
 
 
-def roughly(text: str) -> float:
+def lenient_number(text: str) -> float:
     """Return a cell's value with whichever decimal mark fits, for comparing sizes."""
     point, comma, _ = parse_numeral(text.strip())
     return comma if math.isnan(point) else point
 
 
 def is_number(text: str) -> bool:
-    return not math.isnan(roughly(text))
+    return not math.isnan(lenient_number(text))
 
 
-def spell(number: str) -> str:
+def padded(number: str) -> str:
     """Pad a number that a program wrote, so that its 50.125 can't be read as 50125."""
     return number + "0" if number[-4:-3] == "." and number[-3:].isdigit() else number
 

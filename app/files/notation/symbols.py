@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from app.files.notation.dates import parse_date
-from app.files.notation.text import plain
+from app.files.notation.text import normalized
 from app.pricing.contracts import CALL, PUT
 from app.schemas.constraints import SIGNS, STYLES
 
@@ -82,7 +82,7 @@ _PATTERNS = [(re.compile(each.pattern, re.ASCII), each) for each in _SPELLINGS]
 
 def parse_type(text: str) -> float:
     """Return CALL, PUT or NaN."""
-    return _TYPES.get(plain(text).rstrip("."), math.nan)
+    return _TYPES.get(normalized(text).rstrip("."), math.nan)
 
 
 def is_type(text: str) -> bool:
@@ -91,12 +91,12 @@ def is_type(text: str) -> bool:
 
 def parse_style(text: str) -> float:
     """Return AMERICAN, EUROPEAN or NaN."""
-    return _STYLES.get(plain(text).rstrip(".").removesuffix(" style"), math.nan)
+    return _STYLES.get(normalized(text).rstrip(".").removesuffix(" style"), math.nan)
 
 
 def parse_settlement(text: str) -> float:
     """Return 1 for a settlement at the opening, 0 for one at the close, or NaN."""
-    return _AT_OPENING.get(plain(text), math.nan)
+    return _AT_OPENING.get(normalized(text), math.nan)
 
 
 def split_strike(text: str) -> tuple[str, str]:
@@ -106,7 +106,7 @@ def split_strike(text: str) -> tuple[str, str]:
 
 
 def parse_symbol(text: str) -> Symbol | None:
-    text = plain(text)
+    text = normalized(text)
     for pattern, spelling in _PATTERNS:
         if found := pattern.fullmatch(text):
             return _symbol(found.groupdict(), spelling)

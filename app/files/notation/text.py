@@ -6,14 +6,14 @@ import unicodedata
 from app.schemas.constraints import echo
 
 CURRENCIES = "usd|eur|gbp|chf|jpy|inr|cad|aud|hkd|cny|krw|sek|nok|dkk|btc|eth|rs"
-_LONGEST = 100  # characters. No name, number or date is longer.
+_MAX_TEXT_LENGTH = 100  # No name, number or date is longer.
 _COPY = re.compile(r"\.1\s*$")  # pandas numbers the second of two equal headers
-MOST_LISTED = 10  # names in a message
+MAX_LISTED = 10  # names in a message, which should stay readable and fit in an HTTP header
 
 
-def plain(text: str) -> str:
+def normalized(text: str) -> str:
     """Return short text in lower case, without accents, odd widths or outer spaces."""
-    text = text.strip()[:_LONGEST]
+    text = text.strip()[:_MAX_TEXT_LENGTH]
     if not text.isascii():
         letters = unicodedata.normalize("NFKD", text.replace("−", "-"))
         text = "".join(c for c in letters if unicodedata.category(c) not in ("Mn", "Cf")).strip()
@@ -22,7 +22,7 @@ def plain(text: str) -> str:
 
 def words(header: str) -> str:
     """Return a header as its words, with single spaces between."""
-    return " ".join(re.findall(r"[^\W_]+|[%~]", _COPY.sub("", plain(header))))
+    return " ".join(re.findall(r"[^\W_]+|[%~]", _COPY.sub("", normalized(header))))
 
 
 def key(header: str) -> str:
@@ -34,5 +34,5 @@ def quoted(text: str) -> str:
     return echo(text)[1]
 
 
-def listing(names: list[str]) -> str:
-    return ", ".join(names[:MOST_LISTED]) + (" and more" if len(names) > MOST_LISTED else "")
+def comma_list(names: list[str]) -> str:
+    return ", ".join(names[:MAX_LISTED]) + (" and more" if len(names) > MAX_LISTED else "")

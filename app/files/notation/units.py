@@ -2,7 +2,7 @@
 
 import re
 
-from app.files.notation.text import CURRENCIES, plain
+from app.files.notation.text import CURRENCIES, normalized
 
 PERCENT = re.compile(r"%|\b(pct|percent)\b")
 BASIS_POINTS = re.compile(r"\b(bps?|basis points?)\b")
@@ -28,5 +28,5 @@ _BY_INITIAL = {period[0]: period for period in PERIODS}
 
 def split_tenor(text: str) -> tuple[str, str]:
     """Part `3m` into its number and its period. A bare number has no period."""
-    found = _TENOR.fullmatch(plain(text)) if text[-1:].isalpha() else None
+    found = _TENOR.fullmatch(normalized(text)) if text[-1:].isalpha() else None
     return (found[1], _BY_INITIAL[found[2][0]]) if found else (text, "")

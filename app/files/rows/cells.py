@@ -1,8 +1,4 @@
-"""What the readers of xlsx, xls and ods have in common.
-
-A cell shown as a percentage holds 0.3 and shows 30%. Under a header like `IV (%)`, its bare value
-would be 0.3%. So it is given as a list of one number.
-"""
+"""What the readers of xlsx, xls and ods have in common."""
 
 import re
 from collections.abc import Iterator
@@ -13,8 +9,14 @@ SHIFT_1904 = 1462  # days from the usual day 0, 30 December 1899, to 1 January 1
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^]]*\]')
 
 
-class Cells(NamedTuple):
-    """A row. Rows and columns count from 0."""
+class Percentage(NamedTuple):
+    """A cell that holds 0.3 and shows 30%. Under a header like `IV (%)`, a bare 0.3 is 0.3%."""
+
+    fraction: float
+
+
+class WorkbookRow(NamedTuple):
+    """Rows and columns count from 0."""
 
     row: int
     values: list[Any]
@@ -22,7 +24,7 @@ class Cells(NamedTuple):
 
 
 # Each sheet's `name`, `hidden` and `serial_shift`, and after that its rows.
-Book = Iterator[dict[str, Any] | Cells]
+WorkbookStream = Iterator[dict[str, Any] | WorkbookRow]
 
 
 def is_percent(number_format: str) -> bool:

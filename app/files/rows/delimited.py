@@ -8,7 +8,7 @@ from itertools import islice
 from app.files.rows.sheet import Row
 
 SEPARATORS = (",", ";", "\t", "|")
-_TALLEST_ROW = 20  # lines
+_MAX_ROW_LINES = 20  # A quote that is still open after so many lines is taken for a stray one.
 
 
 def rows(lines: Iterable[tuple[int, str]], separator: str) -> Iterator[Row]:
@@ -21,15 +21,15 @@ def rows(lines: Iterable[tuple[int, str]], separator: str) -> Iterator[Row]:
             continue
         cells = next(csv.reader([text + "\n"], delimiter=separator, skipinitialspace=True))
         if cells[-1].endswith("\n"):  # A quote is still open.
-            ahead.extend(islice(source, _TALLEST_ROW - len(ahead)))
-            whole, taken = _tall_row([text, *(each for _, each in ahead)], separator)
+            ahead.extend(islice(source, _MAX_ROW_LINES - len(ahead)))
+            whole, taken = _multiline_row([text, *(each for _, each in ahead)], separator)
             cells = whole or cells[:-1] + cells[-1][:-1].split(separator)
             for _ in range(taken - 1):
                 ahead.popleft()
         yield Row(line, cells)
 
 
-def _tall_row(texts: list[str], separator: str) -> tuple[list[str], int]:
+def _multiline_row(texts: list[str], separator: str) -> tuple[list[str], int]:
     """Read a row with a line break in a cell, and count its lines. No cells if it isn't one."""
     ended = (text + "\n" for text in texts)
     reader = csv.reader(ended, delimiter=separator, skipinitialspace=True, strict=True)

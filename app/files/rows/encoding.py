@@ -11,11 +11,11 @@ from app.files.rows.sheet import unreadable
 from app.formats.records import BREAK
 from app.problems import Notice
 
-_LONGEST_LINE = 65_536  # characters
-_SAMPLE = 4096  # bytes
+_MAX_LINE_LENGTH = 65_536  # Over 100 characters for each of the most columns that a table may have.
+_SAMPLE_BYTES = 4096  # Dozens of lines, which show UTF-16 or binary data.
 _WESTERN = "windows-1252"
 
-_MARKS = {  # UTF-32 first, since one of its marks begins like one of UTF-16's.
+_BYTE_ORDER_MARKS = {  # UTF-32 first, since one of its marks begins like one of UTF-16's.
     codecs.BOM_UTF32_LE: "utf-32-le",
     codecs.BOM_UTF32_BE: "utf-32-be",
     codecs.BOM_UTF16_LE: "utf-16-le",
@@ -26,12 +26,15 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{3}")  # Western words have their accents apart.
 
 
-def find_encoding(data: Body, told: str | None) -> tuple[str, list[Notice]]:
+def find_encoding(data: Body, given: str | None) -> tuple[str, list[Notice]]:
     """Return the encoding of a text file, with a warning if that is a poor guess."""
-    sample = bytes(data[:_SAMPLE])
-    marked = next((name for mark, name in _MARKS.items() if sample.startswith(mark)), None)
-    known = marked or _unmarked_utf16(sample) or told
+    sample = bytes(data[:_SAMPLE_BYTES])
+    marked = next(
+        (name for mark, name in _BYTE_ORDER_MARKS.items() if sample.startswith(mark)), None
+    )
+    known = marked or _unmarked_utf16(sample) or given
     text = sample.decode(known or "latin-1", errors="replace").rstrip("\0")
+    # A tenth of random bytes are control characters. Text has at most a few strays.
     if len(_CONTROL.findall(text)) > 2 + len(text) // 20:
         raise unreadable("The file is binary, not text. Save the table as CSV and send that.")
     if known or _is_utf8(data):
@@ -65,10 +68,10 @@ def lines(data: Body, encoding: str) -> Iterator[tuple[int, str]]:
     count, rest = 0, ""
     for text in chain(decoded(data, encoding), ["\n"]):  # The last line may have no end.
         *whole, rest = (rest + _tidy(newlines.decode(text))).split("\n")
-        if len(whole[0] if whole else rest) > _LONGEST_LINE:
+        if len(whole[0] if whole else rest) > _MAX_LINE_LENGTH:
             raise unreadable(
-                f"Line {count + 1} has over {_LONGEST_LINE:,} characters. Expected a CSV file with "
-                "its line ends, which curl keeps with --data-binary but not with -d."
+                f"Line {count + 1} has over {_MAX_LINE_LENGTH:,} characters. Expected a CSV file "
+                "with its line ends, which curl keeps with --data-binary but not with -d."
             )
         yield from (numbered for numbered in enumerate(whole, count + 1) if numbered[1])
         count += len(whole)

@@ -13,22 +13,24 @@ from app.files.notation.headers import meanings
 from app.files.notation.numbers import is_none
 from app.files.notation.symbols import is_type, parse_symbol
 from app.files.rows.json_stream import LISTS, OBJECTS
-from app.files.rows.sheet import WIDEST, check_row, unreadable
+from app.files.rows.sheet import MAX_COLUMNS, check_row, unreadable
 from app.formats.records import BREAK, pack
-from app.memory import held
+from app.memory import charged
 
-DEEPEST = 32  # lists and objects within each other. Vendors use up to seven.
-TELLING = 20  # Records enough to tell what a list holds.
+MAX_DEPTH = 32  # lists and objects within each other. Vendors use up to seven.
+SAMPLE_RECORDS = 20  # Records enough to tell what a list holds.
 SYMBOL = "contract"  # the column for a key that is a symbol
-_MOST_LISTS = 50_000  # Some vendors have one for each option.
-_LONGEST_KEY = 100  # characters that the names within a member repeat
+_MAX_LISTS = 50_000  # Some vendors have one for each option.
+_MAX_KEY_LENGTH = 100  # The names within a member repeat its key, so a long one is cut.
 _NESTED = OBJECTS + LISTS
 _WORDS = {None: "", True: "true", False: "false"}
 _DIGIT = re.compile(r"\d")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
-Record = dict[str, str]
-Wanted = Callable[[Record], bool]  # Tells a record of another kind than options that is sought.
+JsonRecord = dict[str, str]
+RecordFilter = Callable[
+    [JsonRecord], bool
+]  # Tells a record of another kind than options that is sought.
 
 
 @dataclass
@@ -46,11 +48,11 @@ class RecordList:
         self.keys.append(key)
         return self
 
-    def __iter__(self) -> Iterator[Record]:
+    def __iter__(self) -> Iterator[JsonRecord]:
         return map(unpacked, self.names, self.cells)
 
-    def has(self, wanted: Wanted | None) -> bool:
-        return bool(wanted and any(map(wanted, islice(self, TELLING))))
+    def has(self, wanted: RecordFilter | None) -> bool:
+        return bool(wanted and any(map(wanted, islice(self, SAMPLE_RECORDS))))
 
     @cached_property
     def headed(self) -> bool:
@@ -72,10 +74,10 @@ class RecordList:
 
 
 # What a value comes to: if it is an object, its members that are no lists; and the lists within it.
-_Walked = tuple[Record | None, list[RecordList]]
+_Walked = tuple[JsonRecord | None, list[RecordList]]
 
 
-def names_contract(record: Record) -> bool:
+def names_contract(record: JsonRecord) -> bool:
     return any(
         any(each.role == "x" for each in meanings(name)) or parse_symbol(cell)
         for name, cell in record.items()
@@ -88,20 +90,20 @@ def role_of(text: str) -> str | None:
     return "type" if is_type(text) else "expiry" if is_written_date(text) else None
 
 
-def filled(record: Record) -> Record:
+def filled(record: JsonRecord) -> JsonRecord:
     return {name: cell for name, cell in record.items() if not is_none(cell)}
 
 
-def unpacked(names: bytes, cells: bytes) -> Record:
+def unpacked(names: bytes, cells: bytes) -> JsonRecord:
     checkpoint()
     pairs = zip(names.decode().split(BREAK), cells.decode().split(BREAK), strict=True)
     return dict(pairs) if names or cells else {}
 
 
-class Walk:
+class ListFinder:
     """Goes through a document once."""
 
-    def __init__(self, wanted: Wanted | None = None) -> None:
+    def __init__(self, wanted: RecordFilter | None = None) -> None:
         self._wanted = wanted
         self._lists, self._names, self._packed_names = 0, list[str](), b""
 
@@ -112,7 +114,7 @@ class Walk:
         return first[0][1] if len(first) == 1 else self._list(chain(first, walked))
 
     def _walk(self, value: Any, depth: int) -> _Walked:
-        if depth > DEEPEST:
+        if depth > MAX_DEPTH:
             raise RecursionError
         if isinstance(value, OBJECTS):
             return self._object(value.items(), depth + 1)
@@ -123,7 +125,7 @@ class Walk:
         found: list[RecordList] = []
         own = None
         for record, inner in items:
-            if record is None or (inner and _outweigh(inner, record, self._wanted)):
+            if record is None or (inner and _is_wrapper(inner, record, self._wanted)):
                 found += inner
             else:
                 self._lists -= len(inner)
@@ -132,7 +134,7 @@ class Walk:
         return [*found, own] if own else found
 
     def _object(self, members: Iterable[tuple[str, Any]], depth: int) -> _Walked:
-        record: Record = {}
+        record: JsonRecord = {}
         found: list[RecordList] = []
         keyed = None
         apart: set[str] = set()  # of members that hold records, and so say nothing of others
@@ -142,7 +144,7 @@ class Walk:
             elif not isinstance(value, _NESTED):
                 record[name] = _WORDS[value]
             else:
-                key, (cells, inner) = name[:_LONGEST_KEY], self._walk(value, depth)
+                key, (cells, inner) = name[:_MAX_KEY_LENGTH], self._walk(value, depth)
                 flat = {f"{key}.{within}": cell for within, cell in (cells or {}).items()}
                 record |= flat
                 if is_key := cells is not None and _is_key(key, cells, inner):
@@ -151,37 +153,37 @@ class Walk:
                     self._add(keyed, {SYMBOL if parse_symbol(key) else "key": key} | (cells or {}))
                 else:
                     found += (each.under(key) for each in inner)
-                apart.update(flat if (inner or is_key) and len(apart) <= WIDEST else ())
-            while len(record) > WIDEST + 1:  # That is enough to be refused for.
+                apart.update(flat if (inner or is_key) and len(apart) <= MAX_COLUMNS else ())
+            while len(record) > MAX_COLUMNS + 1:  # That is enough to be refused for.
                 record.popitem()
         if found := [*found, keyed.under("")] if keyed else found:
             own = {name: cell for name, cell in record.items() if name not in apart}
-            around = held(_packed(own)), held(_packed(own.values()))
+            around = charged(_packed(own)), charged(_packed(own.values()))
             for each in found:
                 each.around.append(around)
         return record, found
 
-    def _add(self, records: RecordList, record: Record) -> None:
+    def _add(self, records: RecordList, record: JsonRecord) -> None:
         if (names := list(record)) != self._names:  # Most records share those of the one before.
-            self._names, self._packed_names = names, held(_packed(names))
+            self._names, self._packed_names = names, charged(_packed(names))
         records.names.append(self._packed_names)
-        records.cells.append(held(_packed(record.values())))
+        records.cells.append(charged(_packed(record.values())))
 
     def _new_list(self, *, keyed: bool = False) -> RecordList:
         self._lists += 1
-        if self._lists > _MOST_LISTS:
-            raise unreadable(f"The JSON has over {_MOST_LISTS:,} lists of records. Save it as CSV.")
+        if self._lists > _MAX_LISTS:
+            raise unreadable(f"The JSON has over {_MAX_LISTS:,} lists of records. Save it as CSV.")
         return RecordList(keyed=keyed)
 
 
-def _is_key(key: str, record: Record, inner: list[RecordList]) -> bool:
+def _is_key(key: str, record: JsonRecord, inner: list[RecordList]) -> bool:
     """Tell a record's symbol or number from the name of a part, such as `greeks` or an expiry."""
     if not _DIGIT.search(key) or role_of(key) or any(each.holds_options for each in inner):
         return False
     return not inner or names_contract({"": key} | record)
 
 
-def _outweigh(inner: list[RecordList], record: Record, wanted: Wanted | None) -> bool:
+def _is_wrapper(inner: list[RecordList], record: JsonRecord, wanted: RecordFilter | None) -> bool:
     """Tell whether an item is only a wrapping for the lists within it."""
     if wanted:
         return any(each.has(wanted) for each in inner)

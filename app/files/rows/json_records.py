@@ -16,36 +16,36 @@ from app.cancellation import checkpoint
 from app.files.notation.headers import OUTER, meanings
 from app.files.notation.symbols import parse_symbol
 from app.files.rows.json_lists import (
-    DEEPEST,
+    MAX_DEPTH,
+    SAMPLE_RECORDS,
     SYMBOL,
-    TELLING,
-    Record,
+    JsonRecord,
+    ListFinder,
+    RecordFilter,
     RecordList,
-    Walk,
-    Wanted,
     filled,
     names_contract,
     role_of,
     unpacked,
 )
-from app.files.rows.json_stream import Stream
-from app.files.rows.sheet import WIDEST, Row, Sheet, check_row, unreadable
+from app.files.rows.json_stream import JsonStream
+from app.files.rows.sheet import MAX_COLUMNS, Row, Sheet, check_row, unreadable
 from app.formats.records import BREAK, pack
 
-_MOST_VALUES = 5_000_000  # about what 64 MiB of records hold
-_MOST_CHARACTERS = 2**27  # in all rows, which repeat what is around their records
-_MOST_OUTER = 100  # members
+_MAX_VALUES = 5_000_000  # about what 64 MiB of records hold
+_MAX_CHARACTERS = 2**27  # in all rows, which repeat what is around their records
+_MAX_OUTER_MEMBERS = 100  # They repeat in every row, and must leave most columns to the records.
 # A date under another name may be when the file was saved.
 _GROUP = re.compile("exp|matur|group|head|title|label|section|series|month", re.IGNORECASE)
 
 
-def sheet(data: Body, encoding: str, wanted: Wanted | None = None) -> Sheet:
-    if occurrences(data, b",[{") > _MOST_VALUES:
-        raise unreadable(f"The JSON has over {_MOST_VALUES:,} values. Split it, or save it as CSV.")
+def sheet(data: Body, encoding: str, wanted: RecordFilter | None = None) -> Sheet:
+    if occurrences(data, b",[{") > _MAX_VALUES:
+        raise unreadable(f"The JSON has over {_MAX_VALUES:,} values. Split it, or save it as CSV.")
     try:
-        found = Walk(wanted).lists(Stream(decoded(data, encoding)).documents())
+        found = ListFinder(wanted).lists(JsonStream(decoded(data, encoding)).documents())
     except RecursionError:
-        raise unreadable(f"The JSON is nested more than {DEEPEST} deep.") from None
+        raise unreadable(f"The JSON is nested more than {MAX_DEPTH} deep.") from None
     if not found:
         raise unreadable(
             'The JSON has no list of records, like [{"type": "call", "strike": 95, "iv": 0.2}]. '
@@ -64,8 +64,8 @@ def _names(lists: list[RecordList]) -> list[str]:
         for record in filter(None, _under_headings(records)) if records.headed else shapes:
             names |= dict.fromkeys(record | outer)
             check_row(sum(map(len, names)))
-            if len(names) > WIDEST:
-                raise unreadable(f"The JSON's records have over {WIDEST} different members.")
+            if len(names) > MAX_COLUMNS:
+                raise unreadable(f"The JSON's records have over {MAX_COLUMNS} different members.")
     return list(names)
 
 
@@ -79,7 +79,7 @@ def _of_options(lists: list[RecordList]) -> list[RecordList]:
     )
 
 
-def _all_that_have(lists: list[RecordList], wanted: Wanted) -> list[RecordList]:
+def _all_that_have(lists: list[RecordList], wanted: RecordFilter) -> list[RecordList]:
     """Every record of such lists counts: none is a heading, or a copy."""
     if not (lists := [each for each in lists if not each.keyed]):
         raise unreadable("The JSON's records are the members of an object. Put them in a list.")
@@ -88,11 +88,11 @@ def _all_that_have(lists: list[RecordList], wanted: Wanted) -> list[RecordList]:
     return [each for each in lists if each.has(wanted)] or _of_options(lists)
 
 
-def _outer(records: RecordList) -> Record:
+def _outer(records: RecordList) -> JsonRecord:
     """Return what the objects around a list say."""
-    outer, path = Record(), OUTER
+    outer, path = JsonRecord(), OUTER
     for key, packed in zip(reversed(records.keys), reversed(records.around), strict=True):
-        said = islice(unpacked(*packed).items(), max(_MOST_OUTER - len(outer), 0))
+        said = islice(unpacked(*packed).items(), max(_MAX_OUTER_MEMBERS - len(outer), 0))
         outer |= {path + name: cell for name, cell in said}
         if role := role_of(key):  # It describes the records, and is no part of a path.
             outer[OUTER + role] = key
@@ -119,17 +119,17 @@ def _repeats(records: RecordList, before: RecordList) -> bool:
     return said <= _outer(before).items() and bool(np.isin(own, others).all())
 
 
-def _under_headings(records: RecordList) -> Iterator[Record | None]:
+def _under_headings(records: RecordList) -> Iterator[JsonRecord | None]:
     """A heading comes as None, and counts as an object around the records up to the next one.
 
     It names no contract, and gives an input in a member that the options leave empty.
     """
-    usual = set().union(*filter(names_contract, map(filled, islice(records, TELLING))))
-    said: Record = {}
+    usual = set().union(*filter(names_contract, map(filled, islice(records, SAMPLE_RECORDS))))
+    said: JsonRecord = {}
     gives: dict[str, set[str]] = defaultdict(set)  # by member, the columns that it has filled
     for record in records:
         own = {name: cell for name, cell in filled(record).items() if name not in usual}
-        heading: Record = {}
+        heading: JsonRecord = {}
         for name, cell in own.items() if not names_contract(filled(record)) else ():
             if column := _heading_column(name, cell):
                 gives[name].add(column)
@@ -153,8 +153,8 @@ def _rows(lists: list[RecordList], names: list[str]) -> Iterator[Row]:
             if cells is None:
                 continue
             check_row(length := len(cells) + sum(map(len, cells)))
-            if (size := size + length) > _MOST_CHARACTERS:
-                raise unreadable(f"As a table, the JSON has over {_MOST_CHARACTERS:,} characters.")
+            if (size := size + length) > _MAX_CHARACTERS:
+                raise unreadable(f"As a table, the JSON has over {_MAX_CHARACTERS:,} characters.")
             yield Row(number, cells)
 
 

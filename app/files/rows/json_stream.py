@@ -9,10 +9,10 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from app.files.notation.numbers import spell
+from app.files.notation.numbers import padded
 from app.files.rows.sheet import check_row, unreadable
 
-_decode = json.JSONDecoder(parse_float=spell, parse_int=str, parse_constant=str).raw_decode
+_decode = json.JSONDecoder(parse_float=padded, parse_int=str, parse_constant=str).raw_decode
 _TOKEN = re.compile(r"[^\s\ufeff]")
 _LONGEST_WORD = len("-Infinity")
 _ITEM_ENDS = {"{": "},", "[": "],"}
@@ -25,7 +25,7 @@ class LongObject(NamedTuple):
 OBJECTS, LISTS = (dict, LongObject), (list, Generator)
 
 
-class Stream:
+class JsonStream:
     """Each value must be read to its end before the next is asked for."""
 
     def __init__(self, texts: Iterator[str]) -> None:

@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any
 from xml.parsers import expat
 
-from app.files.rows.cells import ENCRYPTED, Book, Cells
+from app.files.rows.cells import ENCRYPTED, Percentage, WorkbookRow, WorkbookStream
 
 _CELLS = {"table:table-cell", "table:covered-table-cell"}
 _SPACES = {"text:s": " ", "text:tab": "\t", "text:line-break": "\n"}
@@ -15,7 +15,7 @@ _DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
 _USUAL_ZERO = date(1899, 12, 30)
 
 
-def read(data: bytes, first: int, width: int) -> Book:
+def read(data: bytes, first: int, width: int) -> WorkbookStream:
     archive = zipfile.ZipFile(io.BytesIO(data))
     if b"encryption-data" in archive.read("META-INF/manifest.xml"):
         raise ValueError(ENCRYPTED)
@@ -33,38 +33,38 @@ class _Content:
     """One element may stand for several equal rows, or cells."""
 
     def __init__(self, first: int, width: int) -> None:
-        self.found: list[dict[str, Any] | Cells] = []
+        self.found: list[dict[str, Any] | WorkbookRow] = []
         self.text: list[str] = []
         self.ahead, self.width = first + 1, width  # sheets until the first that is wanted
         self.shift, self.style, self.hidden = 0, "", set[str]()
-        self.row, self.repeats, self.cell = Cells(0, [], {}), 0, dict[str, str]()
+        self.row, self.repeats, self.cell = WorkbookRow(0, [], {}), 0, dict[str, str]()
 
-    def start(self, tag: str, about: dict[str, str]) -> None:
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
         if tag in _CELLS:
-            self.cell = about
+            self.cell = attributes
             self.text.clear()
         elif tag == "text:p":
             if self.text:
                 self.text.append("\n")
         elif tag == "table:table-row":
-            self.row = Cells(self.row.row + self.repeats, [], {})
-            self.repeats = int(about.get("table:number-rows-repeated", 1))
+            self.row = WorkbookRow(self.row.row + self.repeats, [], {})
+            self.repeats = int(attributes.get("table:number-rows-repeated", 1))
         elif tag in _SPACES:
-            self.text.append(_SPACES[tag] * int(about.get("text:c", 1)))
+            self.text.append(_SPACES[tag] * int(attributes.get("text:c", 1)))
         else:
-            self._start_outside_rows(tag, about)
+            self._start_outside_rows(tag, attributes)
 
-    def _start_outside_rows(self, tag: str, about: dict[str, str]) -> None:
-        if tag == "table:table" and (name := about.get("table:name")):
-            hidden = about.get("table:style-name") in self.hidden
-            self.row, self.repeats, self.ahead = Cells(0, [], {}), 0, self.ahead - 1
+    def _start_outside_rows(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "table:table" and (name := attributes.get("table:name")):
+            hidden = attributes.get("table:style-name") in self.hidden
+            self.row, self.repeats, self.ahead = WorkbookRow(0, [], {}), 0, self.ahead - 1
             if self.ahead <= 0:
                 self.found.append({"name": name, "hidden": hidden, "serial_shift": self.shift})
         elif tag == "style:style":
-            self.style = about.get("style:name", "")
-        elif tag == "style:table-properties" and about.get("table:display") == "false":
+            self.style = attributes.get("style:name", "")
+        elif tag == "style:table-properties" and attributes.get("table:display") == "false":
             self.hidden.add(self.style)
-        elif tag == "table:null-date" and (zero := about.get("table:date-value")):
+        elif tag == "table:null-date" and (zero := attributes.get("table:date-value")):
             self.shift = (date.fromisoformat(zero[:10]) - _USUAL_ZERO).days
 
     def end(self, tag: str) -> None:
@@ -79,7 +79,7 @@ class _Content:
                 values += values[-1:] * min(int(repeats) - 1, self.width - len(values))
         elif tag == "table:table-row" and self.ahead <= 0 and values.count("") < len(values):
             del values[self.width :]
-            self.found += [Cells(row + i, values, merged) for i in range(self.repeats)]
+            self.found += [WorkbookRow(row + i, values, merged) for i in range(self.repeats)]
         elif tag == "office:annotation":
             self.text.clear()
 
@@ -87,7 +87,7 @@ class _Content:
 def _value(cell: dict[str, str], text: list[str]) -> Any:
     kind = cell.get("office:value-type")
     if number := cell.get("office:value"):
-        return [float(number)] if kind == "percentage" else float(number)
+        return Percentage(float(number)) if kind == "percentage" else float(number)
     if kind == "string":
         return cell.get("office:string-value", "".join(text))
     if kind is None:

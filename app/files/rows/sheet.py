@@ -6,9 +6,9 @@ from typing import NamedTuple
 from app.problems import Fault, ProblemError
 
 FIELD = "file"  # of a form, and of a fault that no parameter would mend
-START = 1024  # bytes that tell a file's kind, also after the headers of a form
-WIDEST = 500  # columns
-LONGEST_ROW = 4_000_000  # characters, in a workbook or in JSON
+SNIFFED_BYTES = 1024  # bytes that tell a file's kind, also after the headers of a form
+MAX_COLUMNS = 500  # Several times as many as the widest vendor's file has.
+MAX_ROW_LENGTH = 4_000_000  # characters, in a workbook or in JSON. A row is parsed in one step.
 
 
 class Row(NamedTuple):
@@ -34,5 +34,5 @@ def unreadable(message: str) -> ProblemError:
 
 
 def check_row(length: int) -> None:
-    if length > LONGEST_ROW:
-        raise unreadable(f"A row or a value has over {LONGEST_ROW:,} characters.")
+    if length > MAX_ROW_LENGTH:
+        raise unreadable(f"A row or a value has over {MAX_ROW_LENGTH:,} characters.")

@@ -1,4 +1,4 @@
-"""The program that unpacks a workbook: `python -m … KIND MEMORY WIDEST FIRST_SHEET < workbook`.
+"""The program that unpacks a workbook: `python -m … KIND MEMORY COLUMNS FIRST_SHEET < workbook`.
 
 It writes a line of JSON for each sheet, `{"name": …, "hidden": …}`, and after it one for each row
 that isn't empty: its number and its cells.
@@ -11,10 +11,10 @@ from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
-from app.files.rows.cells import Book
+from app.files.rows.cells import WorkbookStream
 
 
-def _lines(book: Book) -> Iterator[Any]:
+def _lines(book: WorkbookStream) -> Iterator[Any]:
     """A cell that is merged downwards counts in each of its rows that has anything else."""
     above: dict[int, tuple[int, Any]] = {}  # by column: the last row, and the value
     for found in book:
@@ -40,12 +40,12 @@ def _limit_memory(limit: int) -> None:
         resource.setrlimit(resource.RLIMIT_DATA, (limit, limit))
 
 
-def main(kind: str, memory: str, widest: str, first: str) -> None:
+def main(kind: str, memory: str, max_columns: str, first: str) -> None:
     _limit_memory(int(memory))
     encode = json.JSONEncoder(default=str, separators=(",", ":")).encode  # Dates become ISO 8601.
     try:
         reader = import_module(f"{__package__}.{kind}")
-        for line in _lines(reader.read(sys.stdin.buffer.read(), int(first), int(widest) + 1)):
+        for line in _lines(reader.read(sys.stdin.buffer.read(), int(first), int(max_columns) + 1)):
             sys.stdout.write(encode(line) + "\n")
             if isinstance(line, dict):
                 sys.stdout.flush()  # The sheet may end the process.

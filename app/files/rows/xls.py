@@ -6,12 +6,20 @@ from typing import Any
 
 import xlrd
 
-from app.files.rows.cells import ENCRYPTED, SHIFT_1904, Book, Cells, is_percent, merged_by_row
+from app.files.rows.cells import (
+    ENCRYPTED,
+    SHIFT_1904,
+    Percentage,
+    WorkbookRow,
+    WorkbookStream,
+    is_percent,
+    merged_by_row,
+)
 
 _PACKAGE = "EncryptedPackage".encode("utf-16-le")  # An encrypted xlsx is wrapped as an xls is.
 
 
-def read(data: bytes, first: int, width: int) -> Book:
+def read(data: bytes, first: int, width: int) -> WorkbookStream:
     try:
         book = xlrd.open_workbook(
             file_contents=data,
@@ -33,7 +41,7 @@ def read(data: bytes, first: int, width: int) -> Book:
         merged = merged_by_row((top, left, end - 1) for top, end, left, _ in sheet.merged_cells)
         for i in range(sheet.nrows):
             values = [_value(cell, percent, book.datemode) for cell in sheet.row(i)[:width]]
-            yield Cells(i, values, merged.get(i, {}))
+            yield WorkbookRow(i, values, merged.get(i, {}))
         book.unload_sheet(sheet.number)
 
 
@@ -43,7 +51,7 @@ def _value(cell: Any, percent: set[int], datemode: int) -> Any:
             moment = xlrd.xldate_as_datetime(cell.value, datemode)
             return moment.time() if cell.value < 1 else moment if cell.value % 1 else moment.date()
     if cell.ctype == xlrd.XL_CELL_NUMBER and cell.xf_index in percent:
-        return [cell.value]
+        return Percentage(cell.value)
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return bool(cell.value)
     return "" if cell.ctype == xlrd.XL_CELL_ERROR else cell.value

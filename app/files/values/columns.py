@@ -19,18 +19,18 @@ from app.files.layout.sides import Side, find_sides
 from app.files.layout.table import Table
 from app.files.layout.titles import facts
 from app.files.markets import CRYPTO, UNITED_STATES, Market
-from app.files.notation.headers import INFERRED, TOLD
+from app.files.notation.headers import INFERRED, MAPPED
 from app.files.notation.symbols import Symbol, parse_symbol
 from app.files.notation.text import key, quoted, words
 from app.files.query import pasted
 from app.formats.records import unpack
-from app.memory import hold
+from app.memory import charge
 from app.problems import Fault, ProblemError
 
 T = TypeVar("T")
 Origin = Literal["column", "symbol", "title", "query", "layout", "parity"]
 
-_PER_OPTION, _PER_SYMBOL = 260, 130  # bytes of what is read from the texts
+_BYTES_PER_OPTION, _BYTES_PER_SYMBOL = 260, 130  # bytes of what is read from the texts
 
 # In an array, symbols are out of sight of the garbage collector, which would stop to visit each.
 _SYMBOL = np.dtype(list(zip(Symbol._fields, (object, object, float, float, object), strict=True)))
@@ -55,7 +55,7 @@ class Column:
     codes: Indices
     indices: tuple[int, ...] = ()  # by side; -1 where a side has none
     unit: str = ""  # from a row of units
-    told: bool = False
+    mapped: bool = False  # to its role, by the parameter `columns`
     inferred: bool = False  # from a header's words or a sentence, rather than a usual name
 
     @property
@@ -72,10 +72,10 @@ class Column:
         """Read every distinct text."""
         return np.fromiter(map(read, cancellable(self.texts)), dtype, len(self.texts))
 
-    def question(self, parameter: str, doubt: str, choices: str) -> ProblemError:
+    def question(self, parameter: str, ambiguity: str, choices: str) -> ProblemError:
         """Return the refusal that asks for what the file leaves open."""
         place = "In the title" if self.origin == "title" else "In the column"
-        message = f"{place} {quoted(self.header)}, {doubt}. Add {choices}."
+        message = f"{place} {quoted(self.header)}, {ambiguity}. Add {choices}."
         return ProblemError(Fault("unreadable_file", parameter, message))
 
 
@@ -87,7 +87,7 @@ class Columns:
         self.sides = sides or find_sides(table)
         self._kept = _present(table, self.sides) if table.source.lone_sides else slice(None)
         self.options = self.by_option(table.widths).size
-        hold(self.options * _PER_OPTION)
+        charge(self.options * _BYTES_PER_OPTION)
         self._facts = facts(table)
         self._extracted: dict[tuple[int, ...], Column] = {}
 
@@ -100,18 +100,18 @@ class Columns:
     def empty(self, origin: Origin) -> Column:
         return Column(origin, "", [""], np.broadcast_to(0, self.options))  # It takes no room.
 
-    def told(self, role: str) -> bool:
+    def is_mapped(self, role: str) -> bool:
         found = (each for side in self.sides for each in side.columns)
-        return any(each.role == role and each.rank == TOLD for each in found)
+        return any(each.role == role and each.rank == MAPPED for each in found)
 
     def of(self, role: str) -> Iterator[Column]:
         """Yield a role's columns, and then what the titles say of it."""
-        if role == "s" and self.on_futures and not self.told(role):
+        if role == "s" and self.on_futures and not self.is_mapped(role):
             yield from self.of("forward")
         ranked = (self._ranked(side, role) for side in self.sides)
         for found in zip_longest(*ranked, fillvalue=(-1, INFERRED)):
             indices, ranks = zip(*found, strict=True)
-            yield replace(self.at(indices), told=TOLD in ranks, inferred=min(ranks) >= INFERRED)
+            yield replace(self.at(indices), mapped=MAPPED in ranks, inferred=min(ranks) >= INFERRED)
         if said := [fact for fact in self._facts if fact.role == role]:
             latest = np.searchsorted([fact.line for fact in said], self.table.lines)
             texts = ["", *(fact.text for fact in said)]
@@ -120,7 +120,7 @@ class Columns:
             texts, codes = [texts[i] for i in used], self.by_option(codes)
             yield Column("title", first.label, texts, codes, inferred=first.inferred)
 
-    def incidental(self, role: str) -> Iterator[Column]:
+    def optional(self, role: str) -> Iterator[Column]:
         """Yield the columns of a role that is not worth a question, as when two share a name."""
         with suppress(ProblemError):
             yield from self.of(role)
@@ -145,7 +145,7 @@ class Columns:
             distinct: dict[str, int] = {}
             codes = [distinct.setdefault(root, len(distinct)) for root in symbols["root"]]
             return replace(column, texts=list(distinct), codes=np.array(codes)[column.codes])
-        own = next(self.incidental("root"), None)
+        own = next(self.optional("root"), None)
         return own and replace(own, texts=[text.lower() for text in own.texts])
 
     @cached_property
@@ -154,7 +154,7 @@ class Columns:
         for column in self.of("symbol"):
             if not any(map(DIGIT.search, cancellable(column.texts))):  # tickers
                 continue
-            hold(len(column.texts) * _PER_SYMBOL)
+            charge(len(column.texts) * _BYTES_PER_SYMBOL)
             parsed = column.each(lambda text: parse_symbol(text) or _NO_SYMBOL, _SYMBOL)
             if np.isfinite(parsed["sign"]).any():
                 return replace(column, origin="symbol"), parsed
@@ -190,7 +190,7 @@ class Columns:
             blocks = table.column(i) if i >= 0 else [[""] * len(table.records)]
             codes[i] = np.concatenate([_coded(block, known) for block in blocks])
         texts = np.array(list(known), StringDType())  # A list would be four times as large.
-        hold(texts.nbytes + sum(len(text.encode()) for text in known))
+        charge(texts.nbytes + sum(len(text.encode()) for text in known))
         present = [i for i in indices if i >= 0]
         header = " / ".join(dict.fromkeys(table.header.names[i] or f"#{i + 1}" for i in present))
         by_option = np.column_stack([codes[i] for i in indices]).reshape(-1)[self._kept]
@@ -210,5 +210,5 @@ def _present(table: Table, sides: list[Side]) -> Mask:
 def _coded(block: list[str], known: defaultdict[str, int]) -> Indices:
     """Number the texts. Until they are in an array, those that aren't ASCII take more room."""
     wide = set(filterfalse(str.isascii, block))
-    hold(sum(text.__sizeof__() for text in wide if text not in known))
+    charge(sum(text.__sizeof__() for text in wide if text not in known))
     return np.fromiter(map(known.__getitem__, block), np.intp)

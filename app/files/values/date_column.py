@@ -20,21 +20,21 @@ from app.files.notation.dates import (
 from app.files.notation.numbers import is_none
 from app.files.notation.text import quoted, words
 from app.files.values.columns import Column, Columns, cancellable
-from app.memory import hold
+from app.memory import charge
 from app.problems import ProblemError
 
-_PER_MOMENT = 250  # bytes, by the time that it has a zone and has been counted from
-_TELLING = 100  # cells
+_BYTES_PER_MOMENT = 250  # bytes, by the time that it has a zone and has been counted from
+_SAMPLE_CELLS = 100  # They give the share of dates in a column to within a tenth.
 _BEYOND_STEM = re.compile(r" ?(date|time).*")
 
 
-class Dates(NamedTuple):
+class DateColumn(NamedTuple):
     """A column with a date or time for each of its distinct texts, None where there is none."""
 
     column: Column
     moments: list[date | None]
     form: str | None = None
-    doubt: ProblemError | None = None  # to be settled before they are used
+    ambiguity: ProblemError | None = None  # to be settled before they are used
 
     def among(self, options: Mask) -> list[date]:
         """Return the distinct moments that some of the options have."""
@@ -43,17 +43,17 @@ class Dates(NamedTuple):
 
 
 def read_dates(
-    columns: Columns, column: Column, told_order: str | None, quote_day: Callable[[], date | None]
-) -> Dates:
+    columns: Columns, column: Column, given_order: str | None, quote_day: Callable[[], date | None]
+) -> DateColumn:
     """The order is the query's, else what the column allows, the table allows, or the source has.
 
     `quote_day` finds the day of the quotes, by which expiries like 27/03/19 are judged.
     """
     table, year_first, count = columns.table, False, len(column.texts)
     # Reading many dates is slow, so a sample tells at once if they will be too many to hold.
-    some = column.texts[:: count // _TELLING + 1]
+    some = column.texts[:: count // _SAMPLE_CELLS + 1]
     expected = count * sum(bool(parse_date(x) or parse_date(x, "mdy")) for x in some) // len(some)
-    hold(_PER_MOMENT * expected)
+    charge(_BYTES_PER_MOMENT * expected)
     if short := short_dates(cancellable(column.texts)):
         day = quote_day()
         year_first = may_be_year_first(short if day else short | short_dates(table.cells()), day)
@@ -62,16 +62,16 @@ def read_dates(
         orders &= possible_orders(table.cells(), year_first=year_first) or orders
     if orders and table.source.date_order in orders:
         orders = {table.source.date_order}
-    if told_order:
-        orders = {told_order}
+    if given_order:
+        orders = {given_order}
     order, shift = min(orders or ORDERS), table.sheet.serial_shift
     moments = [parse_date(text, order, shift) for text in cancellable(column.texts)]
-    hold(_PER_MOMENT * (count - moments.count(None) - expected))
+    charge(_BYTES_PER_MOMENT * (count - moments.count(None) - expected))
     form = "time" if any(isinstance(each, datetime) for each in moments) else "date"
     if orders is None:
-        return Dates(column, moments, form)
-    doubt = None if len(orders) == 1 else _which_order(column, orders)
-    return Dates(column, moments, f"{form}, {ORDERS[order]}", doubt)
+        return DateColumn(column, moments, form)
+    ambiguity = None if len(orders) == 1 else _which_order(column, orders)
+    return DateColumn(column, moments, f"{form}, {ORDERS[order]}", ambiguity)
 
 
 def _which_order(column: Column, orders: set[str]) -> ProblemError:
@@ -81,15 +81,15 @@ def _which_order(column: Column, orders: set[str]) -> ProblemError:
     if orders:
         parts = "day, month and year" if "ymd" in orders else "day and month"
         example = quoted(next(text for text, found in fits.items() if found))
-        doubt = f"the order of {parts} in dates like {example} can't be told"
+        ambiguity = f"the order of {parts} in dates like {example} can't be told"
     else:
         mixed = " and ".join(examples[each] for each in sorted(examples, key=len)[:2])
-        doubt = f"the dates mix orders of day and month, as in {mixed}"
+        ambiguity = f"the dates mix orders of day and month, as in {mixed}"
         choices += " to read one kind, or write all alike"
-    return column.question("date_order", doubt, choices)
+    return column.question("date_order", ambiguity, choices)
 
 
-def without_midnights(dates: Dates, *, zoned_too: bool) -> Dates:
+def without_midnights(dates: DateColumn, *, zoned_too: bool) -> DateColumn:
     """Take times that are all midnight for the dates that a data frame or a database meant."""
     times = [each for each in dates.moments if isinstance(each, datetime)]
     if not times or any(each.time() != time() or (each.tzinfo and not zoned_too) for each in times):
@@ -98,12 +98,12 @@ def without_midnights(dates: Dates, *, zoned_too: bool) -> Dates:
     return dates._replace(moments=days, form=dates.form and dates.form.replace("time", "date"))
 
 
-def with_clocks(columns: Columns, role: str, dates: Dates) -> Dates:
+def with_times_of_day(columns: Columns, role: str, dates: DateColumn) -> DateColumn:
     """Join `Quote Date` and `Quote Time`."""
-    clocks = _clock_column(columns, role, dates.column)
+    clocks = _time_column(columns, role, dates.column)
     if clocks is None:
         return dates
-    column, days, form, doubt = without_midnights(dates, zoned_too=False)
+    column, days, form, ambiguity = without_midnights(dates, zoned_too=False)
     if any(isinstance(day, datetime) for day in days):
         return dates
     times = list(map(parse_clock, cancellable(clocks.texts)))
@@ -119,10 +119,10 @@ def with_clocks(columns: Columns, role: str, dates: Dates) -> Dates:
             moments.append(day if is_none(clocks.texts[j]) else None)
     header = f"{column.header} + {clocks.header}"
     joined = replace(column, header=header, texts=texts, codes=codes, unit=clocks.unit)
-    return Dates(joined, moments, form and form.replace("date", "time"), doubt)
+    return DateColumn(joined, moments, form and form.replace("date", "time"), ambiguity)
 
 
-def _clock_column(columns: Columns, role: str, dates: Column) -> Column | None:
+def _time_column(columns: Columns, role: str, dates: Column) -> Column | None:
     """Find times of day under a header of the same role, or of the same stem."""
     header, sample = columns.table.header, columns.table.sample
     stems = [_BEYOND_STEM.sub("", words(name)) for name in header.names]

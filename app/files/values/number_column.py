@@ -13,13 +13,20 @@ from app.files.notation.units import BASIS_POINTS, PERCENT
 from app.files.query import FileQuery
 from app.files.values.columns import Column, cancellable
 from app.problems import ProblemError
+from app.sampling import mostly
 
 _NUMERAL = np.dtype([("point", float), ("comma", float), ("percent", bool)])
 _MARKS = ("point", "comma")
-_BP = "basis points"
+_BASIS_POINTS = "basis points"
+_MAX_DELTA = 1.5  # as a decimal. A delta may pass 1 a little, but not by half.
+# Few chains have volatilities mostly above 200%, and few below 5%. Between, the unit is asked for.
+_MAX_DECIMAL_VOLATILITY, _MIN_PERCENT_VOLATILITY = 2, 5
+# Few rates are above 20%, and none above 100%.
+_MAX_DECIMAL_RATE, _MIN_PERCENT_RATE = 0.2, 1
+_CLEAR_MAJORITY = 10  # cells with one decimal mark for each with the other, which is then a typo
 
 
-class Parsed(NamedTuple):
+class NumberColumn(NamedTuple):
     """A column with a number for each of its distinct texts, NaN where there is none."""
 
     column: Column
@@ -30,56 +37,58 @@ class Parsed(NamedTuple):
         return self.values[self.column.codes]
 
 
-class NumberReader:
+class NumberColumnReader:
     """What settles a form: the query, else the column itself, else the rest of the table."""
 
     def __init__(self, table: Table, query: FileQuery) -> None:
         self.table, self.query = table, query
         self._rate_units: set[str] = set()
-        self._rate_doubt: ProblemError | None = None  # about a unit that was guessed
+        self._rate_ambiguity: ProblemError | None = None  # about a unit that was guessed
 
-    def amounts(self, column: Column) -> Parsed:
+    def amounts(self, column: Column) -> NumberColumn:
         """Read strikes, prices or times, none of which can be a percentage."""
         values, signed, form = self._numbers(column)
-        return Parsed(column, np.where(signed, np.nan, values), form)
+        return NumberColumn(column, np.where(signed, np.nan, values), form)
 
-    def deltas(self, column: Column) -> Parsed:
+    def deltas(self, column: Column) -> NumberColumn:
         """Read deltas without their signs. Some vendors write 0.55 as 55, or as 55%."""
         values, signed, form = self._numbers(column)
-        in_percent = signed.any() or (abs(values) > 1.5).sum() > np.isfinite(values).sum() / 2
-        return Parsed(column, abs(values) / (100 if in_percent else 1), form)
+        in_percent = signed.any() or mostly(abs(values[np.isfinite(values)]) > _MAX_DELTA)
+        return NumberColumn(column, abs(values) / (100 if in_percent else 1), form)
 
-    def volatilities(self, column: Column) -> Parsed:
-        """Few chains have volatilities mostly above 200%, and few below 5%."""
+    def volatilities(self, column: Column) -> NumberColumn:
+        """Without a stated unit, the median decides, if the quartiles agree with it."""
         values, signed, form = self._numbers(column)
         stated = _stated_unit(column)
-        unit = stated if stated == _BP else self.query.vol_unit or stated
+        unit = stated if stated == _BASIS_POINTS else self.query.vol_unit or stated
         bare = np.where(signed, np.nan, values)[column.codes]
         if not unit and (bare > 0).any():
             low, middle, high = np.quantile(bare[bare > 0], [0.25, 0.5, 0.75], method="nearest")
-            unit = "decimal" if middle <= 2 and high <= 5 else None
-            unit = "percent" if middle >= 5 and low > 2 else unit
+            if middle <= _MAX_DECIMAL_VOLATILITY and high <= _MIN_PERCENT_VOLATILITY:
+                unit = "decimal"
+            elif middle >= _MIN_PERCENT_VOLATILITY and low > _MAX_DECIMAL_VOLATILITY:
+                unit = "percent"
             if not (unit := unit or self.table.source.vol_unit):
                 raise _which_unit(column, "vol_unit", middle)
         return _scaled(column, values, signed, unit, form)
 
-    def rates(self, column: Column) -> Parsed:
-        """Few rates are above 20%, and none above 100%. Rate and yield must agree."""
+    def rates(self, column: Column) -> NumberColumn:
+        """Without a stated unit, the median decides. Rate and yield must agree."""
         values, signed, form = self._numbers(column)
         unit = _stated_unit(column) or self.query.rate_unit or self.table.source.rate_unit
         bare = abs(np.where(signed, np.nan, values)[column.codes])
         if not unit and (bare > 0).any():
             middle = float(np.median(bare[bare > 0]))
-            unit = "percent" if middle >= 1 else "decimal"
-            self._rate_doubt = _which_unit(column, "rate_unit", middle)
-            if 0.2 < middle < 1:
-                raise self._rate_doubt
+            unit = "percent" if middle >= _MIN_PERCENT_RATE else "decimal"
+            self._rate_ambiguity = _which_unit(column, "rate_unit", middle)
+            if _MAX_DECIMAL_RATE < middle < _MIN_PERCENT_RATE:
+                raise self._rate_ambiguity
         if unit and (bare > 0).any():
             self._rate_units.add("decimal" if unit == "decimal" else "percent")
         if signed.any():
             self._rate_units.add("percent")
-        if self._rate_doubt and len(self._rate_units) > 1:
-            raise self._rate_doubt
+        if self._rate_ambiguity and len(self._rate_units) > 1:
+            raise self._rate_ambiguity
         return _scaled(column, values, signed, unit, form)
 
     def _numbers(self, column: Column) -> tuple[Array, Mask, str]:
@@ -97,15 +106,15 @@ class NumberReader:
         if not any(own.values()):
             votes = _votes(np.fromiter(map(parse_numeral, self.table.cells()), _NUMERAL))
         most, least = sorted(_MARKS, key=votes.__getitem__, reverse=True)
-        if votes[most] > 10 * votes[least]:
+        if votes[most] > _CLEAR_MAJORITY * votes[least]:
             return most
         unquoted = not any("," in column.texts[i] for i in either)
         if self.table.header.separator == "," and unquoted and not votes["comma"]:
             return "point"
         point, comma, _ = numerals[either[0]]
-        doubt = f"{quoted(column.texts[either[0]])} may be {point:g} or {comma:g}"
+        ambiguity = f"{quoted(column.texts[either[0]])} may be {point:g} or {comma:g}"
         choices = "decimal_mark=point for the first, or decimal_mark=comma for the second"
-        raise column.question("decimal_mark", doubt, choices)
+        raise column.question("decimal_mark", ambiguity, choices)
 
 
 def _votes(numerals: NDArray[Any]) -> dict[str, int]:
@@ -116,20 +125,22 @@ def _votes(numerals: NDArray[Any]) -> dict[str, int]:
 
 def _stated_unit(column: Column) -> str | None:
     if BASIS_POINTS.search(column.label):
-        return _BP
+        return _BASIS_POINTS
     if "decimal" in column.label:
         return "decimal"
     return "percent" if PERCENT.search(column.label) else None
 
 
 def _which_unit(column: Column, parameter: str, example: float) -> ProblemError:
-    doubt = f"{example:g} may be {example:g}% or {100 * example:g}%"
-    return column.question(parameter, doubt, f"{parameter}=percent or {parameter}=decimal")
+    ambiguity = f"{example:g} may be {example:g}% or {100 * example:g}%"
+    return column.question(parameter, ambiguity, f"{parameter}=percent or {parameter}=decimal")
 
 
-def _scaled(column: Column, values: Array, signed: Mask, unit: str | None, form: str) -> Parsed:
-    percent = (signed | (unit in ("percent", _BP))) & np.isfinite(values)
-    values = np.where(signed, values, values / 100) if unit == _BP else values.copy()
+def _scaled(
+    column: Column, values: Array, signed: Mask, unit: str | None, form: str
+) -> NumberColumn:
+    percent = (signed | (unit in ("percent", _BASIS_POINTS))) & np.isfinite(values)
+    values = np.where(signed, values, values / 100) if unit == _BASIS_POINTS else values.copy()
     values[percent] = np.fromiter(map(hundredth, map(float, cancellable(values[percent]))), float)
-    name = _BP if unit == _BP else "percent" if percent.any() else "decimal"
-    return Parsed(column, values, f"{name}, {form}")
+    name = _BASIS_POINTS if unit == _BASIS_POINTS else "percent" if percent.any() else "decimal"
+    return NumberColumn(column, values, f"{name}, {form}")

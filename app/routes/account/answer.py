@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from app.accounts.account import Account
 from app.arrays import Array, Mask
-from app.files.notation.text import listing
+from app.files.notation.text import comma_list
 from app.formats.result import Result
 from app.problems import Notice
 from app.routes.account.positions import Solved, outputs, solve
@@ -18,9 +18,10 @@ from app.routes.shared.columns import input_columns, overflows
 from app.routes.shared.files import LINE_STATUSES
 from app.schemas.constraints import suspicions
 
-_MOST_RUNS = 100  # of lines in a warning, which may have to fit in a header
-_FAR = 0.25  # of the price, and
-_TICKS = 0.05  # in currency: how far a value may be from the mark without a word
+_MAX_RUNS = 100  # of lines in a warning, which may have to fit in a header
+# How far a value may be from the mark without a warning.
+_RELATIVE_TOLERANCE = 0.25  # A broker solves its volatilities with another rate, yield and clock.
+_ABSOLUTE_TOLERANCE = 0.05  # in currency. It is one tick, which is all of a cheap option's price.
 
 
 @np.errstate(all="ignore")
@@ -56,25 +57,25 @@ def _terms(account: Account, solved: Solved) -> dict[str, Any]:
     held, contracts = account.held, account.as_read.contracts
     inputs = input_columns(contracts)
 
-    def words(choices: list[str | None], which: NDArray[Any]) -> NDArray[Any]:
+    def labels(choices: list[str | None], which: NDArray[Any]) -> NDArray[Any]:
         return np.array(choices, object)[which.astype(np.intp)]
 
     return {
         "line": account.lines,
         "symbol": held.symbols,
-        "underlying": words([*held.names, None], held.underlying),
-        "instrument": words([None, "shares", "option"], held.shares + 2 * held.options),
+        "underlying": labels([*held.names, None], held.underlying),
+        "instrument": labels([None, "shares", "option"], held.shares + 2 * held.options),
         "calput": np.where(np.isnan(contracts.sign), np.array(None), inputs["calput"]),
         "x": contracts.x,
         "expiry": account.expiry,
         "t": contracts.t,
-        "exercise": words([None, "european", "american"], held.options * (1 + account.american)),
+        "exercise": labels([None, "european", "american"], held.options * (1 + account.american)),
         **{name: inputs[name] for name in ("s", "r", "q")},
         "quantity": account.quantity,
         "multiplier": account.multiplier,
         "price": account.price,
-        **(account.quoted._asdict() if account.query.details else {}),
-        "status": words([*LINE_STATUSES], solved.status),
+        **(account.quotes._asdict() if account.query.details else {}),
+        "status": labels([*LINE_STATUSES], solved.status),
         "message": solved.messages,
         "sigma": solved.options.contracts.sigma,
     }
@@ -84,9 +85,9 @@ def _lines(account: Account, positions: Mask) -> str:
     """Name some positions' lines, as in `lines 3, 7, 9-20`."""
     lines = account.lines[positions]
     ends = np.flatnonzero(np.diff(lines, append=-1) != 1)
-    runs = islice(zip(lines[np.append(0, ends[:-1] + 1)], lines[ends], strict=True), _MOST_RUNS)
+    runs = islice(zip(lines[np.append(0, ends[:-1] + 1)], lines[ends], strict=True), _MAX_RUNS)
     named = [f"{a}-{b}" if b - a > 5 else ", ".join(map(str, range(a, b + 1))) for a, b in runs]
-    more = " and more" if ends.size > _MOST_RUNS else ""
+    more = " and more" if ends.size > _MAX_RUNS else ""
     return f"{'line' if lines.size == 1 else 'lines'} {', '.join(named)}{more}"
 
 
@@ -102,7 +103,9 @@ def _missing(account: Account, solved: Solved) -> Iterator[Notice]:
 
 def _off_the_mark(account: Account, p: Array) -> Iterator[Notice]:
     """A volatility that is given, or is 0, need not give the price. Far off, an input is wrong."""
-    off = account.held.options & (abs(p - account.price) > _FAR * account.price + _TICKS)
+    off = account.held.options & (
+        abs(p - account.price) > _RELATIVE_TOLERANCE * account.price + _ABSOLUTE_TOLERANCE
+    )
     if (off := off & (account.price > 0) & (account.as_read.contracts.t > 0)).any():
         message = (
             f"The value is far from the file's price on {_lines(account, off)}. Check s and as_of. "
@@ -120,7 +123,7 @@ def _without_beta(account: Account, underlyings: dict[str, Any]) -> Iterator[Not
         names = underlyings["name"]
         if (lacking := names[np.isnan(underlyings.get("beta", np.full(names.size, np.nan)))]).size:
             message = (
-                f"There is no beta for {listing(list(lacking[:100]))}, and so no total beta_delta. "
+                f"There is no beta for {comma_list(lacking.tolist())}, and so no total beta_delta. "
                 "Add beta by name. A first value without a name is for all the others."
             )
             yield Notice("no_beta_delta", "beta", message)

@@ -34,12 +34,12 @@ def cost(account: Account, settings: Settings) -> Cost:
     return Cost(count, work * GRID_WORK, memory, partial(_seconds, account))
 
 
-def _seconds(account: Account, most: float) -> float:
+def _seconds(account: Account, limit: float) -> float:
     live = account.live().within_range()
     own = live.contracts.sigma
-    quoted = at_typical_sigma(live.table, np.where(np.isnan(own), account.price, np.nan))
-    table = quoted.with_column(SIGMA, np.fmax(own, quoted.contracts.sigma))
-    total = implied_seconds(quoted, most) + greeks_seconds(table, computed(account.query), most)
-    if total <= most:
-        total += scenario_seconds(table, shocks_of(account.query), most)
+    quotes = at_typical_sigma(live.table, np.where(np.isnan(own), account.price, np.nan))
+    table = quotes.with_column(SIGMA, np.fmax(own, quotes.contracts.sigma))
+    total = implied_seconds(quotes, limit) + greeks_seconds(table, computed(account.query), limit)
+    if total <= limit:
+        total += scenario_seconds(table, shocks_of(account.query), limit)
     return total

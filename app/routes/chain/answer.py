@@ -32,9 +32,9 @@ def answer(chain: Chain, threads: int) -> Result:
             chain = _with_searched_yields(chain, threads)
         chain = _within_range(chain)
     members: dict[str, Any] = {"read": chain.read}
-    doubts: list[Notice] = []
+    fit_warnings: list[Notice] = []
     if chain.vol_from == "surface":
-        sigma, fit, doubts = on_surface(chain, threads)
+        sigma, fit, fit_warnings = on_surface(chain, threads)
         chain = _within_range(replace(chain, as_read=chain.as_read.having(sigma=sigma)))
         members |= fit
     query, as_read, live = chain.query, chain.as_read, chain.live()
@@ -66,10 +66,10 @@ def answer(chain: Chain, threads: int) -> Result:
         *calls_against_puts(chain, solved, threads),
         *spot_against_forward(chain, live.contracts),
         *unused(chain, live, threads),
-        *doubts,
+        *fit_warnings,
         *overflows,
     ]
-    headers = _apart(chain.headers, set(columns))
+    headers = _with_prefixes(chain.headers, set(columns))
     return Result(query.units, warnings, members, {}, columns, headers, chain.records)
 
 
@@ -107,7 +107,7 @@ def _rejecting(chain: Chain, options: Mask, why: str) -> Chain:
     return replace(chain, invalid=chain.invalid | options, messages=messages)
 
 
-def _apart(headers: list[str], results: set[str]) -> list[str]:
+def _with_prefixes(headers: list[str], results: set[str]) -> list[str]:
     """Prefix the file's headers that a result also has, until no other column has them."""
     taken = results | set(headers)
 

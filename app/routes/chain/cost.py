@@ -34,19 +34,19 @@ def _pricing(chain: Chain) -> Cost:
     return Cost(count, work * GRID_WORK, memory, partial(_seconds, chain))
 
 
-def _seconds(chain: Chain, most: float) -> float:
+def _seconds(chain: Chain, limit: float) -> float:
     live, premiums = chain.live().within_range(), chain.premiums.middle
     table, total = live.table, 0.0
     if chain.query.q == IMPLIED:
-        telling = without_wide(live.contracts, premiums, chain.premiums.half_spread, chain.forwards)
-        total += implied_yield_seconds(live.contracts, telling, chain.forwards, live.features)
+        tight = without_wide(live.contracts, premiums, chain.premiums.half_spread, chain.forwards)
+        total += implied_yield_seconds(live.contracts, tight, chain.forwards, live.features)
     if chain.vol_from == "surface":
-        return total + engine_seconds(live, chain.query.outputs, most)
+        return total + engine_seconds(live, chain.query.outputs, limit)
     quoted = at_typical_sigma(table, premiums)
     if chain.vol_from == "iv":  # A check tries the quotes of some that have no volatility.
         quoted = quoted.take(sample(np.isfinite(live.contracts.t) & np.isnan(live.contracts.sigma)))
     else:
         table = quoted
-    total += implied_seconds(quoted, most) + greeks_seconds(table, chain.query.outputs, most)
+    total += implied_seconds(quoted, limit) + greeks_seconds(table, chain.query.outputs, limit)
     checked = table.take(sample(np.isfinite(table.contracts.sigma)))
-    return total + _CHECKS * greeks_seconds(checked, ["vega"], most)
+    return total + _CHECKS * greeks_seconds(checked, ["vega"], limit)

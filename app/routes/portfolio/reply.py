@@ -3,7 +3,7 @@
 from pydantic import BaseModel
 
 from app.routes.shared.replies import Number, Reply, surface_sigma, with_outputs
-from app.serving.replies import about
+from app.serving.replies import reply_field
 
 Positions = with_outputs("Positions", BaseModel, 1, "Each output × quantity × multiplier.")
 Totals = with_outputs("Totals", BaseModel, 0, "The sums of the positions and the shares.")
@@ -15,27 +15,29 @@ class Payoff(BaseModel):
     Cash dividends on the shares count. Interest and the yield q do not.
     """
 
-    t: float = about("Time to the first expiry, in years.", 0.25)
-    net_cost: float = about("What the trade cost, in currency; negative for a credit.", 350.0)
-    breakevens: list[float] = about("The spots with no profit or loss, ascending.", [103.5])
-    max_profit: Number = about("The highest profit, in currency; null when unbounded.", 650.0)
-    max_loss: Number = about(
+    t: float = reply_field("Time to the first expiry, in years.", 0.25)
+    net_cost: float = reply_field("What the trade cost, in currency; negative for a credit.", 350.0)
+    breakevens: list[float] = reply_field("The spots with no profit or loss, ascending.", [103.5])
+    max_profit: Number = reply_field("The highest profit, in currency; null when unbounded.", 650.0)
+    max_loss: Number = reply_field(
         "The lowest profit, in currency, so negative for a loss; null when unbounded.", -350.0
     )
-    probability_of_profit: float = about(
+    probability_of_profit: float = reply_field(
         "The risk-neutral chance of a profit above 0, as a decimal.", 0.375
     )
-    sigma: float = about(
+    sigma: float = reply_field(
         "The smile behind that chance, read at today's spot, as a decimal. Without a surface, it "
         "runs through the volatilities of the first-expiring contracts.",
         0.2,
     )
-    spot: list[float] = about(
+    spot: list[float] = reply_field(
         "Ascending spots to draw, in currency, with every strike and breakeven among them.",
         [90.0, 100.0, 103.5, 110.0],
     )
-    profit: list[Number] = about("The profit at each, in currency.", [-350.0, -350.0, 0.0, 650.0])
-    density: list[Number] = about(
+    profit: list[Number] = reply_field(
+        "The profit at each, in currency.", [-350.0, -350.0, 0.0, 650.0]
+    )
+    density: list[Number] = reply_field(
         "The risk-neutral density of the spot at each, per unit of currency. Only with a surface.",
         [0.025, 0.04, 0.037, 0.023],
         default_factory=list,
@@ -45,16 +47,16 @@ class Payoff(BaseModel):
 class PortfolioReply(Reply):
     """A book's value and risk."""
 
-    positions: Positions = about("Per contract.", {"p": [60.245]})  # type: ignore[valid-type]
-    totals: Totals = about("For the whole book.", {"p": 60.245})  # type: ignore[valid-type]
+    positions: Positions = reply_field("Per contract.", {"p": [60.245]})  # type: ignore[valid-type]
+    totals: Totals = reply_field("For the whole book.", {"p": 60.245})  # type: ignore[valid-type]
     sigma: list[float] = surface_sigma([0.3])
-    pnl: list[list[list[Number]]] = about(
+    pnl: list[list[list[Number]]] = reply_field(
         "`pnl[spot][vol][days]`: the change in value, with the cash dividends on the shares, in "
         "currency. Only with `scenarios`.",
         [[[0.0]]],
         default_factory=list,
     )
-    payoff: Payoff = about(
+    payoff: Payoff = reply_field(
         "Only if the request asks for it.",
         {name: (field.examples or [])[0] for name, field in Payoff.model_fields.items()},
         default_factory=dict,

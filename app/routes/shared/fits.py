@@ -14,7 +14,7 @@ from app.routes.shared.replies import Number
 from app.sampling import sample
 from app.schemas.surface import EXAMPLE
 from app.serving.jobs import Cost
-from app.serving.replies import about
+from app.serving.replies import reply_field
 from app.surfaces.figures import figures
 from app.surfaces.fitting.fit import UnfittableError, fit
 from app.surfaces.surface import MOST_EXPIRIES, Surface
@@ -32,22 +32,22 @@ _LISTED = 10  # expiries in a message
 class Expiries(BaseModel):
     """Lists by expiry. The figures are those of European options on the forward."""
 
-    t: list[float] = about("Time to expiry, in years.", [0.5])
-    forward: list[float] = about("The forward, in currency.", [101.0])
-    q: list[Number] = about("The yield, as a decimal; with `black76`, equal to `r`.", [0.02])
-    atm_vol: list[Number] = about("The volatility at the forward, as a decimal.", [0.24])
-    risk_reversal: list[Number] = about(
+    t: list[float] = reply_field("Time to expiry, in years.", [0.5])
+    forward: list[float] = reply_field("The forward, in currency.", [101.0])
+    q: list[Number] = reply_field("The yield, as a decimal; with `black76`, equal to `r`.", [0.02])
+    atm_vol: list[Number] = reply_field("The volatility at the forward, as a decimal.", [0.24])
+    risk_reversal: list[Number] = reply_field(
         "The volatility of the call with a forward delta of 0.25, less that of the put.", [-0.04]
     )
-    butterfly: list[Number] = about("The mean of those two, less `atm_vol`.", [0.004])
-    expected_move: list[Number] = about("The straddle at the forward, in currency.", [13.3])
-    variance_vol: list[Number] = about("The root of the fair variance, as in VIX.", [0.26])
-    quantiles: list[list[Number]] = about(
+    butterfly: list[Number] = reply_field("The mean of those two, less `atm_vol`.", [0.004])
+    expected_move: list[Number] = reply_field("The straddle at the forward, in currency.", [13.3])
+    variance_vol: list[Number] = reply_field("The root of the fair variance, as in VIX.", [0.26])
+    quantiles: list[list[Number]] = reply_field(
         "The spots under which the underlying ends with chances of 5, 25, 50, 75 and 95%.",
         [[71.2, 90.1, 101.5, 112.3, 129.0]],
     )
-    quotes: list[int] = about("How many quotes were fitted.", [40])
-    inside: list[int] = about(
+    quotes: list[int] = reply_field("How many quotes were fitted.", [40])
+    inside: list[int] = reply_field(
         "How many of those the surface prices within bid and ask; for one price, within 2% of its "
         "volatility.",
         [39],
@@ -56,12 +56,12 @@ class Expiries(BaseModel):
 
 def surface_field(when: str = "", **details: Any) -> Any:
     meaning = f"The fitted surface. Keep it, and send it in place of `sigma`. {when}"
-    return about(meaning.strip(), EXAMPLE, **details)
+    return reply_field(meaning.strip(), EXAMPLE, **details)
 
 
 def expiries_field(when: str = "", **details: Any) -> Any:
     example = {name: (field.examples or [])[0] for name, field in Expiries.model_fields.items()}
-    return about(f"Each expiry's figures. {when}".strip(), example, **details)
+    return reply_field(f"Each expiry's figures. {when}".strip(), example, **details)
 
 
 def with_fit(cost: Cost, t: Array) -> Cost:

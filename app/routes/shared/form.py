@@ -7,7 +7,7 @@ from python_multipart.multipart import parse_options_header
 from app.body import WINDOW, Body, windows
 from app.files.notation.text import quoted
 from app.files.rows.sheet import FIELD
-from app.memory import hold
+from app.memory import charge
 from app.problems import Fault, ProblemError, refusal
 
 
@@ -17,12 +17,12 @@ def file_in(body: Body, content_type: str) -> Body:
     if kind.lower() != b"multipart/form-data" or not boundary or boundary not in body[:WINDOW]:
         return body
     try:
-        return _Form(boundary).read(body)
+        return _MultipartForm(boundary).read(body)
     except FormParserError as error:
         raise refusal(400, f"The multipart form can't be read: {error}.") from None
 
 
-class _Form:
+class _MultipartForm:
     """Collects the one part that a form may have."""
 
     def __init__(self, boundary: bytes) -> None:
@@ -44,7 +44,7 @@ class _Form:
             self.parser.write(window)
         if not self.ended:
             raise refusal(400, "The multipart form stops before its closing boundary.")
-        hold(len(self.file))
+        charge(len(self.file))
         return self.file
 
     def _note_name(self) -> None:

@@ -9,7 +9,7 @@ from app.pricing.implied import Status
 from app.pricing.kernel import black_scholes
 from app.pricing.outputs import EVERY_OUTPUT, OUTPUTS
 from app.schemas.options import Units
-from app.serving.replies import about, suggestions_field
+from app.serving.replies import reply_field, suggestions_field
 
 STATUSES = tuple(status.name.lower() for status in Status)
 Number = float | None  # Null where there is no result, or it is too large for a double.
@@ -30,7 +30,7 @@ def output_fields(depth: int) -> dict[str, Any]:
             description += f" In market units: {output.market_unit}."
         # Front ends find the table of the 13 here, once.
         extra = {"x-output": output._asdict()} if depth == 2 and name in OUTPUTS else None
-        field = about(description, example, default_factory=list, json_schema_extra=extra)
+        field = reply_field(description, example, default_factory=list, json_schema_extra=extra)
         fields[name] = (kind, field)
     return fields
 
@@ -38,61 +38,70 @@ def output_fields(depth: int) -> dict[str, Any]:
 class ReplyWarning(BaseModel):
     """The numbers were computed as asked, but may not be what was meant."""
 
-    code: str = about(
+    code: str = reply_field(
         "The kind, such as `looks_like_percent`, `looks_like_days`, `overflow` or "
         "`volatility_floored`.",
         "looks_like_percent",
     )
-    field: str = about("The input or output that set it off.", "sigma")
-    message: str = about("What to check.", "sigma = 30 is large.")
+    field: str = reply_field("The input or output that set it off.", "sigma")
+    message: str = reply_field("What to check.", "sigma = 30 is large.")
     suggestions: list[dict[str, Any]] = suggestions_field()
 
 
 class Head(BaseModel):
-    ifail: Literal[0] = about("0, for success.", 0)
-    units: Units = about("The units of the Greeks.", "raw")
-    warnings: list[ReplyWarning] = about("One for each kind and field.", [])
+    ifail: Literal[0] = reply_field("0, for success.", 0)
+    units: Units = reply_field("The units of the Greeks.", "raw")
+    warnings: list[ReplyWarning] = reply_field("One for each kind and field.", [])
 
 
 class Reply(Head):
-    t: list[float] = about("Times to expiry, in years.", [0.7])
+    t: list[float] = reply_field("Times to expiry, in years.", [0.7])
 
 
 def surface_sigma(example: list[Any]) -> Any:
     """Declare the `sigma` that a reply gains."""
     meaning = "Each option's volatility, as a decimal. Only with a `surface`."
-    return about(meaning, example, default_factory=list)
+    return reply_field(meaning, example, default_factory=list)
 
 
 def with_outputs(name: str, base: type[BaseModel], depth: int, summary: str) -> type[BaseModel]:
     return create_model(name, __base__=base, __doc__=summary, **output_fields(depth))
 
 
-class _Grid(Reply):
-    calput: Literal["C", "P"] = about("The option type.", "P")
-    x: list[float] = about("The strikes, in currency.", [60.0])
+class _GridReplyBase(Reply):
+    calput: Literal["C", "P"] = reply_field("The option type.", "P")
+    x: list[float] = reply_field("The strikes, in currency.", [60.0])
     sigma: list[list[float]] = surface_sigma([[0.3]])
 
 
-GridReply = with_outputs("GridReply", _Grid, 2, "`p[i][j]` is strike `x[i]` at expiry `t[j]`.")
+GridReply = with_outputs(
+    "GridReply", _GridReplyBase, 2, "`p[i][j]` is strike `x[i]` at expiry `t[j]`."
+)
 
 
-class _Batch(Reply):
+class _BatchReplyBase(Reply):
     sigma: list[float] = surface_sigma([0.3])
 
 
-BatchReply = with_outputs("BatchReply", _Batch, 1, "Each output has one value per contract.")
+BatchReply = with_outputs(
+    "BatchReply", _BatchReplyBase, 1, "Each output has one value per contract."
+)
 
 
-class _Implied(Reply):
-    sigma: list[Number] = about("Implied volatility, as a decimal; null unless `ok`.", [0.3])
-    status: list[Literal[STATUSES]] = about(  # type: ignore[valid-type]
+class _ImpliedVolReplyBase(Reply):
+    sigma: list[Number] = reply_field("Implied volatility, as a decimal; null unless `ok`.", [0.3])
+    status: list[Literal[STATUSES]] = reply_field(  # type: ignore[valid-type]
         "`ok`, or why the quote has no volatility.", ["ok"]
     )
-    lower_bound: list[Number] = about("The price at zero volatility, in currency.", [0.9436])
-    upper_bound: list[Number] = about("The price at infinite volatility, in currency.", [55.9436])
+    lower_bound: list[Number] = reply_field("The price at zero volatility, in currency.", [0.9436])
+    upper_bound: list[Number] = reply_field(
+        "The price at infinite volatility, in currency.", [55.9436]
+    )
 
 
 ImpliedVolReply = with_outputs(
-    "ImpliedVolReply", _Implied, 1, "Each quote's volatility, and the outputs at that volatility."
+    "ImpliedVolReply",
+    _ImpliedVolReplyBase,
+    1,
+    "Each quote's volatility, and the outputs at that volatility.",
 )

@@ -100,7 +100,9 @@ def test_a_workbook_in_a_form_is_echoed_in_csv(client):
 
 
 def test_too_large_once_unpacked(client):
-    file = repacked(xlsx(Chain=CALLS), "docProps/app.xml", lambda _: bytes(workbook.LARGEST))
+    file = repacked(
+        xlsx(Chain=CALLS), "docProps/app.xml", lambda _: bytes(workbook.MAX_UNPACKED_SIZE)
+    )
     assert "the limit is 256" in asked(client, file, **MARKET)["file"]
 
 
