@@ -1,8 +1,8 @@
 """Where compiled loops are kept between starts.
 
-Left to itself, numba misses an edit to a function that a loop calls in another file, and won't
-read a folder that it can't write. So it is given a folder named by a digest of all that shapes the
-machine code. After an edit or an upgrade, or on another CPU, that is simply another folder.
+numba's own cache misses an edit to a function that a loop calls in another file, and won't read a
+folder that it can't write. So it is given a folder named by a hash of everything that affects the
+machine code. An edit, an upgrade or another CPU gives a new name, and so a new folder.
 
 Nor does numba notice damaged code: it loads it, and the process dies. So a folder is sealed with a
 checksum of its files, and one that doesn't match is built again.
@@ -25,24 +25,24 @@ from filelock import FileLock
 from llvmlite import binding
 from numba import config
 
-_COMPILER = Path(__file__).parent
-_PREFIX = "loops-"
+_COMPILER_FOLDER = Path(__file__).parent
+_FOLDER_PREFIX = "loops-"
 _LOCATORS = "CACHE_LOCATOR_CLASSES"
-_KEPT = 16  # folders: enough for a few versions and kinds of CPU to share a volume
+_FOLDERS_KEPT = 16  # enough for a few versions and kinds of CPU to share a volume
 
 
-class Folder:
+class CacheFolder:
     """One build of the loops. It is also the cache locator that numba's documentation describes."""
 
     in_use: ClassVar[Self]
 
     def __init__(self, path: Path) -> None:
-        self.path, self._marker = path, path / "checksum"
+        self.path, self._checksum_file = path, path / "checksum"
 
     @property
     def filled(self) -> bool:
         try:
-            return self._marker.read_bytes() == self._checksum()
+            return self._checksum_file.read_bytes() == self._checksum()
         except OSError:
             return False
 
@@ -56,10 +56,10 @@ class Folder:
         shutil.rmtree(self.path, ignore_errors=True)
 
     def seal(self) -> None:
-        """Mark it as complete, and delete the oldest of its neighbours."""
-        self._marker.write_bytes(self._checksum())
-        builds = sorted(self.path.parent.glob(_PREFIX + "*"), key=os.path.getmtime)
-        for old in builds[:-_KEPT]:
+        """Mark it as complete, and delete the oldest builds beside it."""
+        self._checksum_file.write_bytes(self._checksum())
+        builds = sorted(self.path.parent.glob(_FOLDER_PREFIX + "*"), key=os.path.getmtime)
+        for old in builds[:-_FOLDERS_KEPT]:
             shutil.rmtree(old, ignore_errors=True)
 
     @classmethod
@@ -80,17 +80,17 @@ class Folder:
 
 
 @contextmanager
-def cache_folder(preferred: Path | None, package: Path) -> Iterator[Folder | None]:
+def cache_folder(preferred: Path | None, package: Path) -> Iterator[CacheFolder | None]:
     """Point numba at a filled folder, or else at one to fill, or yield None if there is neither."""
-    name = _PREFIX + _digest(package)
-    filled = (each for parent in _parents(preferred) if (each := Folder(parent / name)).filled)
+    name = _FOLDER_PREFIX + _digest(package)
+    filled = (each for parent in _parents(preferred) if (each := CacheFolder(parent / name)).filled)
     with ExitStack() as cleanup:
-        folders = (Folder(parent / name) for parent in _parents(preferred))
+        folders = (CacheFolder(parent / name) for parent in _parents(preferred))
         folder = next(filled, None) or next((f for f in folders if _lock(f, cleanup)), None)
         if folder:
             cleanup.callback(setattr, config, _LOCATORS, getattr(config, _LOCATORS))
-            setattr(config, _LOCATORS, f"{__name__}.{Folder.__name__}")
-            Folder.in_use = folder
+            setattr(config, _LOCATORS, f"{__name__}.{CacheFolder.__name__}")
+            CacheFolder.in_use = folder
         yield folder
         if folder and not folder.filled:
             with suppress(OSError):  # It may have been discarded.
@@ -98,8 +98,9 @@ def cache_folder(preferred: Path | None, package: Path) -> Iterator[Folder | Non
 
 
 def _digest(package: Path) -> str:
+    sources = sorted({*package.rglob("*.py"), *_COMPILER_FOLDER.glob("*.py")})
     facts = [
-        [file.read_bytes() for file in sorted({*package.rglob("*.py"), *_COMPILER.glob("*.py")})],
+        [file.read_bytes() for file in sources],
         [sys.version, numba.__version__, llvmlite.__version__, np.__version__],
         [binding.get_process_triple(), binding.get_host_cpu_name(), _cpu_features()],
         sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_")),
@@ -118,7 +119,7 @@ def _parents(preferred: Path | None) -> Iterator[Path]:
     """Yield the places for a cache, the best first."""
     if preferred:
         yield preferred
-    yield _COMPILER.parent / "__pycache__"
+    yield _COMPILER_FOLDER.parent / "__pycache__"
     with suppress(RuntimeError):  # A user without a home.
         yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "greeks-api")
     # A cache holds code to be run, so in a shared place it must be this user's alone.
@@ -130,7 +131,7 @@ def _parents(preferred: Path | None) -> Iterator[Path]:
             yield private
 
 
-def _lock(folder: Folder, cleanup: ExitStack) -> bool:
+def _lock(folder: CacheFolder, cleanup: ExitStack) -> bool:
     """Take a folder to write in. Workers that start together wait here while the first compiles."""
     try:
         folder.path.parent.mkdir(parents=True, exist_ok=True)

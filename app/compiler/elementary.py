@@ -17,15 +17,18 @@ from numba.extending import intrinsic
 from app.arrays import Real
 from app.compiler.jit import formula, instead_of
 
-_MANTISSA = 52  # bits
-_BIAS = 1023  # of the exponent
-# ln 2 in two parts. The first has 32 bits, so that it times an exponent is exact.
+_MANTISSA_BITS = 52
+_EXPONENT_BIAS = 1023
+# ln 2 in two parts. The first has 32 bits, so its product with an exponent is exact.
 _LN2_HIGH = math.ldexp(round(math.ldexp(math.log(2), 32)), -32)
 _LN2_LOW = -4.2009150726810846e-11
-_ROUNDER = 1.5 * 2**_MANTISSA  # Adding it rounds a number, and leaves that in the lowest bits.
+# Adding this rounds a number to an integer, and leaves that integer in the lowest bits.
+_ROUNDER = 1.5 * 2**_MANTISSA_BITS
 # Taylor series, highest power first, cut where the next term is below 10⁻¹⁷ of the sum.
-_EXP = tuple(1 / math.factorial(n) for n in range(13, 1, -1))  # (e^z - 1 - z)/z², |z| < 0.35
-_ATANH = tuple(2 / n for n in range(23, 1, -2))  # 2·(atanh z - z)/z³ in z², |z| < 0.21
+# (e^z - 1 - z)/z², for |z| < 0.35:
+_EXP_SERIES = tuple(1 / math.factorial(n) for n in range(13, 1, -1))
+# 2·(atanh z - z)/z³ in powers of z², for |z| < 0.21:
+_ATANH_SERIES = tuple(2 / n for n in range(23, 1, -2))
 
 
 def _bit_cast(source: Any, target: Any) -> Any:
@@ -66,7 +69,7 @@ def where(condition: Real, yes: Real, no: Real) -> Real:
 
 @instead_of(np.minimum)
 def minimum(a: Real, b: Real) -> Real:
-    """A NaN in `a` comes through. Callers put what may be one first."""
+    """Only a NaN in `a` propagates, so pass a value that may be NaN first."""
     return b if b < a else a
 
 
@@ -91,12 +94,12 @@ def _reduce(x: float) -> tuple[int, float]:
     rounded = multiply_add(x, 1 / math.log(2), _ROUNDER)
     n = rounded - _ROUNDER
     z = multiply_add(n, -_LN2_LOW, multiply_add(n, -_LN2_HIGH, x))
-    return _bits(rounded) - _bits(_ROUNDER), multiply_add(z * z, polynomial(_EXP, z), z)
+    return _bits(rounded) - _bits(_ROUNDER), multiply_add(z * z, polynomial(_EXP_SERIES, z), z)
 
 
 @formula
 def _power_of_two(n: int) -> Real:
-    return _from_bits((n + _BIAS) << _MANTISSA)
+    return _from_bits((n + _EXPONENT_BIAS) << _MANTISSA_BITS)
 
 
 @instead_of(np.exp)
@@ -109,7 +112,7 @@ def exp(x: Real) -> Real:
 @instead_of(np.expm1)
 def expm1(x: Real) -> Real:
     """e^x - 1, for x up to 709."""
-    n, m = _reduce(maximum(x, -40.0))  # From there on it is -1.
+    n, m = _reduce(maximum(x, -40.0))  # Below -40, the result rounds to -1.
     scale = _power_of_two(n)
     return multiply_add(scale, m, scale - 1.0)
 
@@ -125,9 +128,9 @@ def log_ratio(a: Real, b: Real) -> Real:
     b is scaled by the power of two that brings it nearest a, so that a - b is exact. Then the
     logarithm is 2·atanh z, with z = (a - b)/(a + b).
     """
-    n = (_bits(a) - _bits(b) + (1 << _MANTISSA - 1)) >> _MANTISSA
-    scaled = _from_bits(_bits(b) + (n << _MANTISSA)) + (b - b)  # The last term keeps a NaN.
+    n = (_bits(a) - _bits(b) + (1 << _MANTISSA_BITS - 1)) >> _MANTISSA_BITS
+    scaled = _from_bits(_bits(b) + (n << _MANTISSA_BITS)) + (b - b)  # NaN if b is
     z = (a - scaled) / (a + scaled)
     doublings = _from_bits(_bits(_ROUNDER) + n) - _ROUNDER
-    small = multiply_add(z * z * z, polynomial(_ATANH, z * z), doublings * _LN2_LOW)
+    small = multiply_add(z * z * z, polynomial(_ATANH_SERIES, z * z), doublings * _LN2_LOW)
     return multiply_add(doublings, _LN2_HIGH, multiply_add(2.0, z, small))

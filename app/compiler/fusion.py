@@ -19,22 +19,24 @@ from app.compiler.buffers import empty
 from app.compiler.jit import Loop, array_type, routine
 from app.threads import for_each, spans
 
-_TILE = 128  # cells; 22 rows of them take 22 KiB
-# The cells that a thread takes at a time. Fewer don't repay waking it. The most is a few
-# milliseconds' work, and a huge page of each result: threads that share one both stop to clear it.
-_FEWEST, _MOST = 8_192, 2**18
+_TILE = 128  # cells. The closed form's 22 rows of them take 22 KiB, which fits the L1 cache.
+# A block is the cells that a thread takes at a time.
+_SMALLEST_BLOCK = 8_192  # Fewer cells don't repay waking a thread.
+# This is a few milliseconds' work, and one huge page of each result. Threads that share a page
+# would both wait while the system clears it.
+_LARGEST_BLOCK = 2**18
 _broadcast_shape = lru_cache(np.broadcast_shapes)  # It takes longer than pricing a few options.
 
 
 def blocks(cells: int, threads: int) -> list[slice]:
-    """Cut the work in two pieces for each thread, so that a late one is not waited for long."""
-    return spans(cells, min(max(-(-cells // (2 * threads)), _FEWEST), _MOST))
+    """Cut the work in two pieces for each thread, so that a slow thread delays the rest less."""
+    return spans(cells, min(max(math.ceil(cells / (2 * threads)), _SMALLEST_BLOCK), _LARGEST_BLOCK))
 
 
 class Fused:
-    """A formula from a tuple of numbers to a tuple of results, and whether it needs long double.
+    """Runs a formula that takes a tuple of numbers, and returns a tuple of results and a flag.
 
-    Where it does, the same lines run again under NumPy, for the sake of the wider exponent.
+    Flagged cells are evaluated again by NumPy in long double, which has a wider exponent.
     """
 
     def __init__(self, formula: Callable[..., Any], inputs: int, results: int) -> None:
@@ -47,7 +49,7 @@ class Fused:
             matrices: Any, width: int, start: int, stop: int, rows: Any, divisors: Any, out: Any
         ) -> list[int]:
             tile = np.empty(flags + _TILE)
-            wide = [0][:0]  # Empty, but of a type that numba can tell.
+            extreme = [0][:0]  # an empty list whose type numba can infer
             for first in range(start, stop, _TILE):
                 count = min(_TILE, stop - first)
                 for k in range(inputs):
@@ -60,10 +62,11 @@ class Fused:
                     tile[flags + i] = flag
                     flagged += flag
                 _scatter(tile, inputs, rows, divisors, out, first, count)
-                for i in range(count if flagged else 0):
-                    if tile[flags + i]:
-                        wide.append(first + i)
-            return wide
+                if flagged:
+                    for i in range(count):
+                        if tile[flags + i]:
+                            extreme.append(first + i)
+            return extreme
 
         loop.__qualname__ = f"fused_{formula.__name__.lstrip('_')}"  # It names the cache's file.
         matrices = types.UniTuple(array_type(2, readonly=True), inputs)
@@ -87,14 +90,14 @@ class Fused:
         out = empty(len(rows), size)
 
         def fill(block: slice) -> None:
-            if wide := self.loop(matrices, width, block.start, block.stop, rows, divisors, out):
-                at = np.divmod(wide, width)
+            if extreme := self.loop(matrices, width, block.start, block.stop, rows, divisors, out):
+                at = np.divmod(extreme, width)
                 chosen = [each[at[0] % len(each), at[1] % each.shape[1]] for each in matrices]
                 with np.errstate(all="ignore"):
                     values, _ = self.formula(np.array(chosen, np.longdouble))
-                    out[:, wide] = np.array(values)[rows] / divisors[: len(rows), np.newaxis]
+                    out[:, extreme] = np.array(values)[rows] / divisors[: len(rows), np.newaxis]
 
-        if size > _FEWEST:
+        if size > _SMALLEST_BLOCK:
             for_each(fill, blocks(size, threads), threads)
         else:
             fill(slice(0, size))
@@ -133,7 +136,7 @@ _index = np.uintp
 
 @routine
 def _gather(matrix: Array, width: int, first: int, count: int, tile: Array, at: int) -> None:
-    """Copy so many cells of a matrix, as if it were broadcast to a width and flattened."""
+    """Copy `count` cells of a matrix, as if it were broadcast to a width and flattened."""
     height, own_width = matrix.shape
     row, column = divmod(first, width)
     end = at + count

@@ -16,7 +16,7 @@ import numba
 from numba import config, types
 from numba.extending import overload, register_jitable
 
-from app.compiler.cache import Folder, cache_folder
+from app.compiler.cache import CacheFolder, cache_folder
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -50,7 +50,7 @@ def instead_of(plain: Callable[..., Any]) -> Callable[[F], F]:
 
 
 def array_type(dimensions: int, kind: Any = types.float64, *, readonly: bool = False) -> Any:
-    """Return numba's type for a contiguous array. A read-only argument takes either sort."""
+    """Return numba's type for a contiguous array. A read-only argument takes writable ones too."""
     return types.Array(kind, dimensions, "C", readonly=readonly)
 
 
@@ -89,7 +89,7 @@ def _ignore(_: str) -> None:
 def compile_loops(preferred: Path | None = None, say: Callable[[str], object] = _ignore) -> None:
     """Load the loops from the cache, or else compile them and say so, once.
 
-    Each package that has loops is cached apart, and whole. `preferred` is the folder to try first.
+    Each package has one cache for all its loops. `preferred` is the folder to try first.
     """
     if config.DISABLE_JIT:
         raise SystemExit("greeks-api: NUMBA_DISABLE_JIT is set, but the loops run only compiled.")
@@ -109,7 +109,7 @@ def compile_loops(preferred: Path | None = None, say: Callable[[str], object] = 
             _compile(pending, folder, say)
 
 
-def _compile(loops: list[Loop], folder: Folder | None, say: Callable[[str], object]) -> None:
+def _compile(loops: list[Loop], folder: CacheFolder | None, say: Callable[[str], object]) -> None:
     for loop in loops:
         try:
             loop.compile(cache=folder is not None)

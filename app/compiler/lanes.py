@@ -13,7 +13,7 @@ from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LANES = 8
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_LLVM_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 
 
 class _Lanes(types.Type):  # type: ignore[misc]
@@ -22,12 +22,12 @@ class _Lanes(types.Type):  # type: ignore[misc]
 
 
 _lanes = _Lanes()
-register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _LLVM_VECTOR))
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     data = context.make_array(signature.args[0])(context, builder, values[0]).data
-    return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [values[1]])
+    return builder.gep(builder.bitcast(data, _LLVM_VECTOR.as_pointer()), [values[1]])
 
 
 @intrinsic
@@ -49,11 +49,11 @@ def set_row(typing_context: Any, array: Any, i: Any, lanes: Any) -> Any:
 
 
 @intrinsic
-def in_each(typing_context: Any, number: Any) -> Any:
+def broadcast(typing_context: Any, number: Any) -> Any:
     """Put one number in every lane."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        vector = _VECTOR(ir.Undefined)
+        vector = _LLVM_VECTOR(ir.Undefined)
         for lane in range(LANES):
             vector = builder.insert_element(vector, values[0], ir.IntType(32)(lane))
         return vector
@@ -66,7 +66,7 @@ def add_product(typing_context: Any, total: Any, a: Any, b: Any) -> Any:
     """total + a·b, in one instruction where the CPU can."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        kind = ir.FunctionType(_VECTOR, [_VECTOR] * 3)
+        kind = ir.FunctionType(_LLVM_VECTOR, [_LLVM_VECTOR] * 3)
         function = builder.module.declare_intrinsic(f"llvm.fmuladd.v{LANES}f64", (), kind)
         return builder.call(function, [*values[1:], values[0]])
 
@@ -74,7 +74,7 @@ def add_product(typing_context: Any, total: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
-def greater(typing_context: Any, a: Any, b: Any) -> Any:
+def lane_maximum(typing_context: Any, a: Any, b: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.select(builder.fcmp_ordered(">", *values), *values)
 

@@ -17,15 +17,17 @@ from nanoarrow.ipc import StreamWriter
 from app.formats.response import TableResponse
 from app.formats.result import Part, ReplyColumn, Result, row_slices
 
-_SLICE = 2**17  # rows
-_TYPES = {"f": na.float64(), "i": na.int64(), "O": na.string()}  # by NumPy's kind
-_MESSAGE = b"\xff\xff\xff\xff"
-_END = _MESSAGE + bytes(4)
+_BATCH_ROWS = 2**17  # 1 MiB of a numeric column. More would mean fewer headers, but larger copies.
+_ARROW_TYPES = {"f": na.float64(), "i": na.int64(), "O": na.string()}  # by NumPy's kind
+_CONTINUATION = b"\xff\xff\xff\xff"  # the marker that starts every message
+_END_OF_STREAM = _CONTINUATION + bytes(4)
 
 
 class ArrowResponse(TableResponse):
     media_type = "application/vnd.apache.arrow.stream"
-    ahead = 2**25  # Most parts are only views, and with a length the server need not copy them.
+    # Most parts are only views, so holding this many bytes is cheap. A reply that fits is sent
+    # with its length, and the server then need not copy the parts into chunks.
+    ahead = 2**25
 
     def parts(self) -> Iterator[Part]:
         return _write(self.result)
@@ -34,23 +36,23 @@ class ArrowResponse(TableResponse):
 def _write(result: Result) -> Iterator[Part]:
     names, columns = zip(*result.table(), strict=True)
     yield _schema(names, tuple(column.dtype.kind for column in columns))
-    for part in row_slices(columns, _SLICE):
+    for part in row_slices(columns, _BATCH_ROWS):
         null_counts, by_column = zip(*(_buffers(c, result.complete) for c in part), strict=True)
         buffers = list(chain.from_iterable(by_column))
         yield _batch_header(len(part[0]), null_counts, list(map(len, buffers)))
         for buffer in buffers:
             yield buffer
             yield bytes(_padding(len(buffer)))
-    yield _END
+    yield _END_OF_STREAM
 
 
 @lru_cache(maxsize=64)
 def _schema(names: tuple[str, ...], kinds: tuple[str, ...]) -> bytes:
-    types = {name: _TYPES[kind] for name, kind in zip(names, kinds, strict=True)}
+    types = {name: _ARROW_TYPES[kind] for name, kind in zip(names, kinds, strict=True)}
     stream = io.BytesIO()
     with StreamWriter.from_writable(stream) as writer:
         writer.write_stream(na.Array.from_chunks([], na.struct(types, nullable=False)))
-    return stream.getvalue().removesuffix(_END)
+    return stream.getvalue().removesuffix(_END_OF_STREAM)
 
 
 def _buffers(column: ReplyColumn, complete: bool) -> tuple[int, list[Part]]:
@@ -78,6 +80,7 @@ def _buffers(column: ReplyColumn, complete: bool) -> tuple[int, list[Part]]:
 
 
 def _padding(size: int) -> int:
+    """Arrow aligns each buffer to eight bytes."""
     return -size % 8
 
 
@@ -99,4 +102,4 @@ def _batch_header(rows: int, null_counts: tuple[int, ...], sizes: list[int]) -> 
         struct.pack("<I", len(null_counts)) + nodes,
         struct.pack("<4xI", len(sizes)) + buffers,
     )
-    return _MESSAGE + struct.pack("<i", sum(map(len, parts))) + b"".join(parts)
+    return _CONTINUATION + struct.pack("<i", sum(map(len, parts))) + b"".join(parts)

@@ -19,13 +19,18 @@ from numpy.typing import NDArray
 from app.compiler.jit import Loop, array_type, formula, routine
 
 Words = NDArray[np.int64]
-Text = NDArray[np.uint8]
+Bytes = NDArray[np.uint8]
 
-_LONGEST = 27  # bytes: -1.2345678901234567e-100 and ],[
-_OVERRUN = 32  # Digits are stored eight at a time, and the surplus is written over.
-_BATCH = 256  # numbers. Each step runs over a batch, so that it needn't wait for the one before.
-_FRACTION, _NOT_FINITE = 2**52 - 1, 2047  # the mask of a double's mantissa, and its top exponent
+_MOST_BYTES_PER_NUMBER = 27  # -1.2345678901234567e-100 and ],[
+_OVERRUN = 32  # spare bytes. Digits are stored eight at a time, and the surplus is written over.
+# Each step runs over this many numbers, so that the CPU can overlap their work. The four rows of a
+# batch take 8 KiB, and stay in the L1 cache.
+_BATCH_NUMBERS = 256
+_FRACTION_MASK = 2**52 - 1
+_NOT_FINITE = 2047  # the exponent of infinity and NaN, which is also the mask of an exponent
+# The powers of ten that scale the largest and the smallest double.
 _LOWEST_POWER = -292
+_HIGHEST_POWER = 324
 _unsigned = np.uint64  # Such an index or dividend needs no check for a sign.
 
 
@@ -33,17 +38,25 @@ def _word(text: bytes) -> int:
     return int.from_bytes(text, "little")
 
 
-_ZEROS, _BELOW_ONE, _ZERO, _NULL = map(_word, (b"00000000", b"0.000000", b"0.0", b"null"))
-_OPEN, _CLOSE, _NEXT_ROW, _COMMA, _POINT, _MINUS = map(
-    _word, (b"[", b"]", b"],[", b",", b".", b"-")
-)
-_DIGIT, _SMALL, _LARGE = map(_word, (b"0", b"e-", b"e+"))
+_ZEROS = _word(b"00000000")
+_BELOW_ONE = _word(b"0.000000")
+_ZERO = _word(b"0.0")
+_NULL = _word(b"null")
+_OPEN_LIST = _word(b"[")
+_CLOSE_LIST = _word(b"]")
+_NEXT_ROW = _word(b"],[")
+_COMMA = _word(b",")
+_POINT = _word(b".")
+_MINUS = _word(b"-")
+_ASCII_ZERO = _word(b"0")
+_NEGATIVE_EXPONENT = _word(b"e-")
+_POSITIVE_EXPONENT = _word(b"e+")
 
 
 @formula
 def _binary_log(power: int) -> int:
-    """Return ⌊log₂ 10ⁿ⌋."""
-    return power * 1741647 >> 19
+    """Return ⌊log₂ 10ⁿ⌋. The factor is log₂ 10, times 2¹⁹."""
+    return (power * 1741647) >> 19
 
 
 def _leading_bits(power: int) -> tuple[int, int]:
@@ -53,7 +66,9 @@ def _leading_bits(power: int) -> tuple[int, int]:
     return divmod(int(-(-above // below)), 2**64)
 
 
-_POWERS = np.array([_leading_bits(power) for power in range(_LOWEST_POWER, 325)], np.uint64)
+_POWERS_OF_TEN = np.array(
+    [_leading_bits(power) for power in range(_LOWEST_POWER, _HIGHEST_POWER + 1)], np.uint64
+)
 
 
 @intrinsic
@@ -100,28 +115,29 @@ def _quotient(number: int, divisor: int) -> int:
 
 @formula
 def _scaled(number: int, power: int) -> int:
-    """Multiply by a power of ten's bits. A result that is not whole is made odd, which shows."""
+    """Multiply by a power of ten's bits. The result is rounded to odd, to mark it as inexact."""
     row = _unsigned(power - _LOWEST_POWER)
-    carry, _ = _product(_POWERS[row, 1], number)
-    whole, fraction = _product(_POWERS[row, 0], number)
+    carry, _ = _product(_POWERS_OF_TEN[row, 1], number)
+    whole, fraction = _product(_POWERS_OF_TEN[row, 0], number)
     fraction += carry
-    return int(np.int64(whole) + (fraction < carry) | (fraction > _unsigned(1)))
+    return int((np.int64(whole) + (fraction < carry)) | (fraction > _unsigned(1)))
 
 
 @formula
 def _shortest(bits: int) -> tuple[int, int]:
     """Return a double's shortest digits, padded to 17, and the power of ten of the first."""
-    fraction, exponent = bits & _FRACTION, bits >> 52 & _NOT_FINITE
+    fraction, exponent = bits & _FRACTION_MASK, bits >> 52 & _NOT_FINITE
     mantissa = max(fraction | (exponent > 0) << 52, 1)
-    twos = max(exponent, 1) - 1075
-    lopsided = (fraction == 0) & (exponent > 1)  # Below a power of two, doubles lie closer.
-    tens = twos * 1262611 - lopsided * 524031 >> 22  # ⌊log₁₀ of the interval's width⌋
+    twos = max(exponent, 1) - 1075  # the bias of 1023, and the 52 bits of the fraction
+    asymmetric = (fraction == 0) & (exponent > 1)  # Below a power of two, doubles lie closer.
+    # ⌊log₁₀ of the interval's width⌋. The factors are log₁₀ 2 and log₁₀(4/3), times 2²².
+    tens = (twos * 1262611 - asymmetric * 524031) >> 22
     shift, odd = twos + _binary_log(-tens) + 1, mantissa & 1
 
-    # These three are in quarters. The ends round to an even mantissa, and not to an odd one.
-    low = _scaled(4 * mantissa - 2 + lopsided << shift, -tens) + odd
-    middle = _scaled(4 * mantissa << shift, -tens)
-    high = _scaled(4 * mantissa + 2 << shift, -tens) - odd
+    # These three are in quarters. The interval includes its ends only if the mantissa is even.
+    low = _scaled((4 * mantissa - 2 + asymmetric) << shift, -tens) + odd
+    middle = _scaled((4 * mantissa) << shift, -tens)
+    high = _scaled((4 * mantissa + 2) << shift, -tens) - odd
 
     unit = middle >> 2
     down, up = low <= 4 * unit, 4 * unit + 4 <= high
@@ -139,20 +155,27 @@ def _shortest(bits: int) -> tuple[int, int]:
 
 @formula
 def _eight_digits(number: int) -> int:
-    """Give each digit a byte, the first lowest. Each line divides all its fields at once."""
-    upper = number * 109951163 >> 40
-    fours = upper | number - 10_000 * upper << 32
-    upper = fours * 10486 >> 20 & 0x7F_0000_007F
-    twos = upper | fours - 100 * upper << 16
-    upper = twos * 103 >> 10 & 0x000F_000F_000F_000F
-    return upper | twos - 10 * upper << 8
+    """Give each digit a byte, with the first digit in the lowest.
+
+    The word is split into fields of four, two and one digits. Each multiplication and shift divides
+    all its fields at once: by 10,000, by 100 and by 10.
+    """
+    upper = (number * 109951163) >> 40
+    fours = upper | ((number - 10_000 * upper) << 32)
+    upper = ((fours * 10486) >> 20) & 0x7F_0000_007F
+    twos = upper | ((fours - 100 * upper) << 16)
+    upper = ((twos * 103) >> 10) & 0x000F_000F_000F_000F
+    return upper | ((twos - 10 * upper) << 8)
 
 
 @formula
-def _lay_out(text: Text, at: int, first: int, second: int, third: int, power: int) -> int:
-    """Write a digit and two words of eight more, without the last zeros. Return where they end."""
+def _lay_out(text: Bytes, at: int, first: int, second: int, third: int, power: int) -> int:
+    """Write a digit and two words of eight more, without the last zeros. Return where they end.
+
+    As in orjson, only a number from 10⁻⁵ to below 10¹⁶ is written without an exponent.
+    """
     count: int = 9 + _bytes_used(third) if third else 1 + _bytes_used(second)
-    first, second, third = first | _DIGIT, second | _ZEROS, third | _ZEROS
+    first, second, third = first | _ASCII_ZERO, second | _ZEROS, third | _ZEROS
     if -6 < power < 0:
         _store(text, at, _BELOW_ONE)
         at += 1 - power
@@ -173,7 +196,7 @@ def _lay_out(text: Text, at: int, first: int, second: int, third: int, power: in
         return at + 1 + max(count, power + 2)
 
     at += count + (count > 1)
-    _store(text, at, _SMALL if power < 0 else _LARGE)
+    _store(text, at, _NEGATIVE_EXPONENT if power < 0 else _POSITIVE_EXPONENT)
     length = 1 + (abs(power) > 9) + (abs(power) > 99)
     _store(text, at + 2, (_eight_digits(abs(power)) | _ZEROS) >> 8 * (8 - length))
     return at + 2 + length
@@ -182,7 +205,7 @@ def _lay_out(text: Text, at: int, first: int, second: int, third: int, power: in
 @routine
 def _split(bits: Words, start: int, count: int, table: Words) -> None:
     """Fill a batch's four rows: the first digit, two words of eight more, and the power of ten."""
-    parts = table.reshape((4, _BATCH))
+    parts = table.reshape((4, _BATCH_NUMBERS))
     for i in range(count):
         digits, parts[3, i] = _shortest(bits[_unsigned(start + i)])
         upper = _quotient(digits, 10**8)
@@ -192,12 +215,12 @@ def _split(bits: Words, start: int, count: int, table: Words) -> None:
         parts[1, i], parts[2, i] = _eight_digits(parts[1, i]), _eight_digits(parts[2, i])
 
 
-def _write(bits: Words, width: int, text: Text) -> int:
+def _write(bits: Words, width: int, text: Bytes) -> int:
     """Write a list, of rows if they have a width, and return its length."""
-    parts, at, left = np.empty((4, _BATCH), np.int64), 1 + (width > 0), width
-    text[0] = text[1] = _OPEN
-    for start in range(0, len(bits), _BATCH):
-        count = min(_BATCH, len(bits) - start)
+    parts, at, left = np.empty((4, _BATCH_NUMBERS), np.int64), 1 + (width > 0), width
+    text[0] = text[1] = _OPEN_LIST
+    for start in range(0, len(bits), _BATCH_NUMBERS):
+        count = min(_BATCH_NUMBERS, len(bits) - start)
         _split(bits, start, count, parts)
         for i in range(count):
             number = bits[_unsigned(start + i)]
@@ -207,7 +230,7 @@ def _write(bits: Words, width: int, text: Text) -> int:
             else:
                 _store(text, at, _MINUS)
                 at += number < 0
-                if number << 1:
+                if number << 1:  # Without its sign bit, it is not zero.
                     at = _lay_out(text, at, parts[0, i], parts[1, i], parts[2, i], parts[3, i])
                 else:
                     _store(text, at, _ZERO)
@@ -216,7 +239,7 @@ def _write(bits: Words, width: int, text: Text) -> int:
             _store(text, at, _COMMA if left else _NEXT_ROW)
             at, left = (at + 1, left) if left else (at + 3, width)
     at -= 2 if width else 1
-    text[at] = _CLOSE
+    text[at] = _CLOSE_LIST
     return at + 1
 
 
@@ -227,6 +250,6 @@ _loop = Loop(
 
 def write_numbers(array: NDArray[np.float64]) -> memoryview:
     """Write a list or a matrix that isn't empty. What isn't finite is null."""
-    text = np.empty(_LONGEST * array.size + _OVERRUN, np.uint8)
+    text = np.empty(_MOST_BYTES_PER_NUMBER * array.size + _OVERRUN, np.uint8)
     width = array.shape[1] if array.ndim > 1 else 0
     return text.data[: _loop(array.ravel().view(np.int64), width, text)]

@@ -16,7 +16,7 @@ from app.arrays import Real
 from app.compiler.elementary import exp, expm1, log_ratio, maximum, minimum, where
 from app.compiler.jit import formula
 from app.pricing.contracts import Contracts
-from app.pricing.normal import CENTRE, SQRT_2PI, central_ratio, mills_ratios
+from app.pricing.normal import CENTRAL_RADIUS, SQRT_2PI, central_ratio, mills_ratios
 from app.pricing.outputs import Outputs
 
 # Within these limits |d1| and |d2| stay below 1e33 and no term passes 1e210.
@@ -73,7 +73,7 @@ def black_scholes(contracts: Contracts, on_futures: Real) -> Outputs:
     # one sign, it is the difference of two tails. Once they part, the mass between the nearer one
     # and its mirror image comes on top. When that is most of the mass, the tails are taken off.
     time_value = where(
-        overlap < CENTRE,
+        overlap < CENTRAL_RADIUS,
         cash_density * (difference + central_ratio(maximum(overlap, 0.0))),
         minimum(asset_value, strike_value) - cash_density * (near + far),
     )

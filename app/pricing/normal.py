@@ -44,11 +44,12 @@ _Q = (
 _HAZARD_AT_ZERO = math.sqrt(2 / math.pi)
 _Z_MAX = 1e25  # Keeps z⁹ finite. The density out there is zero in any precision.
 
-# From here on the two tails hold under half the mass, so 1 less them is the centre to a rounding.
-CENTRE = 0.75
-# 2/(1·3·5···n), highest power first. At CENTRE the next term is below 10⁻¹⁷ of the sum.
+# Beyond this z the two tails hold under half the mass, so 1 minus the tails does not cancel.
+# Within it, the central mass comes from a series.
+CENTRAL_RADIUS = 0.75
+# 2/(1·3·5···n), highest power first. At CENTRAL_RADIUS the next term is below 10⁻¹⁷ of the sum.
 _CENTRAL_SERIES = tuple(2 / math.prod(range(1, n + 1, 2)) for n in range(25, 0, -2))
-_WINITZKI = 0.147
+_WINITZKI = 0.147  # the constant a of Winitzki's approximation to erf
 
 
 @formula
@@ -79,7 +80,7 @@ def mills_ratios(near: Real, gap: Real) -> tuple[Real, Real, Real]:
 
 @formula
 def central_ratio(z: Real) -> Real:
-    """Return (Φ(z) - Φ(-z)) / φ(z), for z up to about CENTRE."""
+    """Return (Φ(z) - Φ(-z)) / φ(z), for z up to about CENTRAL_RADIUS."""
     return z * polynomial(_CENTRAL_SERIES, z * z)
 
 
@@ -101,7 +102,7 @@ def density(z: Real) -> Real:
 
 
 @formula
-def mass_below(z: Real, density_at_z: Real, whole: Real) -> Real:
-    """Return c·Φ(z), given c·φ(z) and c."""
+def scaled_cdf(z: Real, density_at_z: Real, scale: Real) -> Real:
+    """Return c·Φ(z), given c·φ(z) and the scale c."""
     tail = density_at_z * mills_ratios(abs(z), 0.0)[0]
-    return where(z > 0, whole - tail, tail)
+    return where(z > 0, scale - tail, tail)

@@ -12,11 +12,15 @@ from app.pricing.engines import choice, limits
 from app.pricing.engines.table import SIGMA, OptionTable
 from app.pricing.engines.zero_volatility import zero_volatility_value
 
-USUAL_PRICES = 40  # for one quote
-# The last two rungs are close, so that a bottom just short of the end has a rung on either side.
-_LADDER = limits.MOST_SIGMA * np.r_[0, np.geomspace(0.001, 0.99, 19), 1]
-_ROOM = 2  # in the test for a dip, for dividends that come earlier or in parts
-_RIPPLE = 1e-6  # of spot or strike. By so much, the PDE's price may pass the bottom that is found.
+PRICES_PER_DIP_SEARCH = 40  # for estimates of cost: the scan, and then a minimum and a root
+# The volatilities that are scanned, each about 1.5 times the last. The last two are close, so that
+# a minimum just short of the end is bracketed too.
+_SCAN = limits.MOST_SIGMA * np.r_[0, np.geomspace(0.001, 0.99, 19), 1]
+_DIP_SAFETY_FACTOR = 2  # `may_dip` is derived for one dividend at expiry. This allows for others.
+_MINIMUM_TOLERANCE = 1e-4  # relative, in σ. At a minimum, the price errs by only its square.
+_ROOT_TOLERANCE = 1e-9  # relative, in σ: well below the PDE's own error
+# As a share of spot or strike. The PDE's error can put a price this far below the minimum found.
+_PRICE_TOLERANCE = 1e-6
 
 
 @np.errstate(all="ignore")
@@ -24,14 +28,14 @@ def may_dip(table: OptionTable) -> Mask:
     """The put struck at D is the nearer to the money if S² < D·(X + D), in today's values."""
     sign, x, s, t, _, r, q = table.contracts
     paid, strike = s - zero_volatility_value(table)[1], x * np.maximum(np.exp((q - r) * t), 1)
-    return np.asarray((sign < 0) & (s * s < _ROOM * paid * (strike + paid)))
+    return np.asarray((sign < 0) & (s * s < _DIP_SAFETY_FACTOR * paid * (strike + paid)))
 
 
 def lowest_volatility(table: OptionTable, quotes: Array, threads: int) -> Array:
     """Return the lowest σ that is found to give each quote, or NaN.
 
-    Climb a ladder of volatilities until the price passes the quote. If it never does, it still may
-    between the rungs, beside the one where it comes closest.
+    Scan upwards in σ until the price crosses the quote. If it never does, it still may between two
+    points of the scan, so minimise the gap around the point where it is least.
     """
     from scipy.optimize.elementwise import find_minimum, find_root  # SciPy is slow to import.
 
@@ -42,25 +46,23 @@ def lowest_volatility(table: OptionTable, quotes: Array, threads: int) -> Array:
         prices = choice.prices(table.take(rows).with_column(SIGMA, sigma), threads)
         return np.asarray(side[rows] * (prices - quotes[rows]))
 
-    ladder = np.maximum(_LADDER[:, np.newaxis], limits.least_sigma(table))
-    gaps, going = np.full(ladder.shape, np.inf), rows
-    for sigma, found in zip(ladder, gaps, strict=True):
-        found[going] = gap(sigma[going], going)
-        going = going[found[going] > 0]
+    scan = np.maximum(_SCAN[:, np.newaxis], limits.least_sigma(table))
+    gaps, uncrossed = np.full(scan.shape, np.inf), rows
+    for sigma, found in zip(scan, gaps, strict=True):
+        found[uncrossed] = gap(sigma[uncrossed], uncrossed)
+        uncrossed = uncrossed[found[uncrossed] > 0]
 
-    rung = gaps.argmin(axis=0)
-    below, closest, above = (
-        ladder[np.clip(rung + i, 0, len(ladder) - 1), rows] for i in (-1, 0, 1)
-    )
-    least = gaps[rung, rows]
+    best = gaps.argmin(axis=0)
+    below, closest, above = (scan[np.clip(best + i, 0, len(scan) - 1), rows] for i in (-1, 0, 1))
+    least = gaps[best, rows]
     near = np.flatnonzero((least > 0) & (below < closest) & (closest < above))
     around = below[near], closest[near], above[near]
-    bottom = find_minimum(gap, around, args=(near,), tolerances={"xrtol": 1e-4})
-    closest[near], least[near] = bottom.x, bottom.f_x
+    minimum = find_minimum(gap, around, args=(near,), tolerances={"xrtol": _MINIMUM_TOLERANCE})
+    closest[near], least[near] = minimum.x, minimum.f_x
 
-    passed = np.flatnonzero((least < 0) & (rung > 0))
+    passed = np.flatnonzero((least < 0) & (best > 0))
     bracket = below[passed], closest[passed]
-    root = find_root(gap, bracket, args=(passed,), tolerances={"xrtol": 1e-9})
+    root = find_root(gap, bracket, args=(passed,), tolerances={"xrtol": _ROOT_TOLERANCE})
     closest[passed] = root.x
     _, x, s, *_ = table.contracts
-    return np.where(least < _RIPPLE * np.maximum(s, x), closest, np.nan)
+    return np.where(least < _PRICE_TOLERANCE * np.maximum(s, x), closest, np.nan)

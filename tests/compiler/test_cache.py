@@ -97,7 +97,7 @@ def test_no_worker_is_turned_away_from_a_folder_that_another_is_clearing(tmp_pat
     def take(path):
         together.wait()
         with ExitStack() as cleanup:
-            return cache._lock(cache.Folder(path), cleanup)
+            return cache._lock(cache.CacheFolder(path), cleanup)
 
     paths = [tmp_path / str(attempt) / "loops" for attempt in range(40) for _ in range(3)]
     with ThreadPoolExecutor(3) as pool:

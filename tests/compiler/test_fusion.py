@@ -28,7 +28,7 @@ def grid(strikes, expiries):
 def test_the_bits_depend_on_neither_threads_nor_blocks(shape, threads, block, monkeypatch):
     contracts = grid(*shape)
     at_one_go = greeks(contracts)
-    monkeypatch.setattr(fusion, "_MOST", block)
+    monkeypatch.setattr(fusion, "_LARGEST_BLOCK", block)
     assert greeks(contracts, threads=threads).tobytes() == at_one_go.tobytes()
 
 

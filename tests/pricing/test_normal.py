@@ -2,7 +2,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 
-from app.pricing.normal import CENTRE, central_ratio, mills_ratios, rough_quantile
+from app.pricing.normal import CENTRAL_RADIUS, central_ratio, mills_ratios, rough_quantile
 from tests.examples import close_to
 from tests.reference import EPS
 
@@ -21,7 +21,7 @@ def test_mills_ratios_and_their_difference_lose_nothing_to_cancellation(z, gap):
     assert list(mills_ratios(np.float64(z), gap)) == [close_to(each, rel) for each in expected]
 
 
-@pytest.mark.parametrize("z", [1e-200, 1e-5, 0.1, 0.5, CENTRE])
+@pytest.mark.parametrize("z", [1e-200, 1e-5, 0.1, 0.5, CENTRAL_RADIUS])
 def test_the_central_series_reaches_as_far_as_it_is_used(z):
     with mp.workdps(40):
         assert central_ratio(z) == close_to(mp.erf(z / mp.sqrt(2)) / mp.npdf(z), 2 * EPS)

@@ -19,39 +19,51 @@ import numpy as np
 from app.arrays import Array
 from app.compiler.elementary import exp, expm1, log_ratio, maximum, minimum
 from app.compiler.jit import formula, routine
-from app.compiler.lanes import LANES, add_product, in_each, row, set_row
-from app.pricing.normal import density, mass_below
+from app.compiler.lanes import LANES, add_product, broadcast, row, set_row
+from app.pricing.normal import density, scaled_cdf
 
-NODES = 16
-_POINTS = 24  # of each node's integral
-_CELLS = NODES * _POINTS
-_TOLERANCE = 1e-5  # of the last step, as a share of the depth. Its square is the error left.
-_MOST_STEPS = 30
-# The boundary nears that of a perpetual put like e^(-κτ). From κτ = 14 on, it is taken as flat.
-_SETTLED = 14.0
+# More nodes or points would be more exact, and slower. These give prices within about 10⁻⁸.
+NODES = 16  # a multiple of LANES
+_POINTS_PER_NODE = 24  # of the Gauss-Legendre rule for its integral
+_ALL_POINTS = NODES * _POINTS_PER_NODE
+_DEPTH_TOLERANCE = 1e-5  # relative, for Newton's last step. Its square is the error left.
+_MOST_NEWTON_STEPS = 30  # About four are usual. After these, it starts again on other nodes.
+_MOST_RELATIVE_STEP = 0.5  # Damping Newton's step to this keeps every depth positive.
+# The boundary nears that of a perpetual put like e^(-κτ). From this κτ on, it is taken as flat.
+# Half of it costs prices 10⁻⁶. Twice it spreads the nodes too thin for the higher Greeks.
+_FLAT_FROM = 14.0
+_HALF_STRETCH_AT = 2  # the κT at which the stretch is ½. Halved or doubled, it moves prices < 10⁻⁷.
+_STRETCH_PER_ATTEMPT = 0.4  # Any change will do that moves the nodes, and keeps the stretch < 1.
 
-# The place ξ of each node, in (0, 1]. There is none at expiry, where the slope is infinite.
-_PLACES = 0.5 - 0.5 * np.cos(np.pi * np.arange(1, NODES + 1) / NODES)
+# The first guess is empirical. It affects how soon Newton's method converges, but not to what.
+_GUESS_CARRY_WEIGHT = 5
+_GUESS_RATE_WEIGHT = 7
+_GUESS_LOG_FLOOR = 1.5  # It must exceed 1, to keep a logarithm positive.
+_DEPTH_NEAR_EXPIRY = 0.64  # over σ√τ. It is the boundary's limit as τ → 0, for q > r.
+_UNBOUNDED_DEPTH = 1e3  # in place of infinity, where a perpetual put is never exercised
+
+# The nodes lie at these ξ, in (0, 1]. There is none at expiry, where the slope is infinite.
+_NODE_XI = 0.5 - 0.5 * np.cos(np.pi * np.arange(1, NODES + 1) / NODES)
 # A node's integral runs over ξ·sin θ, which takes out the square root at either end.
-_roots, _weights = np.polynomial.legendre.leggauss(_POINTS)
+_roots, _weights = np.polynomial.legendre.leggauss(_POINTS_PER_NODE)
 _angles = np.pi / 4 * (1 + _roots)
-_CELL_PLACES = np.outer(np.sin(_angles), _PLACES).ravel()
-_CELL_WEIGHTS = np.outer(np.pi / 4 * _weights * np.cos(_angles), _PLACES).ravel()
+_POINT_XI = np.outer(np.sin(_angles), _NODE_XI).ravel()
+_POINT_WEIGHTS = np.outer(np.pi / 4 * _weights * np.cos(_angles), _NODE_XI).ravel()
 
 
-def _lagrange(node: int, places: Array) -> Array:
-    others = np.delete(_PLACES, node)
-    return np.asarray(np.prod((places[:, np.newaxis] - others) / (_PLACES[node] - others), axis=1))
+def _lagrange_values(node: int, xi: Array) -> Array:
+    others = np.delete(_NODE_XI, node)
+    return np.asarray(np.prod((xi[:, np.newaxis] - others) / (_NODE_XI[node] - others), axis=1))
 
 
-def _powers(node: int) -> Array:
-    others = np.delete(2 * _PLACES - 1, node)
-    return np.asarray(np.poly(others) / np.prod(2 * _PLACES[node] - 1 - others))
+def _lagrange_coefficients(node: int) -> Array:
+    others = np.delete(2 * _NODE_XI - 1, node)
+    return np.asarray(np.poly(others) / np.prod(2 * _NODE_XI[node] - 1 - others))
 
 
-# Each node's share in the depth at each cell, and in the coefficients of the powers of 2ξ - 1.
-_SHARES = np.array([_lagrange(node, _CELL_PLACES) for node in range(NODES)])
-POWERS = np.array([_powers(node) for node in range(NODES)])
+# Each node's Lagrange polynomial: its values at the points, and its coefficients in 2ξ - 1.
+_LAGRANGE_VALUES = np.array([_lagrange_values(node, _POINT_XI) for node in range(NODES)])
+LAGRANGE_COEFFICIENTS = np.array([_lagrange_coefficients(node) for node in range(NODES)])
 
 
 class Put(NamedTuple):
@@ -60,8 +72,11 @@ class Put(NamedTuple):
     q: float
 
 
-class Clock(NamedTuple):
-    """τ = horizon·(1 - a)·ξ²/(1 - a·ξ²), where the stretch a keeps nodes where B still moves."""
+class TimeMap(NamedTuple):
+    """The change of variable τ = horizon·(1 - a)·ξ²/(1 - a·ξ²), for ξ from 0 to 1.
+
+    The stretch a keeps the nodes at times when B still moves.
+    """
 
     horizon: float
     stretch: float
@@ -74,35 +89,36 @@ def drift_of(put: Put) -> float:
 
 
 @formula
-def settling_rate(put: Put) -> float:
-    """Return κ."""
+def convergence_rate(put: Put) -> float:
+    """Return κ, the rate at which the boundary converges to the perpetual one."""
     return put.r + 0.5 * (drift_of(put) / put.sigma) ** 2
 
 
 @formula
-def clock_for(put: Put, t: float, attempt: int) -> Clock:
-    """A later attempt has its nodes elsewhere."""
-    settled = minimum(settling_rate(put) * t, _SETTLED)
-    horizon = minimum(t, _SETTLED / settling_rate(put))
-    return Clock(horizon, (settled - 0.4 * attempt) / (settled + 2))
+def time_map_for(put: Put, t: float, attempt: int) -> TimeMap:
+    """Each attempt to solve for the boundary gets different nodes."""
+    kappa_t = minimum(convergence_rate(put) * t, _FLAT_FROM)
+    horizon = minimum(t, _FLAT_FROM / convergence_rate(put))
+    stretch = (kappa_t - _STRETCH_PER_ATTEMPT * attempt) / (kappa_t + _HALF_STRETCH_AT)
+    return TimeMap(horizon, stretch)
 
 
 @formula
-def _time_at(clock: Clock, place: float) -> tuple[float, float]:
+def _time_at(time_map: TimeMap, xi: float) -> tuple[float, float]:
     """Return τ and dτ/dξ."""
-    shrink = 1 / (1 - clock.stretch * place * place)
-    time_over_place = clock.horizon * (1 - clock.stretch) * place * shrink
-    return time_over_place * place, 2 * time_over_place * shrink
+    shrink = 1 / (1 - time_map.stretch * xi * xi)
+    time_over_xi = time_map.horizon * (1 - time_map.stretch) * xi * shrink
+    return time_over_xi * xi, 2 * time_over_xi * shrink
 
 
 @formula
-def place_at(clock: Clock, time: float) -> float:
-    share = minimum(time / clock.horizon, 1.0)
-    return float(np.sqrt(share / (1 - clock.stretch * (1 - share))))
+def xi_at(time_map: TimeMap, time: float) -> float:
+    share = minimum(time / time_map.horizon, 1.0)
+    return float(np.sqrt(share / (1 - time_map.stretch * (1 - share))))
 
 
 @formula
-def start_of(put: Put) -> float:
+def log_boundary_at_expiry(put: Put) -> float:
     """Return ln B(0)."""
     return float(log_ratio(put.r, put.q)) if put.q > put.r else 0.0
 
@@ -114,125 +130,130 @@ def gain_at(put: Put, depth: float) -> float:
 
 
 @routine
-def guess(put: Put, clock: Clock, depths: Array) -> None:
-    """Bend the boundary's form near expiry so that it levels off at the perpetual one."""
+def guess(put: Put, time_map: TimeMap, depths: Array) -> None:
+    """Guess the depths from their asymptotic form near expiry, capped by the perpetual put's."""
     sigma, r, q = put
-    drift, start = drift_of(put), start_of(put)
+    drift, start = drift_of(put), log_boundary_at_expiry(put)
     root = np.sqrt(drift * drift + 2 * r * sigma * sigma)
     decay = (root + drift) / sigma**2 if drift > 0 else 2 * r / (root - drift)
-    deepest = start + np.log1p(1 / decay) if decay > 0 else 1e3
+    perpetual = start + np.log1p(1 / decay) if decay > 0 else _UNBOUNDED_DEPTH
     for node in range(NODES):
-        time, _ = _time_at(clock, _PLACES[node])
+        time, _ = _time_at(time_map, _NODE_XI[node])
         v = sigma * np.sqrt(time)
-        # Exercise pays where the chance of regret, about e^(-z²/2), is as small as the gain.
-        gain = time * (5 * maximum(r - q, 0.0) / v + 7 * maximum(r, q))
-        z = np.sqrt(np.log(1.5 + 1 / gain**2))
-        early = maximum(z * v + start, 0.64 * v) + 0.5 * v * v  # 0.64·v is the limit for q > r.
-        depths[node] = -deepest * expm1(-early / deepest)
+        # At the boundary, the chance of ending out of the money, about e^(-z²/2), matches the gain.
+        by_carry = _GUESS_CARRY_WEIGHT * maximum(r - q, 0.0) / v
+        gain = time * (by_carry + _GUESS_RATE_WEIGHT * maximum(r, q))
+        z = np.sqrt(np.log(_GUESS_LOG_FLOOR + 1 / gain**2))
+        early = maximum(z * v + start, _DEPTH_NEAR_EXPIRY * v) + 0.5 * v * v
+        depths[node] = -perpetual * expm1(-early / perpetual)
 
 
 @routine
-def solve(put: Put, clock: Clock, depths: Array) -> bool:
-    """Improve the depths at the nodes until they fit the equation. Tell whether they do."""
+def solve(put: Put, time_map: TimeMap, depths: Array) -> bool:
+    """Solve for the depths at the nodes, from a guess. Tell whether Newton's method converged."""
     sigma, _, q = put
-    carry, start = drift_of(put) + sigma * sigma, start_of(put)
-    times, cells = np.empty(_CELLS), np.empty((_ROWS, _CELLS))
+    carry, start = drift_of(put) + sigma * sigma, log_boundary_at_expiry(put)
+    times, points = np.empty(_ALL_POINTS), np.empty((_ROWS, _ALL_POINTS))
     for node in range(NODES):
-        time, _ = _time_at(clock, _PLACES[node])
-        for point in range(_POINTS):
+        time, _ = _time_at(time_map, _NODE_XI[node])
+        for point in range(_POINTS_PER_NODE):
             times[point * NODES + node] = time
-    for i in range(_CELLS):
-        time, slope = _time_at(clock, _CELL_PLACES[i])
+    for i in range(_ALL_POINTS):
+        time, slope = _time_at(time_map, _POINT_XI[i])
         s = times[i] - time
-        cells[_WEIGHT, i] = _CELL_WEIGHTS[i] * slope * exp(-q * s)
-        cells[_PER_V, i], cells[_CARRIED, i] = 1 / (sigma * np.sqrt(s)), carry * s
+        points[_WEIGHT, i] = _POINT_WEIGHTS[i] * slope * exp(-q * s)
+        points[_INVERSE_V, i], points[_CARRIED, i] = 1 / (sigma * np.sqrt(s)), carry * s
 
-    system = np.empty((NODES + 1, NODES))  # the Jacobian's columns, and the miss
-    for _ in range(_MOST_STEPS):
-        _integrands(put, depths, cells)
+    system = np.empty((NODES + 1, NODES))  # the Jacobian's columns, and the residual
+    for _ in range(_MOST_NEWTON_STEPS):
+        _integrands(put, depths, points)
         for node in range(NODES):
             time = times[node]
             v = sigma * np.sqrt(time)
             d, discount = (start - depths[node] + carry * time) / v, exp(-q * time)
-            peak = discount * density(d)
-            left, right = mass_below(d, peak, discount), 0.0
-            for i in range(node, _CELLS, NODES):
-                left, right = left + cells[_LEFT, i], right + cells[_RIGHT, i]
+            pdf = discount * density(d)
+            left, right = scaled_cdf(d, pdf, discount), 0.0
+            for i in range(node, _ALL_POINTS, NODES):
+                left, right = left + points[_LEFT, i], right + points[_RIGHT, i]
             system[NODES, node] = -log_ratio(left, right) if minimum(left, right) > 0 else np.nan
-            # A node's own depth lowers every d. A cell's depth raises its d, and the gain.
-            own, per_left, per_right = -peak / v / left, 1 / left, 1 / right
-            for i in range(node, _CELLS, NODES):
-                by_d = cells[_LEFT_BY_D, i] * per_left - cells[_RIGHT_BY_D, i] * per_right
-                cells[_BY_DEPTH, i] = by_d - cells[_RIGHT_BY_GAIN, i] * per_right
+            # A node's own depth lowers every d. A point's depth raises its d, and the gain.
+            own, inverse_left, inverse_right = -pdf / v / left, 1 / left, 1 / right
+            for i in range(node, _ALL_POINTS, NODES):
+                by_d = points[_LEFT_BY_D, i] * inverse_left - points[_RIGHT_BY_D, i] * inverse_right
+                points[_BY_DEPTH, i] = by_d - points[_RIGHT_BY_GAIN, i] * inverse_right
                 own -= by_d
-            cells[_LEFT, node] = own
-        _jacobian(cells, system)
+            points[_LEFT, node] = own
+        _jacobian(points, system)
         _eliminate(system)
 
         done = True
         for node in range(NODES):
             step, depth = system[NODES, node], depths[node]
-            done &= abs(step) < _TOLERANCE * depth
-            depths[node] += minimum(maximum(step, -0.5 * depth), 0.5 * depth)
+            done &= abs(step) < _DEPTH_TOLERANCE * depth
+            limit = _MOST_RELATIVE_STEP * depth
+            depths[node] += minimum(maximum(step, -limit), limit)
         if done:
             return True
     return False
 
 
-# The rows of the table of cells.
-_WEIGHT, _PER_V, _CARRIED, _DEPTH, _OWN_DEPTH, _LEFT, _RIGHT = range(7)
+# The rows of the table that has a column for each quadrature point.
+_WEIGHT, _INVERSE_V, _CARRIED, _DEPTH, _OWN_DEPTH, _LEFT, _RIGHT = range(7)
 _LEFT_BY_D, _RIGHT_BY_D, _RIGHT_BY_GAIN, _BY_DEPTH, _ROWS = range(7, 12)
-_NODE_ROWS, _CELL_ROWS = NODES // LANES, _CELLS // LANES
+_NODE_VECTORS = NODES // LANES
+_POINT_VECTORS = _ALL_POINTS // LANES
 
 
 @routine
 def _integrands(put: Put, depths: Array, table: Array) -> None:
-    """Work out each cell's part in either side of the equation, and its derivatives."""
-    for i in range(_CELL_ROWS):
-        depth = in_each(0.0)
+    """Work out each point's part in either side of the equation, and its derivatives."""
+    for i in range(_POINT_VECTORS):
+        depth = broadcast(0.0)
         for node in range(NODES):
-            depth = add_product(depth, row(_SHARES, node * _CELL_ROWS + i), in_each(depths[node]))
-        set_row(table, _DEPTH * _CELL_ROWS + i, depth)
-        set_row(table, _OWN_DEPTH * _CELL_ROWS + i, row(depths, i % _NODE_ROWS))
+            share = row(_LAGRANGE_VALUES, node * _POINT_VECTORS + i)
+            depth = add_product(depth, share, broadcast(depths[node]))
+        set_row(table, _DEPTH * _POINT_VECTORS + i, depth)
+        set_row(table, _OWN_DEPTH * _POINT_VECTORS + i, row(depths, i % _NODE_VECTORS))
 
-    cells = table.reshape((_ROWS, _CELLS))  # A constant width shows LLVM that no rows overlap.
+    # A constant width shows LLVM that no rows overlap.
+    points = table.reshape((_ROWS, _ALL_POINTS))
     # The term in q goes to the side on which it is positive.
     q_left, q_right = maximum(put.q, 0.0), maximum(-put.q, 0.0)
-    for i in range(_CELLS):
-        weight, per_v, depth = cells[_WEIGHT, i], cells[_PER_V, i], cells[_DEPTH, i]
-        d = (depth - cells[_OWN_DEPTH, i] + cells[_CARRIED, i]) * per_v
-        peak, gain = weight * density(d), gain_at(put, depth)
-        mass, slope = mass_below(d, peak, weight), peak * per_v
-        cells[_LEFT, i], cells[_LEFT_BY_D, i] = q_left * mass, q_left * slope
-        cells[_RIGHT, i] = q_right * mass + slope * gain
-        cells[_RIGHT_BY_D, i] = slope * (q_right - gain * d * per_v)
-        cells[_RIGHT_BY_GAIN, i] = slope * (gain + put.q)
+    for i in range(_ALL_POINTS):
+        weight, inverse_v, depth = points[_WEIGHT, i], points[_INVERSE_V, i], points[_DEPTH, i]
+        d = (depth - points[_OWN_DEPTH, i] + points[_CARRIED, i]) * inverse_v
+        pdf, gain = weight * density(d), gain_at(put, depth)
+        cdf, slope = scaled_cdf(d, pdf, weight), pdf * inverse_v
+        points[_LEFT, i], points[_LEFT_BY_D, i] = q_left * cdf, q_left * slope
+        points[_RIGHT, i] = q_right * cdf + slope * gain
+        points[_RIGHT_BY_D, i] = slope * (q_right - gain * d * inverse_v)
+        points[_RIGHT_BY_GAIN, i] = slope * (gain + put.q)
 
 
 @routine
-def _jacobian(cells: Array, system: Array) -> None:
-    """Pass the derivatives by each cell's depth on to the nodes that it is interpolated from."""
+def _jacobian(points: Array, system: Array) -> None:
+    """Pass the derivatives by each point's depth on to the nodes that it is interpolated from."""
     for node in range(NODES):
-        for part in range(_NODE_ROWS):
-            total = in_each(0.0)
-            for i in range(part, _CELL_ROWS, _NODE_ROWS):
-                share = row(_SHARES, node * _CELL_ROWS + i)
-                total = add_product(total, share, row(cells, _BY_DEPTH * _CELL_ROWS + i))
-            set_row(system, node * _NODE_ROWS + part, total)
-        system[node, node] += cells[_LEFT, node]
+        for part in range(_NODE_VECTORS):
+            total = broadcast(0.0)
+            for i in range(part, _POINT_VECTORS, _NODE_VECTORS):
+                share = row(_LAGRANGE_VALUES, node * _POINT_VECTORS + i)
+                total = add_product(total, share, row(points, _BY_DEPTH * _POINT_VECTORS + i))
+            set_row(system, node * _NODE_VECTORS + part, total)
+        system[node, node] += points[_LEFT, node]
 
 
 @routine
 def _eliminate(system: Array) -> None:
-    """Solve by Gauss and Jordan, leaving the solution in place of the miss.
+    """Solve by Gauss-Jordan elimination, leaving the solution in place of the residual.
 
-    An equation leans most on its own node and on earlier ones, so there is no need to pivot.
+    An equation depends most on its own node and on earlier ones, so there is no need to pivot.
     """
     for k in range(NODES):
-        per_pivot = 1 / system[k, k]
+        inverse_pivot = 1 / system[k, k]
         for column in range(k + 1, NODES + 1):
-            factor = system[column, k] * per_pivot
-            for part in range(_NODE_ROWS):
-                at, pivots = column * _NODE_ROWS + part, row(system, k * _NODE_ROWS + part)
-                set_row(system, at, add_product(row(system, at), pivots, in_each(-factor)))
+            factor = system[column, k] * inverse_pivot
+            for part in range(_NODE_VECTORS):
+                at, pivots = column * _NODE_VECTORS + part, row(system, k * _NODE_VECTORS + part)
+                set_row(system, at, add_product(row(system, at), pivots, broadcast(-factor)))
             system[column, k] = factor

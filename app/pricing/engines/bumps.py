@@ -11,16 +11,16 @@ from app.arrays import Array
 from app.compiler.jit import formula
 from app.pricing.outputs import Outputs
 
-JET = 5  # entries
+JET_SIZE = 5  # Colour needs the fourth derivative, when it comes from the Black-Scholes equation.
 # How far each bump moves σ, r and q, in the engine's own step for each.
 BUMPS = np.array(
     [[0, 0, 0], [1, 0, 0], [-1, 0, 0], [0, 1, 0], [0, -1, 0], [0, 0, 1], [0, 0, -1]], np.float64
 )
-_FACTORIALS = np.array([math.factorial(n) for n in range(16)], np.float64)
+_FACTORIALS = np.array([math.factorial(n) for n in range(16)], np.float64)  # more than a jet needs
 
 
 @formula
-def move_jet(derivatives: Array, distance: float) -> None:
+def taylor_shift(derivatives: Array, distance: float) -> None:
     """Turn the derivatives at one point into those a little way off, by Taylor's theorem."""
     for order in range(len(derivatives)):
         power = 1.0
@@ -30,7 +30,7 @@ def move_jet(derivatives: Array, distance: float) -> None:
 
 
 def slopes(jets: Array, steps: Array) -> Array:
-    """Return the slopes of `jets[option, bump]` in σ, r and q, as [parameter, order, option]."""
+    """Return the central differences of `jets` in σ, r and q, as [parameter, order, option]."""
     rises = jets[:, 1 : len(BUMPS) : 2] - jets[:, 2 : len(BUMPS) : 2]
     return np.asarray((rises / (2 * steps[:, :3, np.newaxis])).transpose(1, 2, 0))
 

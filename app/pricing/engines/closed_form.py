@@ -10,12 +10,12 @@ from app.pricing.contracts import Contracts
 from app.pricing.kernel import black_scholes, forward, is_extreme
 from app.pricing.outputs import OUTPUTS, Outputs
 
-FIELDS = len(Contracts._fields)
+_CONTRACT_FIELDS = len(Contracts._fields)
 
 
 @formula
 def _outputs(cell: Any) -> tuple[Outputs, Real]:
-    contracts, on_futures = Contracts(*cell[:FIELDS]), cell[FIELDS]
+    contracts, on_futures = Contracts(*cell[:_CONTRACT_FIELDS]), cell[_CONTRACT_FIELDS]
     return black_scholes(contracts, on_futures != 0), is_extreme(contracts)
 
 
@@ -23,10 +23,10 @@ def _outputs(cell: Any) -> tuple[Outputs, Real]:
 def _price(cell: Any) -> tuple[tuple[Real], Real]:
     """A scenario may leave no time or no volatility. The limit is the intrinsic value."""
     contracts = Contracts(*cell)
-    spent = (contracts.t <= 0) | (contracts.sigma <= 0)
-    p = where(spent, forward(contracts).intrinsic, black_scholes(contracts, False).p)
+    no_variance = (contracts.t <= 0) | (contracts.sigma <= 0)
+    p = where(no_variance, forward(contracts).intrinsic, black_scholes(contracts, False).p)
     return (p,), is_extreme(contracts)
 
 
-outputs = Fused(_outputs, FIELDS + 1, len(OUTPUTS))
-price = Fused(_price, FIELDS, 1)
+outputs = Fused(_outputs, _CONTRACT_FIELDS + 1, len(OUTPUTS))
+price = Fused(_price, _CONTRACT_FIELDS, 1)

@@ -7,40 +7,43 @@ import numpy as np
 
 from app.arrays import Array, Indices, Mask
 from app.pricing.engines import closed_form
-from app.pricing.engines.bumps import BUMPS, JET, outputs_from, slopes
-from app.pricing.engines.premium import FINEST, premiums
+from app.pricing.engines.bumps import BUMPS, JET_SIZE, outputs_from, slopes
+from app.pricing.engines.premium import SMALLEST_STEP, STEP_PER_WIDTH, premiums
 from app.pricing.engines.table import OptionTable, Task
 
-# Seconds, as `make bench` finds them: for a boundary and for an integral, with or without bumps.
-_BOUNDARY = {False: 16e-6, True: 75e-6}
-_INTEGRAL = {False: 1.2e-6, True: 7e-6}
-_TASK = 0.01
+# As `make bench` finds them, for prices alone (False) and with the bumps for Greeks (True).
+_BOUNDARY_SECONDS = {False: 16e-6, True: 75e-6}
+_INTEGRAL_SECONDS = {False: 1.2e-6, True: 7e-6}
+# Longer tasks would spend less time in Python. Shorter ones share out and cancel more promptly.
+_TASK_SECONDS = 0.01
+_CROSSINGS_PER_CHUNK = 8  # Crossing this many standard deviations costs about one more integral.
 
 
 def tasks(table: OptionTable, greeks: bool) -> Iterator[Task]:
-    """Put options that share a boundary side by side, and cut the whole by its cost."""
+    """Put options that share a boundary side by side, and cut them into tasks of equal cost."""
     _, _, _, t, sigma, _, _ = table.contracts
     r, q = table.put_rates
-    # Any mix will do, since the loop itself compares the four.
-    mix = t + np.pi * sigma + np.e * r + np.euler_gamma * q
-    order = np.argsort(mix, kind="stable")
-    # A spot that drifts onto the boundary needs a point for each deviation that it crosses.
-    chunks = 1 + np.minimum(np.maximum(q - r, 0) * np.sqrt(t) / sigma, 0.5 / FINEST) / 8
-    new = np.diff(mix[order], prepend=np.nan) != 0
-    spent = np.cumulative_sum(
-        new * _BOUNDARY[greeks] + chunks[order] * _INTEGRAL[greeks], include_initial=True
-    )
+    # Equal options get equal keys, and one key sorts faster than four. A collision is harmless,
+    # since the compiled loop compares all four values.
+    key = t + np.pi * sigma + np.e * r + np.euler_gamma * q
+    order = np.argsort(key, kind="stable")
+    # A spot that drifts onto the boundary needs points for each standard deviation that it crosses.
+    crossings = np.maximum(q - r, 0) * np.sqrt(t) / sigma
+    chunks = 1 + np.minimum(crossings, STEP_PER_WIDTH / SMALLEST_STEP) / _CROSSINGS_PER_CHUNK
+    new = np.diff(key[order], prepend=np.nan) != 0
+    seconds = new * _BOUNDARY_SECONDS[greeks] + chunks[order] * _INTEGRAL_SECONDS[greeks]
+    cumulative = np.cumulative_sum(seconds, include_initial=True)
     start = 0
     while start < len(order):
-        stop = min(int(np.searchsorted(spent, spent[start] + _TASK)), len(order))
+        stop = min(int(np.searchsorted(cumulative, cumulative[start] + _TASK_SECONDS)), len(order))
         rows = order[start:stop]
-        yield Task(rows, spent[stop] - spent[start], partial(_run, table, rows, greeks))
+        yield Task(rows, cumulative[stop] - cumulative[start], partial(_run, table, rows, greeks))
         start = stop
 
 
 def _run(table: OptionTable, rows: Indices, greeks: bool, on_futures: bool) -> tuple[Array, Mask]:
     table, count = table.take(rows), len(rows)
-    jets = np.zeros((count, len(BUMPS) if greeks else 1, JET))
+    jets = np.zeros((count, len(BUMPS) if greeks else 1, JET_SIZE))
     steps, exercised = np.empty((count, 3)), np.empty(count, bool)
     premiums(table.options, jets, steps, exercised)
     contracts = table.contracts

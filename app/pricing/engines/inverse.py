@@ -1,6 +1,6 @@
 """The closed form's inverse: the volatility that a quote implies, or why it has none.
 
-A quote's place between its no-arbitrage bounds, c in (0, 1), depends only on k = |ln(F/X)| and
+A quote's position between its no-arbitrage bounds, c in (0, 1), depends only on k = |ln(F/X)| and
 the deviation v = σ√T, for calls and puts alike. With h = k/v, u = v/2 and d = u - h,
 
     c = Φ(d) - e^k·Φ(d - v)        ∂c/∂v = φ(d)
@@ -25,8 +25,10 @@ from app.pricing.normal import SQRT_2PI, central_ratio, mills_ratios, rough_quan
 
 # Rounding S and X to doubles, and discounting them, moves the intrinsic value by about this
 # share of the larger of the two. A time value below it says nothing about volatility.
-_ROUNDING = 2 * float(np.finfo(np.float64).eps)
+_INTRINSIC_ROUNDING = 2 * float(np.finfo(np.float64).eps)
 _TINY_QUOTE = 1e-200  # Below this, c or its reciprocal might leave the range of a double.
+# This near to Φ(d) = ½, d comes from the tangent there, since ln(4·Φ(d)·Φ(-d)) loses its digits.
+_LINEAR_QUANTILE_RANGE = 1e-3
 
 
 class Status(IntEnum):
@@ -70,7 +72,7 @@ def _volatility(cell: Any) -> tuple[tuple[Real, Real, Real, Real], Real]:
     deviation = _deviation(abs(log_moneyness), (quote - lower) / span, (upper - quote) / span)
     sigma = np.float64(deviation / np.sqrt(contracts.t))
 
-    status = place_of(quote, lower, upper)
+    status = status_of(quote, lower, upper)
     # With so little time value that its volatility rounds to zero, a quote is at its bound.
     status = where((status == _OK) & ~(sigma > 0), _AT_INTRINSIC, status)
     extreme = is_extreme(contracts) | ((quote > 0) & (quote < _TINY_QUOTE))
@@ -78,13 +80,13 @@ def _volatility(cell: Any) -> tuple[tuple[Real, Real, Real, Real], Real]:
 
 
 @formula
-def place_of(quote: Real, lower: Real, upper: Real) -> Real:
-    """Return the status that a quote has by its place between its bounds."""
-    time_value, noise = quote - lower, where(lower > 0, _ROUNDING * upper, 0.0)
+def status_of(quote: Real, lower: Real, upper: Real) -> Real:
+    """Return the status that a quote has by its position between its bounds."""
+    time_value, noise = quote - lower, where(lower > 0, _INTRINSIC_ROUNDING * upper, 0.0)
     status = where(quote < upper, _OK, _ABOVE_MAXIMUM)
     status = where(time_value > 0, status, _BELOW_INTRINSIC)
     status = where((abs(time_value) <= noise) & (lower < np.inf), _AT_INTRINSIC, status)
-    return where(quote != quote, _NO_QUOTE, status)
+    return where(quote != quote, _NO_QUOTE, status)  # Only NaN differs from itself.
 
 
 @formula
@@ -92,26 +94,29 @@ def _deviation(k: Real, c: Real, complement: Real) -> Real:
     """Solve for v, given c and 1 - c. Each step about quadruples the digits that are right."""
     high, target = c > complement, SQRT_2PI * minimum(c, complement)
     v = _lower_bound(k, c, complement)
-    return _step(_step(_step(v, k, high, target), k, high, target), k, high, target)
+    # The steps are written out, since a loop here would keep the loop over quotes scalar.
+    v = _householder_step(v, k, high, target)
+    v = _householder_step(v, k, high, target)
+    return _householder_step(v, k, high, target)
 
 
 @formula
-def _step(v: Real, k: Real, high: Real, target: Real) -> Real:
+def _householder_step(v: Real, k: Real, high: Real, target: Real) -> Real:
     h, u = k / v, 0.5 * v
     d = u - h
     near, far, difference = mills_ratios(abs(d), 2 * minimum(h, u))
     # c/φ(d), or (c - 1)/φ(d). Either is the reciprocal of the objective's slope in v.
     # While c is the smaller, d is below 0.68 and so within the central series' reach.
     ratio = where(high, -(near + far), difference + central_ratio(maximum(d, 0.0)))
-    miss = log_ratio(abs(ratio), target) - 0.5 * d * d
-    # The objective's first derivative, and the next two over it, all made free of v's scale.
+    residual = log_ratio(abs(ratio), target) - 0.5 * d * d
+    # The objective's first derivative, and the next two over it, all scaled by powers of v.
     slope = v / ratio
     hh, uu = h * h, u * u
     second = hh - uu - slope
     third = second * (second - slope) - 3 * hh - uu
-    newton = -miss / slope
+    newton = -residual / slope
     step = newton * (1 + 0.5 * newton * second) / (1 + newton * (second + newton * third * (1 / 6)))
-    # Only a k so vast that the bound is already exact gives a wild step: d is then noise.
+    # Only a k so vast that the bound is already exact gives a step of 1 or more: d is then noise.
     return where(abs(step) < 1, v + v * step, v)
 
 
@@ -126,8 +131,9 @@ def _lower_bound(k: Real, c: Real, complement: Real) -> Real:
     below, above = c * ((ce + 1) / total), complement * ((ce + rest) / total)  # Φ(d) and Φ(-d)
     off_centre = c * (ce / total) + (c - 0.5) * (rest / total)  # Φ(d) - ½
     from_tails = rough_quantile(log_ratio(0.25, below * above))
-    size = where(abs(off_centre) < 1e-3, SQRT_2PI * abs(off_centre), from_tails)  # |d|
-    # v = d + √(d² + 2k), turned over where d is negative and the sum would cancel.
+    from_tangent = SQRT_2PI * abs(off_centre)
+    size = where(abs(off_centre) < _LINEAR_QUANTILE_RANGE, from_tangent, from_tails)  # |d|
+    # v = d + √(d² + 2k), rationalised where d is negative and the sum would cancel.
     total = size + where(k > 0, np.sqrt(size * size + 2 * k), size)
     return where(off_centre < 0, 2 * k / total, total)
 

@@ -9,12 +9,16 @@ from app.arrays import Array, Mask
 from app.pricing.engines.needs import needs
 from app.pricing.engines.table import OptionTable
 
-_LEAST_SIGMA, MOST_SIGMA = 1e-4, 10.0
-_LEAST_TIME, _MOST_TIME = 1e-8, 50.0  # years. With the least σ, that is LEAST_DEVIATION.
-_MOST_DRIFT = 2000  # deviations that the forward may lie from the spot
-_MOST_CARRY = 15  # (|r| + |q|)·T
-_MOST_NEGATIVE = 3  # -r·T or -q·T
-_MOST_PRICE, _MOST_RATIO = 1e20, 1e6
+# docs/american.md publishes these limits, and the property tests cover the range within them.
+_LEAST_SIGMA = 1e-4
+MOST_SIGMA = 10.0
+_LEAST_TIME = 1e-8  # years. With the least σ, σ√T is then the least that `choice` gives an engine.
+_MOST_TIME = 50.0
+_MOST_DRIFT = 2000  # standard deviations from spot to forward. The work grows with them.
+_MOST_CARRY = 15  # (|r| + |q|)·T. The PDE's grid must grow finer with it.
+_MOST_NEGATIVE = 3  # -r·T or -q·T. Discounting then magnifies an error e³ = 20 times.
+_MOST_PRICE = 1e20  # Speed divides by S³, and the engines have no fallback to long double.
+_MOST_RATIO = 1e6  # of strike to spot, or its inverse. The PDE's grids end about there.
 
 
 class Breach(NamedTuple):
@@ -31,18 +35,18 @@ def least_sigma(table: OptionTable) -> Array:
 
 
 def breaches(table: OptionTable) -> Iterator[Breach]:
-    """Yield the limits that are passed, each with the options for which it is the first."""
+    """Yield each limit that is broken, with the options that break no earlier one."""
     _, x, s, t, sigma, r, q = table.contracts
     carry = f"(|r| + |q|)·t must be at most {_MOST_CARRY}"
     negative = f"a negative rate times t must be at least -{_MOST_NEGATIVE}"
     with np.errstate(all="ignore"):
-        vast = (abs(r) + abs(q)) * t > _MOST_CARRY
+        too_much_carry = (abs(r) + abs(q)) * t > _MOST_CARRY
         limits = [
             _between("t", "the years to expiry", t, _LEAST_TIME, _MOST_TIME),
             _between("s", "the price of the underlying", s, 1 / _MOST_PRICE, _MOST_PRICE),
             _between("x", "the strike over s", x / s, 1 / _MOST_RATIO, _MOST_RATIO),
-            Breach("r", carry, vast & (abs(r) >= abs(q))),
-            Breach("q", carry, vast),
+            Breach("r", carry, too_much_carry & (abs(r) >= abs(q))),
+            Breach("q", carry, too_much_carry),
             Breach("r", negative, r * t < -_MOST_NEGATIVE),
             Breach("q", negative, q * t < -_MOST_NEGATIVE),
             _between("sigma", "a volatility", sigma, _LEAST_SIGMA, MOST_SIGMA),
@@ -52,11 +56,11 @@ def breaches(table: OptionTable) -> Iterator[Breach]:
                 sigma < least_sigma(table),
             ),
         ]
-    left = needs(table).any
+    unreported = needs(table).any
     for field, rule, outside in limits:
-        if (options := left & outside).any():
+        if (options := unreported & outside).any():
             yield Breach(field, rule, options)
-            left = left & ~options
+            unreported = unreported & ~options
 
 
 def _between(field: str, what: str, values: Array, low: float, high: float) -> Breach:

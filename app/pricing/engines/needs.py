@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from app.arrays import Mask
-from app.pricing.engines.table import OptionTable, best_gain
+from app.pricing.engines.table import OptionTable, best_exercise_gain
 
-_NEGLIGIBLE = 1e-18  # of the strike: what exercise could earn, at most
+_NEGLIGIBLE_PREMIUM = 1e-18  # as a share of the strike, and so far below its rounding
 
 
 class Needs(NamedTuple):
@@ -32,5 +32,5 @@ def needs(table: OptionTable) -> Needs:
     earned, _ = table.put_rates
     known = ~np.isnan(sign + x + s + t + r + q)
     first, last = table.dividend_span()
-    pays = table.american & known & (best_gain(sign, r, q) * t > _NEGLIGIBLE)
+    pays = table.american & known & (best_exercise_gain(sign, r, q) * t > _NEGLIGIBLE_PREMIUM)
     return Needs(known & (first < last), pays & (earned >= 0), pays & (earned < 0))

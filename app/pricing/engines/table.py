@@ -16,10 +16,10 @@ _SAME_MOMENT = 1 + 1e-13  # Two ways of counting to one date may differ by a few
 
 
 @formula
-def best_gain(sign: Real, r: Real, q: Real) -> Real:
-    """Return the most that exercise earns a year, between ex-dates, per unit of what it brings in.
+def best_exercise_gain(sign: Real, r: Real, q: Real) -> Real:
+    """Return the most that exercise earns a year, per unit of strike (put) or stock (call).
 
-    Exercising a put earns r·X - q·S, which is greatest at one end of the money: S = 0, or S = X.
+    Exercising a put earns r·X - q·S, which is greatest at S = 0 or at S = X. Dividends are ignored.
     """
     earned, forgone = where(sign > 0, q, r), where(sign > 0, r, q)
     return maximum(earned, earned - forgone)
@@ -66,14 +66,15 @@ class OptionTable(NamedTuple):
     def dividend_span(self) -> tuple[Indices, Indices]:
         """Return the range of each option's dividends: after its today, and not after expiry."""
         today = self.options[:, ELAPSED]
-        return self._passed(today), self._passed(today + self.options[:, TIME])
+        expiry = today + self.options[:, TIME]
+        return self._dividends_paid_by(today), self._dividends_paid_by(expiry)
 
     def paid_within(self, years: Array | float) -> Array:
         """Return the cash that a share earns from now until then, without interest."""
-        paid = np.cumulative_sum(self.amounts[self._passed(0.0) :], include_initial=True)
-        return np.asarray(paid[self._passed(years) - self._passed(0.0)])
+        paid = np.cumulative_sum(self.amounts[self._dividends_paid_by(0.0) :], include_initial=True)
+        return np.asarray(paid[self._dividends_paid_by(years) - self._dividends_paid_by(0.0)])
 
-    def _passed(self, years: Array | float) -> Indices:
+    def _dividends_paid_by(self, years: Array | float) -> Indices:
         return np.asarray(np.searchsorted(self.ex_dates, years * _SAME_MOMENT, "right"))
 
 

@@ -17,20 +17,51 @@ from app.compiler.elementary import exp, log_ratio, maximum, minimum
 from app.compiler.jit import Loop, array_type, routine
 from app.pricing.engines.table import ELAPSED, RATE, SIGMA, SPOT, STRIKE, TIME, YIELD
 
-_REACH = 6.0  # deviations of ln S that a grid spans on either side of the forward
-_PER_DEVIATION = 56  # nodes
-_WIDEST = 0.02  # spacing: a payoff and a dividend have features of their own scale in ln S
-_NARROWEST = 0.003  # of the whole life's spacing. Below it, rounding spoils the fourth derivative.
-_FLOOR, _CEILING = 4e-6, 1e6  # of the spot. What lies beyond is worth less than the PDE's error.
-_MOST_NODES = 8192
-_AT_FLOOR = (
-    1e-3  # spacing. Values go on from there to zero along a slope, which rounding must spare.
-)
-_STEPS, _FEWEST_STEPS = 64, 16  # for the whole life, and for a stage
-_RUNG = 1.2  # Counts go up by this factor, so that similar options can share a solve.
-_RAMP = 0.25  # of a rung
-_MOST_PACE = 12.0  # enough for the whole range of the engines
-_MOST_CUTS = 40  # besides the ex-dates
+# In space. A deviation is a standard deviation of ln S, and a spacing is in ln S too.
+_HALF_WIDTH_DEVIATIONS = 6.0  # Twice as many gain nothing. Half as many ruin the higher Greeks.
+# With half as many, prices err six times more. With more, the time steps set the error.
+_NODES_PER_DEVIATION = 56
+_LARGEST_SPACING = 0.02  # However high σ is, a payoff and a dividend vary on a scale of 1 in ln S.
+# As a share of the whole life's spacing. A finer grid's fourth derivative would be mostly rounding.
+_LEAST_SPACING_SHARE = 0.003
+# As multiples of the spot. What lies beyond them is worth less than the PDE's error.
+_LOWEST_SPOT = 4e-6
+_HIGHEST_SPOT = 1e6
+# Below the lowest spot, values are extrapolated to zero. Closer nodes would make that slope noisy.
+_LEAST_SPACING_AT_FLOOR = 1e-3
+_MOST_NODES = 8192  # It bounds the work and the memory of a solve. A wider grid gets coarser.
+# Nodes and steps grow like √(1 + carry/this), where the carry is (|r| + |q|)·T. It is empirical:
+# doubling it saves some time, and doubles the error of long options.
+_CARRY_SCALE = 0.3
+
+# In time. The error falls like the square of the steps, and the work grows in proportion to them.
+_STEPS_PER_LIFE = 64  # Prices are then within about 10⁻⁶ of the spot.
+_LEAST_STEPS_PER_STAGE = 16  # Half as many triple the Greeks' error where drift dominates.
+_VARIANCE_SCALE = 6  # Steps grow with σ²T/this as with the carry. Doubled, it doubles their error.
+_MOST_REFINED_VARIANCE = 25.0  # Beyond this σ²T an option is nearly its bound, and needs no more.
+
+# Counts of nodes and steps come in levels, each this factor above the last, so that similar options
+# can share a solve. A larger factor would share more solves, and waste more work in each.
+_LEVEL_RATIO = 1.2
+_LEAST_NODE_FACTOR = 1.01  # Any number just above 1 makes the lowest level 1, and not 0.
+# The steps rise to the next level over this share of a level. A jump would show in a bumped price.
+_RAMP_SHARE = 0.25
+
+# Going back from an ex-date or expiry, each stage starts at its end's time over one of these.
+_ZOOM = 16  # The grid is then four times finer than the next.
+_SLOW_ZOOM = 4  # for times near the drift time, over which a boundary's influence fades fast
+# Without dividends, the cuts fall at powers of 4 times the drift time. The next three are each just
+# beside such a power, so that rounding can't change the number of stages.
+_SLOW_ZOOM_BELOW = 3  # The slow zoom reaches down to the drift time over this,
+_SLOW_ZOOM_ABOVE = 300  # and up to this many drift times. A tenth as many cost Greeks a digit.
+# Zooming stops at the drift time or the first ex-date, over this. The higher Greeks err twenty
+# times more with a tenth of it, and gain nothing from ten times as much.
+_DEEPEST_ZOOM = 65
+_MOST_DRIFT_POWER = 12.0  # 4¹² drift times cover the longest life that `limits` allows.
+_MOST_ZOOM_STAGES = 40  # room for the stages that end at no ex-date
+# As shares of the life. They keep a stage from being so short that it is lost in rounding.
+_AT_EXPIRY = 1e-9  # An ex-date this near to expiry is moved to it.
+_EARLIEST_EX_DATE = 1e-12
 
 
 # The columns of the table of stages. A stage's dividend is paid at its end.
@@ -38,54 +69,56 @@ END, DIVIDEND, CENTRE, SPACING = range(4)
 
 
 @routine
-def _fineness(option: Array) -> float:
-    """The error at the exercise boundary grows with the carry earned, so the grid must too."""
-    return float(np.sqrt(1 + (abs(option[RATE]) + abs(option[YIELD])) * option[TIME] / 0.3))
+def _refinement(option: Array) -> float:
+    """The error at the exercise boundary grows with the carry earned, so the grid is refined."""
+    carry = (abs(option[RATE]) + abs(option[YIELD])) * option[TIME]
+    return float(np.sqrt(1 + carry / _CARRY_SCALE))
 
 
 @routine
 def drift_time(option: Array) -> float:
-    """Return the time in which the drift overtakes the noise."""
+    """Return the time in which the drift of ln S grows to one standard deviation."""
     drift = abs(option[RATE] - option[YIELD]) + 0.5 * option[SIGMA] ** 2
     return float((option[SIGMA] / drift) ** 2)
 
 
 @routine
-def time_rung(option: Array) -> float:
-    """Return the rung of the time steps. It climbs to the next over a ramp, and not at a jump."""
-    # The error in time grows with the variance too, until the option is all but its bound.
-    variance = minimum(option[SIGMA] ** 2 * option[TIME], 25.0)
-    needed = 0.5 * np.log(_fineness(option) ** 2 + variance / 6) / np.log(_RUNG)
+def time_level(option: Array) -> float:
+    """Return the level of the count of time steps, which is continuous in the inputs."""
+    variance = minimum(option[SIGMA] ** 2 * option[TIME], _MOST_REFINED_VARIANCE)
+    squared_factor = _refinement(option) ** 2 + variance / _VARIANCE_SCALE
+    needed = 0.5 * np.log(squared_factor) / np.log(_LEVEL_RATIO)
     passed = np.floor(needed)
-    return float(maximum(passed + minimum((needed - passed) / _RAMP, 1.0), 1.0))
+    return float(maximum(passed + minimum((needed - passed) / _RAMP_SHARE, 1.0), 1.0))
 
 
 @routine
-def steps_for(share: float, rung: float) -> float:
-    """Return the time steps of a stage that is such a share of the life. It need not be whole."""
-    return float(_RUNG**rung * maximum(_STEPS * np.sqrt(share), _FEWEST_STEPS) - 0.5)
+def steps_for(share: float, level: float) -> float:
+    """Return the time steps of a stage that is `share` of the life. It may be fractional."""
+    steps = maximum(_STEPS_PER_LIFE * np.sqrt(share), _LEAST_STEPS_PER_STAGE)
+    return float(_LEVEL_RATIO**level * steps - 0.5)
 
 
 @routine
-def _pace(option: Array) -> int:
+def _drift_power(option: Array) -> int:
     """Return the power of 4 by which the option's life exceeds its drift time."""
     power = np.ceil(np.log(option[TIME] / drift_time(option)) / np.log(4.0))
-    return int(minimum(maximum(power, -1.0), _MOST_PACE))
+    return int(minimum(maximum(power, -1.0), _MOST_DRIFT_POWER))
 
 
 @routine
-def _add_stages(stages: Array, count: int, end: float, dividend: float, brief: float) -> int:
+def _add_stages(stages: Array, count: int, end: float, dividend: float, drift_scale: float) -> int:
     """Add the stages up to an ex-date or expiry, and return the new count.
 
-    Going back, each starts at a sixteenth of its end. About the drift time, where a boundary's
-    influence fades fast, it starts at a quarter. The first is well inside both times.
+    `drift_scale` is the drift time, rounded to the life over a power of 4.
     """
-    start = stages[count - 1, END] if count else minimum(end, brief) / 65
+    start = stages[count - 1, END] if count else minimum(end, drift_scale) / _DEEPEST_ZOOM
     first, cut = count, end
     while count == first or cut > start:
         stages[count, END], stages[count, DIVIDEND] = cut, 0.0
-        count, cut = count + 1, cut / (4 if brief / 3 < cut < 300 * brief else 16)
-    for k in range((count - first) // 2):
+        near_drift_time = drift_scale / _SLOW_ZOOM_BELOW < cut < _SLOW_ZOOM_ABOVE * drift_scale
+        count, cut = count + 1, cut / (_SLOW_ZOOM if near_drift_time else _ZOOM)
+    for k in range((count - first) // 2):  # They were added latest first.
         early, late = first + k, count - 1 - k
         stages[early, END], stages[late, END] = stages[late, END], stages[early, END]
     stages[count - 1, DIVIDEND] = dividend
@@ -96,34 +129,41 @@ def _add_stages(stages: Array, count: int, end: float, dividend: float, brief: f
 def lay_out(
     option: Array, ex_dates: Array, amounts: Array, first: int, last: int, stages: Array
 ) -> tuple[int, int, float]:
-    """Fill in the stages for dividends first to last. Count them, the zooms and the nodes."""
+    """Fill in the stages for dividends first to last.
+
+    Return the number of stages, how many of them end before the first ex-date or expiry, and the
+    most nodes that one needs.
+    """
     s, t, sigma, carry = option[SPOT], option[TIME], option[SIGMA], option[RATE] - option[YIELD]
-    brief, count, zooms = t / 4.0 ** _pace(option), 0, 0
+    drift_scale, count, zooms = t / 4.0 ** _drift_power(option), 0, 0
     for k in range(first, last + 1):
         end = ex_dates[k] - option[ELAPSED] if k < last else t
-        end = t if end > t * (1 - 1e-9) else maximum(end, t * 1e-12)
+        end = t if end > t * (1 - _AT_EXPIRY) else maximum(end, t * _EARLIEST_EX_DATE)
         dividend = amounts[k] / s if k < last else 0.0
         if count and end == stages[count - 1, END]:
             stages[count - 1, DIVIDEND] += dividend
         else:
-            count = _add_stages(stages, count, end, dividend, brief)
-        zooms = zooms if k > first else count - 1
+            count = _add_stages(stages, count, end, dividend, drift_scale)
+        if k == first:
+            zooms = count - 1
 
-    # Follow the lowest and the highest path that is worth a thought, as multiples of the spot.
-    per_root_year, low, high, start, nodes = sigma / _PER_DEVIATION, 1.0, 1.0, 0.0, 0.0
+    # Follow the lowest and the highest path that the grids must cover, as multiples of the spot.
+    per_root_year = sigma / _NODES_PER_DEVIATION
+    low, high, start, nodes = 1.0, 1.0, 0.0, 0.0
     for k in range(count):
         end = stages[k, END]
-        spread = exp(_REACH * sigma * (np.sqrt(end) - np.sqrt(start)))
+        spread = exp(_HALF_WIDTH_DEVIATIONS * sigma * (np.sqrt(end) - np.sqrt(start)))
         growth = exp(carry * (end - start))
-        floor = _FLOOR * exp(minimum(carry, 0.0) * start)
+        floor = _LOWEST_SPOT * exp(minimum(carry, 0.0) * start)
         low = maximum(low / spread, floor)
-        high = maximum(minimum(high * spread, _CEILING * exp(maximum(carry, 0.0) * start)), low)
+        ceiling = _HIGHEST_SPOT * exp(maximum(carry, 0.0) * start)
+        high = maximum(minimum(high * spread, ceiling), low)
         width = log_ratio(high, low)
-        spacing = per_root_year * maximum(np.sqrt(end), _NARROWEST * np.sqrt(minimum(t, brief)))
-        spacing = minimum(spacing, _WIDEST) / _fineness(option)
-        spacing = (
-            maximum(spacing, _AT_FLOOR if high > low else _WIDEST) if low == floor else spacing
-        )
+        least_root = _LEAST_SPACING_SHARE * np.sqrt(minimum(t, drift_scale))
+        spacing = per_root_year * maximum(np.sqrt(end), least_root)
+        spacing = minimum(spacing, _LARGEST_SPACING) / _refinement(option)
+        if low == floor:
+            spacing = maximum(spacing, _LEAST_SPACING_AT_FLOOR if high > low else _LARGEST_SPACING)
         spacing = maximum(spacing, width / _MOST_NODES)
         middle = log_ratio(low, 1.0) + 0.5 * width if k else 0.0
         # Move the middle by half a node at most, so that one node ends the stage on the strike.
@@ -136,30 +176,33 @@ def lay_out(
 
 
 # The columns of the table of sizes. Options that agree in all, and in their times, can share lanes.
-FIRST, LAST, STAGES, ZOOMS, PACE, NODES, RUNG, STEPS, SIZES = range(9)
+FIRST_DIVIDEND, LAST_DIVIDEND, STAGE_COUNT, ZOOM_COUNT, DRIFT_POWER = range(5)
+NODE_COUNT, TIME_LEVEL, STEP_COUNT, SIZES = range(5, 9)
 
 
 def _measure(options: Array, ex_dates: Array, amounts: Array, sizes: Array) -> None:
-    """Fill in the sizes of each option's solve, given the FIRST and LAST of its dividends."""
-    stages = np.empty((len(ex_dates) + _MOST_CUTS, 4))
-    least = 2 * _REACH * _PER_DEVIATION
+    """Fill in the sizes of each option's solve, given its FIRST_DIVIDEND and LAST_DIVIDEND."""
+    stages = np.empty((len(ex_dates) + _MOST_ZOOM_STAGES, 4))
+    least = 2 * _HALF_WIDTH_DEVIATIONS * _NODES_PER_DEVIATION
     for i in range(len(options)):
         option = options[i]
-        first, last = sizes[i, FIRST], sizes[i, LAST]
+        first, last = sizes[i, FIRST_DIVIDEND], sizes[i, LAST_DIVIDEND]
         count, zooms, nodes = lay_out(option, ex_dates, amounts, first, last, stages)
-        sizes[i, STAGES], sizes[i, ZOOMS], sizes[i, PACE] = count, zooms, _pace(option)
-        sizes[i, NODES] = int(least * _RUNG ** _rung_above(nodes / least)) // 2 * 2 + 1
-        sizes[i, RUNG] = np.ceil(time_rung(option))
-        sizes[i, STEPS], start = 0, 0.0
+        sizes[i, STAGE_COUNT], sizes[i, ZOOM_COUNT] = count, zooms
+        sizes[i, DRIFT_POWER] = _drift_power(option)
+        rounded_up = int(least * _LEVEL_RATIO ** _level_above(nodes / least))
+        sizes[i, NODE_COUNT] = rounded_up // 2 * 2 + 1  # odd, so that one node is the centre
+        sizes[i, TIME_LEVEL] = np.ceil(time_level(option))
+        sizes[i, STEP_COUNT], start = 0, 0.0
         for k in range(count):
             share = (stages[k, END] - start) / option[TIME]
-            sizes[i, STEPS] += np.ceil(steps_for(share, float(sizes[i, RUNG])))
+            sizes[i, STEP_COUNT] += np.ceil(steps_for(share, float(sizes[i, TIME_LEVEL])))
             start = stages[k, END]
 
 
 @routine
-def _rung_above(factor: float) -> int:
-    return int(np.ceil(np.log(maximum(factor, 1.01)) / np.log(_RUNG)))
+def _level_above(factor: float) -> int:
+    return int(np.ceil(np.log(maximum(factor, _LEAST_NODE_FACTOR)) / np.log(_LEVEL_RATIO)))
 
 
 measure = Loop(

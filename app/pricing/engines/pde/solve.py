@@ -1,7 +1,7 @@
 """One solve of the PDE, from expiry back to the jets at today's spot.
 
 A solve has LANES lanes. They hold either that many options, or one option with its bumps and a
-copy of it a moment later. These share the option's grids, whose errors so drop out of differences.
+copy of it a moment later. These share its grids, so the grids' errors cancel in differences.
 """
 
 import math
@@ -14,13 +14,13 @@ from app.compiler.elementary import exp, expm1
 from app.compiler.jit import Loop, array_type, routine
 from app.compiler.lanes import LANES
 from app.pricing.engines import table
-from app.pricing.engines.bumps import BUMPS, JET, move_jet
+from app.pricing.engines.bumps import BUMPS, JET_SIZE, taylor_shift
 from app.pricing.engines.pde import grid
 from app.pricing.engines.pde.stage_ends import before_end
 from app.pricing.engines.pde.steps import (
     AMERICAN,
-    ANY_TIME,
     END,
+    EXERCISE_PAYS,
     LANE_ROWS,
     RATE,
     SIGMA,
@@ -33,13 +33,18 @@ from app.pricing.engines.pde.steps import (
     march,
 )
 
-LATER = len(BUMPS)  # the lane in which time has passed
+LATER_LANE = len(BUMPS)  # the lane in which time has passed
 
-# A jet comes from a polynomial fitted to so many nodes on either side, which evens out the ripple
-# that the boundary leaves. The nodes keep a few clear of any that is exercised.
-_HALF, _DEGREE, _CLEAR = 42, 6, 6
-_FIT = np.linalg.pinv(np.vander(np.linspace(-1, 1, 2 * _HALF + 1), _DEGREE + 1, increasing=True))
-_FIT *= np.array([[math.factorial(n) / _HALF**n] for n in range(_DEGREE + 1)])
+# A jet comes from a least-squares polynomial, which smooths the ripple that the boundary leaves.
+# A wider window or a lower degree would smooth more, and follow the true curve less well.
+_HALF_WINDOW = 42  # nodes, or three quarters of a standard deviation on the last grid
+_FIT_DEGREE = 6  # two above the highest derivative that is needed
+_CLEARANCE = 6  # nodes between the window and any that is exercised, since gamma jumps there
+_EXERCISE_SEARCH = 3 * _HALF_WINDOW  # nodes on either side: as far as a shifted window may reach
+_abscissae = np.linspace(-1, 1, 2 * _HALF_WINDOW + 1)
+# The weights that give each derivative at the window's centre, per node, from the values in it.
+_DERIVATIVE_WEIGHTS = np.linalg.pinv(np.vander(_abscissae, _FIT_DEGREE + 1, increasing=True))
+_DERIVATIVE_WEIGHTS *= [[math.factorial(n) / _HALF_WINDOW**n] for n in range(_FIT_DEGREE + 1)]
 
 
 def _solve(
@@ -48,7 +53,7 @@ def _solve(
     sizes: Array,
     ex_dates: Array,
     amounts: Array,
-    banded: bool,
+    two_boundaries: bool,
     jets: Array,
     exercised: Array,
 ) -> int:
@@ -56,20 +61,21 @@ def _solve(
 
     Return the number of nodes by which a bump took the exercise region past the spot.
     """
-    bumps, count, nodes = jets.shape[1], sizes[grid.STAGES], sizes[grid.NODES]
+    bumps, count, nodes = jets.shape[1], sizes[grid.STAGE_COUNT], sizes[grid.NODE_COUNT]
+    first_dividend, last_dividend = sizes[grid.FIRST_DIVIDEND], sizes[grid.LAST_DIVIDEND]
     lanes, plans = np.zeros((LANE_ROWS, LANES)), np.empty((LANES, count, 4))
-    rungs = np.empty(LANES)
+    levels = np.empty(LANES)
     for lane in range(LANES):
         option, plan, bump = options[lane // bumps % len(options)], plans[lane], lane % bumps
-        grid.lay_out(option, ex_dates, amounts, sizes[grid.FIRST], sizes[grid.LAST], plan)
-        rungs[lane] = grid.time_rung(option)
+        grid.lay_out(option, ex_dates, amounts, first_dividend, last_dividend, plan)
+        levels[lane] = grid.time_level(option)
         lanes[SIGN, lane], lanes[AMERICAN, lane] = option[table.SIGN], option[table.AMERICAN]
-        # The bumps follow the option in this, so that at r = 0 they keep to the closed form's side.
-        gain = table.best_gain(option[table.SIGN], option[table.RATE], option[table.YIELD])
-        lanes[ANY_TIME, lane] = option[table.AMERICAN] * (gain > 0)
+        # The bumps take this from the unbumped option, so at r = 0 they match the closed form.
+        gain = table.best_exercise_gain(option[table.SIGN], option[table.RATE], option[table.YIELD])
+        lanes[EXERCISE_PAYS, lane] = option[table.AMERICAN] * (gain > 0)
         lanes[STRIKE, lane] = option[table.STRIKE] / option[table.SPOT]
         for k in range(3):
-            moved = BUMPS[bump, k] * steps[k] if bump < LATER else 0.0
+            moved = BUMPS[bump, k] * steps[k] if bump < LATER_LANE else 0.0
             lanes[SIGMA + k, lane] = option[table.SIGMA + k] + moved
 
     values, spots = np.empty((nodes, LANES)), np.empty((nodes, LANES))
@@ -78,11 +84,11 @@ def _solve(
         start, end = plans[0, k - 1, grid.END] if k else 0.0, plans[0, k, grid.END]
         share = (end - start) / options[0, table.TIME]
         for lane in range(LANES):
-            lanes[STEPS, lane] = grid.steps_for(share, rungs[lane])
+            lanes[STEPS, lane] = grid.steps_for(share, levels[lane])
             # The time that passes comes out of the stage after the zooms.
-            passed = steps[3] if lane % bumps == LATER else 0.0
-            lanes[START, lane] = start - (passed if k > sizes[grid.ZOOMS] else 0.0)
-            lanes[END, lane] = end - (passed if k >= sizes[grid.ZOOMS] else 0.0)
+            passed = steps[3] if lane % bumps == LATER_LANE else 0.0
+            lanes[START, lane] = start - (passed if k > sizes[grid.ZOOM_COUNT] else 0.0)
+            lanes[END, lane] = end - (passed if k >= sizes[grid.ZOOM_COUNT] else 0.0)
             plan, carry = plans[lane], lanes[RATE, lane] - lanes[YIELD, lane]
             centre, spacing = plan[k, grid.CENTRE], -lanes[SIGN, lane] * plan[k, grid.SPACING]
             lanes[SPACING, lane] = spacing
@@ -94,33 +100,36 @@ def _solve(
             before_end(lanes, lane, plan, k, at_end, after, before)
             for i in range(nodes):
                 values[i, lane] = before[i]
-        march(lanes, spots, values, math.ceil(grid.steps_for(share, np.ceil(rungs[0]))), banded)
+        most_steps = math.ceil(grid.steps_for(share, np.ceil(levels[0])))
+        march(lanes, spots, values, most_steps, two_boundaries)
 
     shift = 0
     for i in range(len(options)):
         first = i * bumps
-        place = -plans[first, 0, grid.CENTRE] / lanes[SPACING, first]  # in nodes from the middle
-        price, exercised[i] = _read(lanes, first, spots, values, place)
-        shift = _shift_clear(lanes, first, first + bumps, spots, values)
-        _fit(lanes, first, values, shift, place, price, options[i, table.SPOT], jets[i])
-    return abs(shift) - _HALF - _CLEAR
+        position = -plans[first, 0, grid.CENTRE] / lanes[SPACING, first]  # in nodes from the middle
+        price, exercised[i] = _value_at_spot(lanes, first, spots, values, position)
+        shift = _window_shift(lanes, first, first + bumps, spots, values)
+        _fit_jets(lanes, first, values, shift, position, price, options[i, table.SPOT], jets[i])
+    return abs(shift) - _HALF_WINDOW - _CLEARANCE
 
 
 @routine
 def _is_exercised(lanes: Array, lane: int, spots: Array, values: Array, node: int) -> bool:
     payoff = lanes[SIGN, lane] * (spots[node, lane] - lanes[STRIKE, lane])
-    return bool((lanes[ANY_TIME, lane] != 0) & (payoff > 0) & (values[node, lane] <= payoff))
+    return bool((lanes[EXERCISE_PAYS, lane] != 0) & (payoff > 0) & (values[node, lane] <= payoff))
 
 
 @routine
-def _read(lanes: Array, lane: int, spots: Array, values: Array, place: float) -> tuple[float, bool]:
+def _value_at_spot(
+    lanes: Array, lane: int, spots: Array, values: Array, position: float
+) -> tuple[float, bool]:
     """Return the value at the spot, and whether the option is exercised there.
 
     It is the chord between two nodes, plus a cubic that gives each node its slope. That of an
     exercised node is the payoff's, so the value leaves the payoff without a kink.
     """
-    v, h, below = values[:, lane], lanes[SPACING, lane], math.floor(place)
-    i, u = len(v) // 2 + below, place - below
+    v, h, below = values[:, lane], lanes[SPACING, lane], math.floor(position)
+    i, u = len(v) // 2 + below, position - below
     chord = (v[i + 1] - v[i]) / expm1(h)  # its slope in S, times the first node's S
     value, exercised = v[i] + chord * expm1(u * h), True
     for j, weight in ((i, u * (1 - u) ** 2), (i + 1, -u * u * (1 - u))):
@@ -133,53 +142,54 @@ def _read(lanes: Array, lane: int, spots: Array, values: Array, place: float) ->
 
 
 @routine
-def _shift_clear(lanes: Array, first: int, last: int, spots: Array, values: Array) -> int:
+def _window_shift(lanes: Array, first: int, last: int, spots: Array, values: Array) -> int:
     """Return how far from the spot the fit must be centred to keep clear of exercise."""
     middle, lowest, highest = len(values) // 2, len(values), 0
     for lane in range(first, last):
-        for node in range(middle - 3 * _HALF, middle + 3 * _HALF + 1):
+        for node in range(middle - _EXERCISE_SEARCH, middle + _EXERCISE_SEARCH + 1):
             if _is_exercised(lanes, lane, spots, values, node):
                 lowest, highest = min(lowest, node), max(highest, node)
     if lowest + highest <= 2 * middle:
-        return max(highest + _CLEAR + _HALF - middle, 0)
-    return min(lowest - _CLEAR - _HALF - middle, 0)
+        return max(highest + _CLEARANCE + _HALF_WINDOW - middle, 0)
+    return min(lowest - _CLEARANCE - _HALF_WINDOW - middle, 0)
 
 
 @routine
-def _fit(
+def _fit_jets(
     lanes: Array,
     first: int,
     values: Array,
     shift: int,
-    place: float,
+    position: float,
     price: float,
     s: float,
     jets: Array,
 ) -> None:
-    """Fit each lane's jet at the spot's place. The price stays as read, whatever the bumps did."""
-    middle, derivatives, offset = len(values) // 2, np.empty(_DEGREE + 1), 0.0
+    """Fit each lane's jet at the spot. All are offset so that the unbumped value is `price`."""
+    middle, derivatives, offset = len(values) // 2, np.empty(_FIT_DEGREE + 1), 0.0
     for bump in range(len(jets)):
         lane, centre = first + bump, middle + shift
-        for order in range(_DEGREE + 1):
+        for order in range(_FIT_DEGREE + 1):
             derivatives[order] = 0.0 if order else values[centre, lane]
-            for j in range(2 * _HALF + 1):
-                rise = values[centre - _HALF + j, lane] - values[centre, lane]
-                derivatives[order] += _FIT[order, j] * rise
-        move_jet(derivatives, place - shift)
-        offset = offset if bump else derivatives[0]
+            for j in range(2 * _HALF_WINDOW + 1):
+                rise = values[centre - _HALF_WINDOW + j, lane] - values[centre, lane]
+                derivatives[order] += _DERIVATIVE_WEIGHTS[order, j] * rise
+        taylor_shift(derivatives, position - shift)
+        if bump == 0:
+            offset = derivatives[0]
         derivatives[0] = price + (derivatives[0] - offset)
-        for order in range(JET):
+        for order in range(JET_SIZE):
             jets[bump, order] = s * derivatives[order] / lanes[SPACING, lane] ** order
 
 
-_VECTOR = array_type(1, readonly=True)
+_READONLY_VECTOR = array_type(1, readonly=True)
 solve = Loop(
     _solve,
     array_type(2, readonly=True),
-    _VECTOR,
+    _READONLY_VECTOR,
     array_type(1, types.intp, readonly=True),
-    _VECTOR,
-    _VECTOR,
+    _READONLY_VECTOR,
+    _READONLY_VECTOR,
     types.boolean,
     array_type(3),
     array_type(1, types.boolean),

@@ -8,7 +8,10 @@ from app.compiler.jit import formula, routine
 from app.pricing.engines.pde import grid
 from app.pricing.engines.pde.steps import AMERICAN, END, RATE, SIGN, SPACING, STRIKE
 
-_MARGIN = 5  # nodes at either end that the spline lacks the neighbours for
+_SPLINE_MARGIN = 5  # nodes at either end. A value needs 3 controls, and a control 2 more nodes.
+# As a share of the dividend. It stops a node that falls on the dividend from dividing by zero.
+_LEAST_REMAINDER = 1e-10
+_TINY_SPOT = 1e-300  # in place of a spot of zero, so that it has a logarithm
 
 
 @routine
@@ -35,9 +38,10 @@ def before_end(
     )
     for i in range(len(spots) - 1):  # The stock can't fall below zero, and that is a kink too.
         if (spots[i] > dividend) != (spots[i + 1] > dividend):
-            place = (dividend - spots[i]) / (spots[i + 1] - spots[i])
-            left = maximum(maximum(spots[i], spots[i + 1]) / dividend - 1, 1e-10)  # of the dividend
-            _mend_kink(values, i, place, (values[i + 1] - values[i]) * lanes[SPACING, lane] / left)
+            position = (dividend - spots[i]) / (spots[i + 1] - spots[i])
+            remainder = maximum(maximum(spots[i], spots[i + 1]) / dividend - 1, _LEAST_REMAINDER)
+            slope_jump = (values[i + 1] - values[i]) * lanes[SPACING, lane] / remainder
+            _correct_kink(values, i, position, slope_jump)
     if american and w > 0 and dividend > 0:
         _add_kink(values, spots, later, w, strike, discount, True)
 
@@ -46,30 +50,30 @@ def before_end(
 def _add_kink(
     values: Array, spots: Array, gains: Array, w: float, strike: float, weight: float, instead: bool
 ) -> None:
-    """Add weight·max(w·(S - strike), 0) to the values, or else raise them to that if it is more."""
+    """Add weight·max(w·(S - strike), 0) to the values, or `instead` take the greater of the two."""
     for i in range(len(spots)):
         gains[i] = w * (spots[i] - strike) - (values[i] / weight if instead else 0.0)
         values[i] += weight * maximum(gains[i], 0.0)
     last = len(spots) - 1
     for i in range(last):
         if (gains[i] > 0) != (gains[i + 1] > 0):
-            place = gains[i] / (gains[i] - gains[i + 1])
+            position = gains[i] / (gains[i] - gains[i + 1])
             # The slope goes from one node's to the next's, so it doesn't jump from cell to cell.
             here, ahead = gains[i + 1] - gains[max(i - 1, 0)], gains[min(i + 2, last)] - gains[i]
-            _mend_kink(values, i, place, weight * abs(here + place * (ahead - here)) / 2)
+            _correct_kink(values, i, position, weight * abs(here + position * (ahead - here)) / 2)
 
 
 @formula
-def _mend_kink(values: Array, i: int, place: float, bend: float) -> None:
-    """Allow for a kink at a place between node i and the next, where the slope per node jumps.
+def _correct_kink(values: Array, i: int, position: float, slope_jump: float) -> None:
+    """Correct for a kink between node i and the next, where the slope per node jumps.
 
     Sampled at the nodes, a kink loses mass of order h², by where it falls between the two.
-    The Euler-Maclaurin formula says how much, and with what moment, and they get that back.
+    The Euler-Maclaurin formula says how much, and with what moment, and both nodes get that back.
     """
-    mass = bend * 0.5 * (place * (place - 1) + 1 / 6)
-    moment = bend * place * (place - 0.5) * (place - 1) / 3
-    values[i] += mass * (1 - place) + moment
-    values[i + 1] += mass * place - moment
+    mass = slope_jump * 0.5 * (position * (position - 1) + 1 / 6)
+    moment = slope_jump * position * (position - 0.5) * (position - 1) / 3
+    values[i] += mass * (1 - position) + moment
+    values[i + 1] += mass * position - moment
 
 
 @routine
@@ -82,23 +86,23 @@ def _interpolate(
     Beyond the grid the values go on in a straight line.
     """
     nodes = len(known)
-    places, controls = np.empty(nodes), np.empty(nodes)
+    positions, controls = np.empty(nodes), np.empty(nodes)
     for i in range(nodes):
-        after = maximum(spots[i] - drop, 1e-300)
-        places[i] = (log_ratio(after, 1.0) - centre) / spacing + nodes // 2
-    for i in range(nodes - 4):  # The first terms of the inverse of the spline's own smoothing.
+        after = maximum(spots[i] - drop, _TINY_SPOT)
+        positions[i] = (log_ratio(after, 1.0) - centre) / spacing + nodes // 2
+    for i in range(nodes - 4):  # The control values, by the first terms of a series inverse.
         own, near, far = known[i + 2], known[i + 1] + known[i + 3], known[i] + known[i + 4]
         controls[i + 2] = own - (near - 2 * own) / 4 + (far - 4 * near + 6 * own) * (13 / 240)
     for i in range(nodes):
-        if _MARGIN <= places[i] < nodes - 1 - _MARGIN:
-            j = int(places[i])
-            past = places[i] - j
+        if _SPLINE_MARGIN <= positions[i] < nodes - 1 - _SPLINE_MARGIN:
+            j = int(positions[i])
+            past = positions[i] - j
             ahead = _half_spline(past, controls[j + 1], controls[j + 2], controls[j + 3])
             values[i] = ahead + _half_spline(
                 1 - past, controls[j], controls[j - 1], controls[j - 2]
             )
         else:
-            j = _MARGIN - 1 if places[i] < _MARGIN else nodes - 1 - _MARGIN
+            j = _SPLINE_MARGIN - 1 if positions[i] < _SPLINE_MARGIN else nodes - 1 - _SPLINE_MARGIN
             edge = exp(centre + (j - nodes // 2) * spacing)
             slope = (known[j + 1] - known[j]) / (edge * expm1(spacing))
             values[i] = known[j] + slope * (maximum(spots[i] - drop, 0.0) - edge)
