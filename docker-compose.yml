@@ -2,7 +2,7 @@
 services:
   api:
     build: .
-    image: greeks-api:0.3.0
+    image: greeks-api:0.4.0
     pull_policy: build
     environment:
       GREEKS_API_KEYS: ${GREEKS_API_KEYS:-}

@@ -4,4 +4,4 @@ The public surface is the HTTP API, the `greeks-api` command and `app.main:app`.
 Every other Python name is internal.
 """
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"

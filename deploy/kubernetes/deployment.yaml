@@ -27,7 +27,7 @@ spec:
           type: RuntimeDefault
       containers:
         - name: api
-          image: greeks-api:0.3.0 # Build it, push it to your registry, and name it here.
+          image: greeks-api:0.4.0 # Build it, push it to your registry, and name it here.
           ports:
             - name: http
               containerPort: 8000

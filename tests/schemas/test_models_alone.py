@@ -45,7 +45,7 @@ def test_a_model_reads_its_example(build, model):
         ({"s": 0}, "s = 0.0: the price of the underlying must"),
         ({"r": -0.01}, "unless allow_negative_rates"),
         ({"x": []}, "x is empty"),
-        ({"x": [50, 60, 70], "t": [1, 2, 3], "r": [0.1] * 7}, "r is a list of 7"),
+        ({"t": [1, 2], "r": [0.1] * 7}, "is a list of .*expected"),
         ({"strike": 60}, "strike"),
         ({"t": "2027-03-19"}, "add as_of"),
         ({"model": "black76"}, "leave q out"),

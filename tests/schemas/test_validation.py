@@ -7,6 +7,7 @@ def test_a_problem_has_each_faults_code_field_index_and_value(client):
     problem = refusal(client.post("/greeks", json=NAG_REQUEST | {"sigma": 0, "x": [60, -5]}))
     message = "x[1] = -5.0: a strike must lie between 2.2e-308 and 4.5e+307."
     other = "sigma = 0.0: a volatility must be above 0."
+    each = {"code": "out_of_range"}
     assert problem == {
         "type": "about:blank",
         "title": "Unprocessable Content",
@@ -14,8 +15,8 @@ def test_a_problem_has_each_faults_code_field_index_and_value(client):
         "ifail": 4,
         "detail": message,
         "errors": [
-            {"ifail": 4, "field": "x", "index": [1], "value": -5.0, "message": message},
-            {"ifail": 7, "field": "sigma", "index": [], "value": 0.0, "message": other},
+            each | {"ifail": 4, "field": "x", "index": [1], "value": -5.0, "message": message},
+            each | {"ifail": 7, "field": "sigma", "index": [], "value": 0.0, "message": other},
         ],
     }
 
