@@ -8,8 +8,8 @@ from pydantic import Field, PlainValidator, ValidationInfo, field_validator
 
 from app.accounts.names import canonical_name
 from app.accounts.vocabulary import OWN_ROLES
-from app.files.query import FileQuery, Role, read_columns
-from app.schemas.constraints import ABOVE_ZERO, CONSTRAINTS, Constraint, constraint_on
+from app.files.query import FileQuery, Role, check_yield_is_allowed, read_columns
+from app.schemas.constraints import ABOVE_ZERO, CONSTRAINTS, Constraint, constraint_on, reworded
 from app.schemas.inputs import IMPLIED
 from app.schemas.options import from_text
 from app.schemas.value_readers import ExerciseReader, NumberReader
@@ -40,7 +40,7 @@ def _read_by_name(cells: NumberReader, text: str) -> ByName:
         try:
             values[name.strip()] = cells.one(value)
         except ValueError as error:
-            raise ValueError(f"for {name[:20]}, {error}" if name else error) from None
+            raise reworded(error, f"for {name[:20]}, {error}") if name else error from None
     return ByName(values.pop("", math.nan), tuple(values.items()))
 
 
@@ -60,14 +60,14 @@ def _each(description: str, example: str) -> Any:
 class AccountQuery(FileQuery):
     """Every parameter is optional, and overrides the file."""
 
-    s: Annotated[ByName, _by_name(CONSTRAINTS["s"])] = _each(  # type: ignore[assignment]
+    s: Annotated[ByName, _by_name(CONSTRAINTS["s"])] = _each(
         "The price of the underlying. Without it, a column or the line of its shares has it.",
         "ZZQ:50.2,YYW:210",
     )
-    q: Annotated[ByName, from_text(str)] = _each(  # type: ignore[assignment]
+    q: Annotated[ByName, from_text(str)] = _each(
         "The continuous yield per year, as a decimal.", "0,ZZQ:0.012"
     )
-    exercise: Annotated[ByName, _by_name(CONSTRAINTS["exercise"], ExerciseReader)] = _each(  # type: ignore[assignment]
+    exercise: Annotated[ByName, _by_name(CONSTRAINTS["exercise"], ExerciseReader)] = _each(
         "`american` or `european`. Without it a column decides. Else options on an index are "
         "European, and the others American.",
         "ZZQ:european",
@@ -118,14 +118,11 @@ class AccountQuery(FileQuery):
 
     @field_validator("q", mode="wrap")
     @classmethod
-    def _yield_or_implied(cls, value: str, _: Any, info: ValidationInfo) -> ByName:
+    def _yields(cls, value: str, _: Any, info: ValidationInfo) -> ByName:
+        check_yield_is_allowed(value, info)
         if value.lower() == IMPLIED:
             raise ValueError("an account has too few calls and puts to imply it. /chain can")
         lifted = info.data.get("allow_negative_rates", False)
         return _read_by_name(
             NumberReader(constraint_on("q", allow_negative_rates=lifted), {}), value
         )
-
-    def for_contracts(self) -> FileQuery:
-        """Return the query as `app.files` takes it, without what is given by name."""
-        return self.model_copy(update={"s": None, "q": None, "exercise": None})

@@ -21,12 +21,11 @@ from app.files.contracts import inputs
 from app.files.contracts.quotes import premium_units
 from app.files.contracts.reading import Reading
 from app.files.layout.header import ColumnMapping, read_header
-from app.files.layout.sides import IndicesByMeaning, Side
 from app.files.report import report
 from app.files.rows.file import open_file
 from app.files.rows.json_lists import JsonRecord
 from app.files.rows.sheet import unreadable
-from app.files.values.columns import Columns
+from app.files.values.columns import Columns, IndicesByMeaning, Side
 from app.memory import charge
 from app.pricing.contracts import PLAIN, Contracts
 from app.pricing.option_set import OptionSet
@@ -46,9 +45,9 @@ def read_account(file: Body, parameters: Mapping[str, str], settings: Settings) 
     for i, found in enumerate(statement.table.header.meanings):
         for meaning in found:
             places.setdefault(meaning, []).append(i)
-    columns = Columns(statement.table, on_futures=False, sides=[Side(0.0, places)])
+    columns = Columns(statement.table, [Side(0.0, places)], query, on_futures=False)
     charge(columns.options * _BYTES_PER_LINE)
-    reading = Reading(columns, query.for_contracts())
+    reading = Reading(columns)
     reading.warnings += warnings + file_warnings
     try:
         return _account(reading, query, statement)

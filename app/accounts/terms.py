@@ -34,7 +34,8 @@ def terms(reading: Reading, options: Mask) -> OptionTerms:
     if (options & ~reading.invalid).any():
         with rejecting_only(reading, options):
             sign, x = reading.attempt(inputs.signs), reading.attempt(inputs.strikes)
-            r, times = reading.attempt(inputs.market_input, "r"), reading.attempt(expiries)
+            r = reading.attempt(inputs.market_input, "r", reading.query.r)
+            times = reading.attempt(expiries)
             cash_dividends = reading.attempt(dividends, times)
         if times and sign is not None and x is not None and r is not None:
             reading.warnings += market_closed(reading, times, options)

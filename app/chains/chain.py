@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from app.arrays import Array, Indices, Mask
 from app.chains.contracts.premiums import Premiums
-from app.files.query import FileQuery, VolFrom
+from app.chains.query import ChainQuery
+from app.files.query import VolFrom
 from app.pricing.option_set import OptionSet
 from app.problems import Notice
 from app.schemas.constraints import SAFE
@@ -18,7 +19,7 @@ from app.schemas.constraints import SAFE
 class Chain:
     """A file's options, each array with a value for every one. NaN is what couldn't be read."""
 
-    query: FileQuery
+    query: ChainQuery
     as_read: OptionSet
     invalid: Mask
     messages: NDArray[np.object_]

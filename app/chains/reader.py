@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from app.arrays import Array
 from app.body import Body
 from app.chains.advice import Query, advised
 from app.chains.chain import Chain, priceable
@@ -14,26 +15,25 @@ from app.chains.checks.units import unit_slips
 from app.chains.contracts.details import details, sizes
 from app.chains.contracts.fillers import without_fillers
 from app.chains.contracts.forwards import forwards, no_pairs, parity_yields
-from app.chains.contracts.quotes import own_volatilities, quotes
+from app.chains.contracts.quotes import own_deltas, own_volatilities, quotes
 from app.chains.contracts.underlyings import choice_among, maybe_american, underlyings
+from app.chains.layout.table import head
 from app.chains.query import ChainQuery
+from app.chains.reading import ChainReading
 from app.files.contracts import inputs
 from app.files.contracts.dividends import dividends
 from app.files.contracts.expiries import expiries
 from app.files.contracts.listing import exclude, exercise, market_closed
 from app.files.contracts.reading import Reading
-from app.files.layout.table import check_count, read_table
 from app.files.notation.symbols import AMERICAN
-from app.files.query import FileQuery
 from app.files.report import report
 from app.files.rows.file import open_file
-from app.files.rows.sheet import Sheet
-from app.files.values.columns import Columns
 from app.pricing.contracts import CALL, PLAIN, PUT, Contracts
 from app.pricing.option_set import OptionSet
 from app.pricing.pairs import coin_factors
 from app.pricing.parity import without_wide
 from app.problems import Fault, ProblemError
+from app.schemas.constraints import STYLES
 from app.schemas.inputs import IMPLIED
 from app.settings import Settings
 
@@ -41,34 +41,33 @@ from app.settings import Settings
 def read_chain(file: Body, parameters: Mapping[str, str], settings: Settings) -> Chain:
     query, warnings = ChainQuery.read(parameters, settings)
     sheets, file_warnings = open_file(file, query.encoding)
-    reading = _reading(sheets, query, settings)
+    reading = ChainReading(sheets, query, settings.max_options)
     reading.warnings += warnings + file_warnings
     if isinstance(chain := _chain(reading), Chain):
         return replace(chain, details=chain.details | sizes(reading)) if query.sizes else chain
-    head = [reading.columns.table.head()]
+    start = [head(reading.columns.table)]
 
     def on_trial(tried: Query) -> Reading | Chain:
-        return _chain(_reading(head, ChainQuery.read(tried, settings)[0], settings))
+        return _chain(
+            ChainReading(start, ChainQuery.read(tried, settings)[0], settings.max_options)
+        )
 
     raise _refusal(reading, advised(reading, on_trial, dict(parameters), set()))
 
 
-def _reading(sheets: list[Sheet], query: FileQuery, settings: Settings) -> Reading:
-    table = read_table(sheets, query, settings.max_options)
-    columns = Columns(table, on_futures=query.model == "black76")
-    check_count(columns.options, settings.max_options)
-    return Reading(columns, query)
-
-
-def _chain(reading: Reading) -> Reading | Chain:
+def _chain(reading: ChainReading) -> Reading | Chain:
     """Return the chain, or else the reading with its questions."""
     query, columns, attempt = reading.query, reading.columns, reading.attempt
     exclude(reading)
-    sign, x, s = map(attempt, (inputs.signs, inputs.strikes, inputs.spots))
+    sign, x, s = map(attempt, (inputs.signs, inputs.strikes, _spots))
     reading.one_sided = sign is not None and not {CALL, PUT} <= set(np.unique(sign))
-    times, r = attempt(expiries), attempt(inputs.market_input, "r")
-    q = r if columns.on_futures or query.q == IMPLIED else attempt(inputs.market_input, "q")
-    file_quotes, style = attempt(quotes, s), attempt(exercise)
+    times, r = attempt(expiries), attempt(inputs.market_input, "r", query.r)
+    q = (
+        r
+        if columns.on_futures or query.q == IMPLIED
+        else attempt(inputs.market_input, "q", query.q)
+    )
+    file_quotes, style = attempt(quotes, s), attempt(_styles)
     cash_dividends = attempt(dividends, times)
     names = underlyings(reading, x)
     if query.q == IMPLIED and reading.one_sided:
@@ -124,7 +123,7 @@ def _chain(reading: Reading) -> Reading | Chain:
         premiums=premiums,
         own_sigma=own_volatilities(reading) if checked else contracts.sigma,
         assumed=assumed,
-        deltas=reading.optional_numbers(columns.of("delta"), reading.numbers.deltas),
+        deltas=own_deltas(reading),
         forwards=groups,
         details=details(reading, coin, times, american, names) if query.details else {},
         warnings=reading.warnings,
@@ -134,6 +133,17 @@ def _chain(reading: Reading) -> Reading | Chain:
         records=columns.by_option(np.fromiter(table.records, object)),
         text_size=sum(map(len, table.records)),
     )
+
+
+def _spots(reading: ChainReading) -> Array:
+    if reading.query.s is None and (middle := inputs.between_bid_and_ask(reading)) is not None:
+        return middle
+    return inputs.market_input(reading, "s", reading.query.s)
+
+
+def _styles(reading: ChainReading) -> Array:
+    given = reading.query.exercise
+    return reading.constant("exercise", STYLES[given]) if given else exercise(reading)
 
 
 def _refusal(reading: Reading, faults: dict[str, Fault]) -> ProblemError:

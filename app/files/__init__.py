@@ -6,5 +6,5 @@
     contracts  values, and the query, to each option's terms
 
 Each stage imports only from those before it. Under them all are `notation`, which reads one cell,
-and `sources` and `markets`, which hold what is known of each vendor and each market.
+`sources`, the form of what is known of a vendor or a broker, and `markets`.
 """

@@ -1,19 +1,25 @@
 """The query that goes with a file: what the file lacks, and what it leaves open."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import tzinfo
 from typing import Annotated, Any, Literal, Self, get_args
 from urllib.parse import quote
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from app.problems import Notice, ProblemError
-from app.schemas.constraints import CONSTRAINTS, MOST_DIVIDENDS, NO_YIELD_ON_FUTURES
+from app.schemas.constraints import (
+    CONSTRAINTS,
+    MOST_DIVIDENDS,
+    NO_YIELD_ON_FUTURES,
+    RuleError,
+    reworded,
+)
 from app.schemas.context import ValidationContext
 from app.schemas.dates import ISO_MOMENT, Moment, parse_moment, parse_time_of_day
 from app.schemas.dividends import NOT_ON_FUTURES
-from app.schemas.inputs import IMPLIED, INPUTS
+from app.schemas.inputs import INPUTS
 from app.schemas.numbers import Form, Numbers
 from app.schemas.options import Options, from_text
 from app.schemas.spelling import did_you_mean
@@ -46,6 +52,20 @@ _NEXT_CONDITION = re.compile(r",(?![\d ]+:\d\d)(?=[^,:]+:)")  # So may a cell: J
 _LOST_PLUS = re.compile(r"(?<=:\d\d)(\.\d{1,9})? (?=\d\d(:?\d\d)?$)")  # + in a URL is a space.
 
 
+def as_text(value: Any, separators: str = ",:") -> str:
+    """Write a value as a query has it: a list as `a,b`, and pairs or a mapping as `a:1,b:2`."""
+    if isinstance(value, Mapping):
+        value = value.items()
+    if separators and isinstance(value, Iterable) and not isinstance(value, str | bytes):
+        return separators[0].join(as_text(each, separators[1:]) for each in value)
+    return "" if value is None else str(value)
+
+
+def check_yield_is_allowed(value: str, info: ValidationInfo) -> None:
+    if info.data.get("model") == "black76":
+        raise ProblemError(NO_YIELD_ON_FUTURES.conflict("q", value))
+
+
 def pasted(text: str) -> str:
     """Return a value as advice gives it, fit to be pasted into a URL."""
     return quote(text, safe="()/:", errors="replace")
@@ -58,8 +78,8 @@ def read_columns(text: str, roles: tuple[str, ...] = get_args(Role)) -> tuple[tu
         if not header:
             raise ValueError("expected inputs with their headers, like x:Basispreis,t:Verfall")
         if role not in roles:
-            advice = did_you_mean(role, roles)
-            raise ValueError(f"a column can't be {role[:20]}. {advice}")
+            why = f"a column can't be {role[:20]}. {did_you_mean(role, roles)}"
+            raise RuleError("unknown_name", why)
         pairs.append((role, header))
     return tuple(pairs)
 
@@ -81,7 +101,7 @@ def _read_dividends(text: str) -> tuple[tuple[Moment | float, float], ...]:
     try:
         return tuple((_ex_date(when), _AMOUNT.one(amount)) for when, _, amount in entries)
     except ValueError as error:
-        raise ValueError(f"{error}. Dividends are {form}") from None
+        raise reworded(error, f"{error}. Dividends are {form}") from None
 
 
 def _ex_date(text: str) -> Moment | float:
@@ -97,31 +117,27 @@ def _read_zone(name: str) -> tzinfo | None:
         raise ValueError("expected an IANA time zone, like America/New_York or UTC") from None
 
 
-def _optional(description: str, example: Any) -> Any:
+def optional_parameter(description: str, example: Any) -> Any:
     return Field(None, description=description, examples=[example])
 
 
-def _override(name: str, example: Any, more: str = "") -> Any:
+def overriding_parameter(name: str, example: Any, more: str = "") -> Any:
     ifail, rule, *_ = CONSTRAINTS[name]
     use = f"For every option, in place of the file's. ifail {ifail}: {rule}."
-    return _optional(" ".join(filter(None, (INPUTS[name][0], more, use))), example)
+    return optional_parameter(" ".join(filter(None, (INPUTS[name][0], more, use))), example)
 
 
 class FileQuery(Options):
-    """Every parameter is optional, and overrides the file."""
+    """What the reading of any file takes. Each route adds `s`, `q`, `exercise` and `details`."""
 
-    s: Annotated[float | None, Numbers("s", Form.ONE)] = _override("s", 102.4)
-    r: Annotated[float | None, Numbers("r", Form.ONE)] = _override("r", 0.04)
-    q: Annotated[float | Literal["implied"] | None, Numbers("q", Form.ONE)] = _override(
-        "q",
-        IMPLIED,
-        "Or `implied`: per expiry, what gives calls and puts near the money one volatility.",
+    r: Annotated[float | None, Numbers("r", Form.ONE)] = overriding_parameter("r", 0.04)
+    t: Annotated[float | Moment | None, Numbers("t", Form.ONE)] = overriding_parameter(
+        "t", "2027-03-19"
     )
-    t: Annotated[float | Moment | None, Numbers("t", Form.ONE)] = _override("t", "2027-03-19")
-    calput: Annotated[float | None, Numbers("calput", Form.ONE, OptionTypeReader)] = _override(
-        "calput", "C"
+    calput: Annotated[float | None, Numbers("calput", Form.ONE, OptionTypeReader)] = (
+        overriding_parameter("calput", "C")
     )
-    vol_from: VolFrom | None = _optional(
+    vol_from: VolFrom | None = optional_parameter(
         "The file's own volatility (`iv`, the default where it has one), or the one implied by "
         "the middle of bid and ask (`mid`, else the default) or by the last price, or that of a "
         "`surface` that is fitted to the quotes.",
@@ -140,23 +156,18 @@ class FileQuery(Options):
         "cell. A date also matches the times of that day, and a root the symbols that have it.",
         examples=["SYMBOL:NIFTY,date:2027-01-15"],
     )
-    sheet: str | None = _optional(
+    sheet: str | None = optional_parameter(
         "A workbook's sheet, by name. By default the only one that holds options.", "Calls"
     )
-    strike_divisor: Annotated[float | None, Field(gt=0, allow_inf_nan=False)] = _optional(
+    strike_divisor: Annotated[float | None, Field(gt=0, allow_inf_nan=False)] = optional_parameter(
         "What the file's strikes are divided by: 1000 for strikes in thousandths. A known source "
         "needs none.",
         1000,
     )
-    premium_in: Literal["currency", "underlying"] | None = _optional(
+    premium_in: Literal["currency", "underlying"] | None = optional_parameter(
         "With `underlying`, the file's premiums are in coin, and are multiplied by `s`. By default "
         "`currency`, except for a known source. Outputs stay in the strike's currency.",
         "underlying",
-    )
-    exercise: Literal["european", "american"] | None = _optional(
-        "For every option. Without it a column such as `exercise_style` decides, and else it is "
-        "`european`.",
-        "american",
     )
     dividends: Annotated[tuple[tuple[Moment | float, float], ...], from_text(_read_dividends)] = (
         Field(
@@ -166,28 +177,22 @@ class FileQuery(Options):
             examples=["2027-03-19:1.6,2027-06-18:1.7"],
         )
     )
-    details: bool = Field(
-        False,
-        description="Adds each option's `bid`, `ask`, `mid`, `last`, `expiry`, `exercise` and "
-        "`root` to the reply.",
-        examples=[True],
-    )
-    decimal_mark: Literal["point", "comma"] | None = _optional(
+    decimal_mark: Literal["point", "comma"] | None = optional_parameter(
         "The file's decimal mark: with `point`, 1,250 is above a thousand.", "point"
     )
-    date_order: Literal["dmy", "mdy", "ymd"] | None = _optional(
+    date_order: Literal["dmy", "mdy", "ymd"] | None = optional_parameter(
         "The order of day, month and year in the file: with `dmy`, 03/04/2027 is in April.", "dmy"
     )
-    vol_unit: Unit | None = _optional(
+    vol_unit: Unit | None = optional_parameter(
         "The unit of the file's volatilities that have no % sign.", "percent"
     )
-    rate_unit: Unit | None = _optional(
+    rate_unit: Unit | None = optional_parameter(
         "The unit of the file's rates and yields that have no % sign or unit.", "percent"
     )
-    timezone: Annotated[tzinfo | None, from_text(_read_zone)] = _optional(
+    timezone: Annotated[tzinfo | None, from_text(_read_zone)] = optional_parameter(
         "The IANA zone of the file's times that have no offset.", "America/New_York"
     )
-    encoding: Encoding | None = _optional(
+    encoding: Encoding | None = optional_parameter(
         "The code page of a file without a byte-order mark. By default UTF-8, or else "
         "`windows-1252`.",
         "windows-1251",
@@ -195,36 +200,31 @@ class FileQuery(Options):
 
     @classmethod
     def read(cls, parameters: Mapping[str, str], settings: Settings) -> tuple[Self, list[Notice]]:
-        """Validate a query. A blank parameter, as a form sends, is one left out."""
+        """Return the query and its warnings, or raise all its faults together."""
+        context = ValidationContext(settings.max_options)
+        return validate(cls, dict(parameters), context), context.warnings
+
+    @model_validator(mode="before")
+    @classmethod
+    def _as_in_a_url(cls, sent: Any) -> Any:
+        """Every value is read as text. A blank one, as a form sends, is one left out."""
+        if not isinstance(sent, dict):
+            return sent
+        texts = {name: as_text(value).strip() for name, value in sent.items()}
         document: dict[str, Any] = {
-            name: value.strip()
-            for name, value in parameters.items()
-            if value.strip() or name not in cls.model_fields
+            name: text for name, text in texts.items() if text or name not in cls.model_fields
         }
         if "outputs" in document:
             document["outputs"] = [name.strip() for name in document["outputs"].split(",")]
-        if "exercise" in document:
-            document["exercise"] = document["exercise"].lower()
         for name in document.keys() & {"as_of", "t"}:
             document[name] = _LOST_PLUS.sub(r"\1+", document[name])
-        context = ValidationContext(settings.max_options)
-        return validate(cls, document, context), context.warnings
+        return document
 
-    @field_validator("q", mode="wrap")
+    @field_validator("dividends", mode="before")
     @classmethod
-    def _yield_or_implied(cls, value: str, read: Any, info: ValidationInfo) -> Any:
-        if value.lower() == IMPLIED:
-            return IMPLIED
-        if value.isalpha():
-            raise ValueError(f"expected a number, or {IMPLIED}")
-        return read(value)
-
-    @field_validator("q", "dividends", mode="before")
-    @classmethod
-    def _not_on_futures(cls, value: str, info: ValidationInfo) -> str:
+    def _no_dividends_on_futures(cls, value: str, info: ValidationInfo) -> str:
         if info.data.get("model") == "black76":
-            rule = NO_YIELD_ON_FUTURES if info.field_name == "q" else NOT_ON_FUTURES
-            raise ProblemError(rule.fault(str(info.field_name), value))
+            raise ProblemError(NOT_ON_FUTURES.conflict("dividends", value))
         return value
 
     @field_validator("t", mode="wrap")

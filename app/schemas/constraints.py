@@ -28,6 +28,13 @@ class RuleError(ValueError):
         self.code, self.suggestions = code, suggestions
 
 
+def reworded(error: ValueError, why: str) -> ValueError:
+    """Return an error in other words, with the code and the suggestions that it has."""
+    if isinstance(error, RuleError):
+        return RuleError(error.code, why, *error.suggestions)
+    return ValueError(why)
+
+
 class Constraint(NamedTuple):
     """A closed range, and the rule that states it in words."""
 

@@ -104,4 +104,5 @@ def _faults(model: type[BaseModel], error: ErrorDetails) -> Iterator[Fault]:
         yield constraint.fault_from(cause, field, error["input"])
     else:
         why = error["msg"].replace("Input should be", "expected")
-        yield constraint.fault(field, error["input"], why=why)
+        code = "out_of_range" if error["type"] == "greater_than" else "invalid_value"
+        yield constraint.fault(field, error["input"], why=why, code=code)

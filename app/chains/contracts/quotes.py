@@ -12,14 +12,18 @@ from app.chains.contracts.premiums import (
     find_prices,
     premiums,
 )
+from app.chains.reading import ChainReading
 from app.files.contracts.missing import missing
 from app.files.contracts.quotes import PREMIUM, take_volatilities, volatilities
 from app.files.contracts.reading import Reading
 from app.files.query import VolFrom
 from app.files.values.columns import Column
+from app.files.values.number_column import NumberColumn
 from app.problems import Fault, ProblemError
+from app.sampling import mostly
 from app.schemas.inputs import IMPLIED
 
+_MAX_DELTA = 1.5  # as a decimal. A delta may pass 1 a little, but not by half.
 _COLUMNS = {
     "iv": ("volatilities", "sigma:HEADER"),
     "mid": ("bids and asks", "bid:HEADER,ask:HEADER"),
@@ -36,7 +40,7 @@ class Quotes(NamedTuple):
     volatilities: Column | None = None  # the file's own, if they are used
 
 
-def quotes(reading: Reading, spots: Array | None) -> Quotes:
+def quotes(reading: ChainReading, spots: Array | None) -> Quotes:
     query, wanted = reading.query, reading.query.vol_from
     vols = volatilities(reading) if wanted in (None, "iv") else None
     if vols and not wanted and not (vols.values > 0).any() and find_prices(reading, "mid"):
@@ -71,7 +75,7 @@ def _to_imply_from(reading: Reading, vol_from: VolFrom, spots: Array | None) -> 
     return prices
 
 
-def _to_compare(reading: Reading, spots: Array | None) -> PriceColumns:
+def _to_compare(reading: ChainReading, spots: Array | None) -> PriceColumns:
     """No option is rejected: in parity, a faulty premium spoils only its own part in the median."""
     if reading.query.q != IMPLIED:  # A mere check is no reason to ask about their form.
         return reading.unless_ambiguous(_any_prices) or {}
@@ -91,6 +95,17 @@ def own_volatilities(reading: Reading) -> Array:
     parsed = reading.unless_ambiguous(volatilities)
     sigma = parsed.by_option() if parsed else reading.blank()
     return np.where(sigma > 0, sigma, np.nan)
+
+
+def own_deltas(reading: Reading) -> Array:
+    """Return the file's deltas without their signs. Some vendors write 0.55 as 55, or as 55%."""
+
+    def read(column: Column) -> NumberColumn:
+        values, signed, _ = reading.numbers.numerals(column)
+        in_percent = signed.any() or mostly(abs(values[np.isfinite(values)]) > _MAX_DELTA)
+        return NumberColumn(column, abs(values) / (100 if in_percent else 1))
+
+    return reading.optional_numbers(reading.columns.of("delta"), read)
 
 
 def _no_quotes(reading: Reading, kind: str) -> ProblemError:

@@ -87,12 +87,6 @@ def in_currency(reading: Reading, strikes: Array, spots: Array) -> Array:
     return divided
 
 
-def spots(reading: Reading) -> Array:
-    if reading.query.s is None and (middle := between_bid_and_ask(reading)) is not None:
-        return middle
-    return market_input(reading, "s")
-
-
 def between_bid_and_ask(reading: Reading) -> Array | None:
     """Take the middle of the underlying's own quote, where no column has its price."""
     columns, read = reading.columns, reading.numbers.amounts
@@ -108,8 +102,9 @@ def between_bid_and_ask(reading: Reading) -> Array | None:
     return 0.5 * low + 0.5 * high
 
 
-def market_input(reading: Reading, name: str) -> Array:
-    if (given := getattr(reading.query, name)) is not None:
+def market_input(reading: Reading, name: str, given: float | None) -> Array:
+    """`given` is the query's value, if it has one."""
+    if given is not None:
         return reading.constant(name, given)
     read = reading.numbers.rates if name in RATES else reading.numbers.amounts
     parsed = first_read(reading.columns.of(name), read)

@@ -16,7 +16,7 @@ from app.files.query import pasted
 from app.files.values.columns import Column
 from app.files.values.number_column import NumberColumn
 from app.problems import Notice
-from app.schemas.constraints import STYLES, Constraint
+from app.schemas.constraints import Constraint
 
 _STYLE = Constraint(None, "the exercise style must be A, E, American or European")
 _ADJUSTED = "an adjusted series, which delivers something else than the underlying"
@@ -52,10 +52,8 @@ def _exclude(reading: Reading, column: Column, test: Callable[[str], object], wh
 
 
 def exercise(reading: Reading) -> Array:
-    """Return AMERICAN or EUROPEAN, or NaN where neither the query nor the file says."""
-    columns, given = reading.columns, reading.query.exercise
-    if given:
-        return reading.constant("exercise", STYLES[given])
+    """Return AMERICAN or EUROPEAN, or NaN where the file doesn't say."""
+    columns = reading.columns
     parsed = first_read(columns.of("exercise"), _styles)
     if parsed is None and columns.is_mapped("exercise"):
         parsed = _styles(next(columns.of("exercise")))

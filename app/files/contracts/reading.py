@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from typing import Any, TypeVar, TypeVarTuple
+from typing import Any, Self, TypeVar, TypeVarTuple
 
 import numpy as np
 
 from app.arrays import Array, Indices, Mask
 from app.files.notation.numbers import is_none
-from app.files.query import FileQuery
 from app.files.values.columns import Column, Columns, Origin, cancellable
 from app.files.values.number_column import NumberColumn, NumberColumnReader
 from app.memory import charged
@@ -24,10 +23,10 @@ _IN_SYMBOLS = {"calput": "option type", "x": "strike", "t": "expiry"}
 class Reading:
     """The reading of one file."""
 
-    def __init__(self, columns: Columns, query: FileQuery) -> None:
-        self.columns, self.query = columns, query
+    def __init__(self, columns: Columns) -> None:
+        self.columns, self.query = columns, columns.query
         self.source = columns.table.source
-        self.numbers = NumberColumnReader(columns.table, query)
+        self.numbers = NumberColumnReader(columns.table, columns.query)
         self.inputs: dict[str, dict[str, Any]] = {}
         self.faults: dict[str, Fault] = {}
         self.missing: set[str] = set()  # the faults for which the file may have candidates
@@ -38,7 +37,7 @@ class Reading:
         self._widths = columns.by_option(columns.table.widths)
         self._check_width(columns.by_option(columns.table.ragged()))
 
-    def attempt(self, step: Callable[["Reading", *Args], T], *args: *Args) -> T | None:
+    def attempt(self, step: Callable[[Self, *Args], T], *args: *Args) -> T | None:
         """Run a step, and keep its refusal so that all that is missing is told at once."""
         try:
             return step(self, *args)
@@ -46,7 +45,7 @@ class Reading:
             self.add_faults(problem)
             return None
 
-    def unless_ambiguous(self, step: Callable[["Reading", *Args], T], *args: *Args) -> T | None:
+    def unless_ambiguous(self, step: Callable[[Self, *Args], T], *args: *Args) -> T | None:
         """Run a step that the answer doesn't need, and that is therefore worth no question."""
         with suppress(ProblemError):
             return step(self, *args)

@@ -8,16 +8,20 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from app.cancellation import checkpoint
-from app.files.layout.header import DIGIT
-from app.files.layout.notes import LABELLED, TOTAL, repeats
+from app.files.layout.header import DIGIT, Header
 from app.files.layout.table import Table
 from app.files.notation.dates import date_within, has_date, is_written_date, parse_date
 from app.files.notation.headers import AUXILIARY, INFERRED, label_meanings, meanings
 from app.files.notation.numbers import is_number
-from app.files.notation.text import words
+from app.files.notation.text import key, words
 from app.files.rows.sheet import Row
 
 _MAX_TITLE_LENGTH = 200  # A title is one short line. The limit bounds the work of the patterns.
+LABELLED = re.compile(r"([^:=\d]{1,40})[:=](.*)", re.DOTALL)
+TOTAL = re.compile(
+    r"[\0 ]*+((grand |sub-?)?total[se]?|totaux|tot|sum|summe|somme|gesamt\w{0,9}|average|mean)\b",
+    re.IGNORECASE,
+)
 _SIDE = re.compile(r"\b(call|put)s?\b")
 _STATISTIC = re.compile(
     r"\b(puts? (to )?calls?|calls? (to )?puts?) ratio\b|\btotal (call|put)s?\b"
@@ -116,6 +120,12 @@ def _in_runs(table: Table) -> Iterator[Fact]:
                 # Its text is no value, and it counts as much as what it ends.
                 yield Fact(role, line, text, f"line {line}: {text}", role not in stated)
         in_force |= said
+
+
+def repeats(header: Header, cells: list[str]) -> bool:
+    """Tell whether a row repeats the header, or one of the two rows that made that."""
+    pairs = zip(header.names, cells, strict=False)
+    return all(key(new) in key(old) for old, new in pairs)
 
 
 def sides_named(cells: list[str]) -> list[str]:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count, filterfalse, islice, zip_longest
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.dtypes import StringDType
@@ -15,20 +15,19 @@ from numpy.typing import DTypeLike, NDArray
 from app.arrays import Indices, Mask
 from app.cancellation import checkpoint
 from app.files.layout.header import DIGIT
-from app.files.layout.sides import Side, find_sides
 from app.files.layout.table import Table
 from app.files.layout.titles import facts
 from app.files.markets import CRYPTO, UNITED_STATES, Market
-from app.files.notation.headers import INFERRED, MAPPED
+from app.files.notation.headers import INFERRED, MAPPED, Meaning
 from app.files.notation.symbols import Symbol, parse_symbol
 from app.files.notation.text import key, quoted, words
-from app.files.query import pasted
-from app.formats.records import unpack
+from app.files.query import FileQuery, pasted
 from app.memory import charge
 from app.problems import Fault, ProblemError
 
 T = TypeVar("T")
 Origin = Literal["column", "symbol", "title", "query", "layout", "parity"]
+IndicesByMeaning = dict[Meaning, list[int]]
 
 _BYTES_PER_OPTION, _BYTES_PER_SYMBOL = 260, 130  # bytes of what is read from the texts
 
@@ -43,6 +42,14 @@ def cancellable(items: Iterable[T]) -> Iterator[T]:
     while block := list(islice(rest, 1024)):
         checkpoint()
         yield from block
+
+
+class Side(NamedTuple):
+    """The columns of one option on each line. A line of a chain may have a call and a put."""
+
+    sign: float  # 0 where the cells give the type
+    columns: IndicesByMeaning
+    location: str = ""  # in words, for the report
 
 
 @dataclass(frozen=True)
@@ -82,10 +89,18 @@ class Column:
 class Columns:
     """Hands out the columns that may hold an input, the likeliest first."""
 
-    def __init__(self, table: Table, *, on_futures: bool, sides: list[Side] | None = None) -> None:
-        self.table, self.on_futures = table, on_futures
-        self.sides = sides or find_sides(table)
-        self._kept = _present(table, self.sides) if table.source.lone_sides else slice(None)
+    def __init__(
+        self,
+        table: Table,
+        sides: list[Side],
+        query: FileQuery,
+        *,
+        on_futures: bool,
+        present: Mask | None = None,
+    ) -> None:
+        """`present` tells which sides of each line hold an option, if not all do."""
+        self.table, self.sides, self.query, self.on_futures = table, sides, query, on_futures
+        self._kept = slice(None) if present is None else present
         self.options = self.by_option(table.widths).size
         charge(self.options * _BYTES_PER_OPTION)
         self._facts = facts(table)
@@ -196,15 +211,6 @@ class Columns:
         by_option = np.column_stack([codes[i] for i in indices]).reshape(-1)[self._kept]
         column = Column("column", header, texts, by_option, indices, table.unit(present[0]))
         return self._extracted.setdefault(indices, column)
-
-
-def _present(table: Table, sides: list[Side]) -> Mask:
-    """Tell which options have a cell of their own. A line that has neither keeps both."""
-    own = [[i for each, at in side.columns.items() if each.sign for i in at] for side in sides]
-    rows = (unpack(record, table.width) for record in cancellable(table.records))
-    found = np.fromiter((any(row[i] for i in places) for row in rows for places in own), bool)
-    by_line = found.reshape(-1, len(sides))
-    return np.ravel(by_line | ~by_line.any(axis=1, keepdims=True))
 
 
 def _coded(block: list[str], known: defaultdict[str, int]) -> Indices:

@@ -13,12 +13,10 @@ from app.files.notation.units import BASIS_POINTS, PERCENT
 from app.files.query import FileQuery
 from app.files.values.columns import Column, cancellable
 from app.problems import ProblemError
-from app.sampling import mostly
 
 _NUMERAL = np.dtype([("point", float), ("comma", float), ("percent", bool)])
 _MARKS = ("point", "comma")
 _BASIS_POINTS = "basis points"
-_MAX_DELTA = 1.5  # as a decimal. A delta may pass 1 a little, but not by half.
 # Few chains have volatilities mostly above 200%, and few below 5%. Between, the unit is asked for.
 _MAX_DECIMAL_VOLATILITY, _MIN_PERCENT_VOLATILITY = 2, 5
 # Few rates are above 20%, and none above 100%.
@@ -47,18 +45,12 @@ class NumberColumnReader:
 
     def amounts(self, column: Column) -> NumberColumn:
         """Read strikes, prices or times, none of which can be a percentage."""
-        values, signed, form = self._numbers(column)
+        values, signed, form = self.numerals(column)
         return NumberColumn(column, np.where(signed, np.nan, values), form)
-
-    def deltas(self, column: Column) -> NumberColumn:
-        """Read deltas without their signs. Some vendors write 0.55 as 55, or as 55%."""
-        values, signed, form = self._numbers(column)
-        in_percent = signed.any() or mostly(abs(values[np.isfinite(values)]) > _MAX_DELTA)
-        return NumberColumn(column, abs(values) / (100 if in_percent else 1), form)
 
     def volatilities(self, column: Column) -> NumberColumn:
         """Without a stated unit, the median decides, if the quartiles agree with it."""
-        values, signed, form = self._numbers(column)
+        values, signed, form = self.numerals(column)
         stated = _stated_unit(column)
         unit = stated if stated == _BASIS_POINTS else self.query.vol_unit or stated
         bare = np.where(signed, np.nan, values)[column.codes]
@@ -74,7 +66,7 @@ class NumberColumnReader:
 
     def rates(self, column: Column) -> NumberColumn:
         """Without a stated unit, the median decides. Rate and yield must agree."""
-        values, signed, form = self._numbers(column)
+        values, signed, form = self.numerals(column)
         unit = _stated_unit(column) or self.query.rate_unit or self.table.source.rate_unit
         bare = abs(np.where(signed, np.nan, values)[column.codes])
         if not unit and (bare > 0).any():
@@ -91,11 +83,11 @@ class NumberColumnReader:
             raise self._rate_ambiguity
         return _scaled(column, values, signed, unit, form)
 
-    def _numbers(self, column: Column) -> tuple[Array, Mask, str]:
+    def numerals(self, column: Column) -> tuple[Array, Mask, str]:
         """Return the values, which of them have a % sign, and the decimal mark in words."""
-        numerals = column.each(parse_numeral, _NUMERAL)
-        mark = self.query.decimal_mark or self._decimal_mark(column, numerals)
-        return numerals[mark], numerals["percent"], f"decimal {mark}"
+        found = column.each(parse_numeral, _NUMERAL)
+        mark = self.query.decimal_mark or self._decimal_mark(column, found)
+        return found[mark], found["percent"], f"decimal {mark}"
 
     def _decimal_mark(self, column: Column, numerals: NDArray[Any]) -> str:
         own = _votes(numerals[column.codes])

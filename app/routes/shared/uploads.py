@@ -14,6 +14,7 @@ from app.serving.jobs import SCRATCH, Job, Plan
 from app.serving.reading import read_body
 from app.settings import Settings
 
+_INPUTS = ("s", "r", "q", "t", "calput", "exercise")  # They come first.
 _LEAST_MEMORY = 6  # bytes for each of the body's, before its kind is known
 
 
@@ -28,7 +29,8 @@ def query_parameters(model: type[FileQuery]) -> list[dict[str, Any]]:
     """Describe the query for OpenAPI. Swagger UI would send an `example`, but not `examples`."""
     properties = model.model_json_schema()["properties"]
     parameters = []
-    for name in sorted(properties, key=Options.model_fields.__contains__):
+    options_last = sorted(properties, key=Options.model_fields.__contains__)
+    for name in dict.fromkeys([*_INPUTS, *options_last]):
         schema = properties[name] | properties[name].get("anyOf", [{}])[0]
         kept = {key: schema[key] for key in schema.keys() - {"anyOf", "title", "description"}}
         if name in ("q", "t"):  # a number, or a word or date

@@ -8,17 +8,12 @@ from collections.abc import Iterator
 from itertools import islice
 
 from app.files.layout.header import DIGIT, Header
+from app.files.layout.titles import LABELLED, TOTAL
 from app.files.notation.dates import is_written_date
 from app.files.notation.headers import names_an_input
 from app.files.notation.numbers import is_number
 from app.files.notation.symbols import is_type, parse_symbol
-from app.files.notation.text import key
 
-LABELLED = re.compile(r"([^:=\d]{1,40})[:=](.*)", re.DOTALL)
-TOTAL = re.compile(
-    r"[\0 ]*+((grand |sub-?)?total[se]?|totaux|tot|sum|summe|somme|gesamt\w{0,9}|average|mean)\b",
-    re.IGNORECASE,
-)
 _MAX_CELLS_EXAMINED = 50  # Cells enough to tell an option from a note.
 _MAX_HEADING_CELLS = 3  # as in `Calls,Expiry:,19 Mar`
 _WORD = re.compile(r"[a-z]{2}")
@@ -38,12 +33,6 @@ def holds_options(cells: list[str], record: str, contract: int, header: Header) 
             labelled = _is_labelled(cells[0])
             return not (labelled and (cells[0].endswith(":") or not is_number(strike)))
     return _is_faulty_option(cells, strike, header, sparse=sparse)
-
-
-def repeats(header: Header, cells: list[str]) -> bool:
-    """Tell whether a row repeats the header, or one of the two rows that made that."""
-    pairs = zip(header.names, cells, strict=False)
-    return all(key(new) in key(old) for old, new in pairs)
 
 
 def _is_faulty_option(cells: list[str], strike: str, header: Header, *, sparse: bool) -> bool:

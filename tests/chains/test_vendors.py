@@ -1,4 +1,4 @@
-"""What is known of each source. The layouts are those of real files; the numbers are made up."""
+"""What is known of each vendor. The layouts are those of real files; the numbers are made up."""
 
 import json
 

@@ -4,8 +4,10 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import NamedTuple
 
+import numpy as np
+
+from app.arrays import Mask
 from app.files.layout.table import Table
 from app.files.layout.titles import sides_named
 from app.files.notation.headers import AUXILIARY, Meaning
@@ -13,6 +15,8 @@ from app.files.notation.numbers import is_none, lenient_number
 from app.files.notation.symbols import is_type, parse_symbol, parse_type
 from app.files.notation.text import words
 from app.files.rows.sheet import unreadable
+from app.files.values.columns import IndicesByMeaning, Side, cancellable
+from app.formats.records import unpack
 from app.pricing.contracts import CALL, PUT
 from app.schemas.constraints import SIGNS
 
@@ -23,20 +27,6 @@ _PER_OPTION = (*_PREMIUMS, "settlement", "volume", "open_interest", "open", "del
 _BY_CONTENT = 1_000  # The rank of a column that is known by its cells alone.
 _SAMPLE_CELLS = 10  # Parsing a symbol is slow, and a few cells show if a column has symbols.
 _EXCHANGE = re.compile(r"\b([bal]x|ex|exch\w*|venue)\b")  # C is Cboe, and P is NYSE Arca.
-
-IndicesByMeaning = dict[Meaning, list[int]]
-
-
-class Side(NamedTuple):
-    """The columns of one option on each line. The sign is 0 where the cells give the type."""
-
-    sign: float
-    columns: IndicesByMeaning
-
-    @property
-    def location(self) -> str:
-        first = min(_of(self.columns, *_QUOTES))
-        return f"{'calls' if self.sign > 0 else 'puts'} from column {first + 1}"
 
 
 def find_sides(table: Table) -> list[Side]:
@@ -49,11 +39,25 @@ def find_sides(table: Table) -> list[Side]:
         first, second = _blocks(columns, table.header.contract_columns[0])
         if _first_sign(table, first, second) == PUT:
             first, second = second, first
-        return [Side(CALL, _without(first, PUT)), Side(PUT, _without(second, CALL))]
+        return [_side(CALL, _without(first, PUT)), _side(PUT, _without(second, CALL))]
     signs = {each.sign for each in columns if each.sign and each.role in _QUOTES}
     if not signs or (len(signs) == 1 and _signs(table, _of(columns, "calput"))):
         return [Side(0.0, _without(columns, CALL, PUT))]
     return [_marked(columns, sign) for sign in (CALL, PUT) if sign in signs]
+
+
+def present_options(table: Table, sides: list[Side]) -> Mask:
+    """Tell which options have a cell of their own. A line that has neither keeps both."""
+    own = [[i for each, at in side.columns.items() if each.sign for i in at] for side in sides]
+    rows = (unpack(record, table.width) for record in cancellable(table.records))
+    found = np.fromiter((any(row[i] for i in places) for row in rows for places in own), bool)
+    by_line = found.reshape(-1, len(sides))
+    return np.ravel(by_line | ~by_line.any(axis=1, keepdims=True))
+
+
+def _side(sign: float, columns: IndicesByMeaning) -> Side:
+    first = min(_of(columns, *_QUOTES))
+    return Side(sign, columns, f"{'calls' if sign > 0 else 'puts'} from column {first + 1}")
 
 
 def _by_content(table: Table, column: int) -> Iterator[Meaning]:
@@ -87,7 +91,7 @@ def _marked(columns: IndicesByMeaning, sign: float) -> Side:
     own = {each: found for each, found in columns.items() if each.sign == sign}
     taken = {each.role for each in own} | set(_PER_OPTION)
     common = _without(columns, CALL, PUT).items()
-    return Side(sign, own | {each: found for each, found in common if each.role not in taken})
+    return _side(sign, own | {each: found for each, found in common if each.role not in taken})
 
 
 def _has_two_blocks(table: Table, columns: IndicesByMeaning) -> bool:

@@ -1,0 +1,1 @@
+"""How a chain is laid out: which rows hold options, and which columns are the calls'."""
