@@ -29,7 +29,6 @@ from uvicorn.supervisors import Multiprocess, multiprocess
 
 from app.serving.slow_clients import ARRIVED
 
-_ECHO = 1  # seconds. The supervisor looks for signals twice in that time.
 _SHORT = 16 * 1024  # bytes
 _HEAD = b"HTTP/1.1 200 "
 
@@ -131,15 +130,15 @@ class Server(uvicorn.Server):
 
 
 class _WorkerServer(Server):
-    """Ctrl-C comes from the terminal and again from the supervisor, and must not count twice."""
+    """The first Ctrl-C comes from the terminal and again from the supervisor, but counts once."""
 
-    _interrupted = -math.inf
+    _interrupts = 0
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
         if sig == signal.SIGINT:
-            if time.monotonic() < self._interrupted + _ECHO:
+            self._interrupts += 1
+            if self._interrupts == 2:
                 return
-            self._interrupted = time.monotonic()
         super().handle_exit(sig, frame)
 
 

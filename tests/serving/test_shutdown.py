@@ -4,6 +4,8 @@ import http.client
 import json
 import signal
 import socket
+import time
+from contextlib import closing
 
 import psutil
 import pytest
@@ -11,11 +13,23 @@ import pytest
 from tests.examples import NAG_REQUEST, grid_of
 from tests.servers import connect, serve, wait_for
 
+pytestmark = pytest.mark.slow
+
 LARGE = json.dumps(grid_of(1000, 300)).encode()
 
 
 def ready(server, workers):
     wait_for(lambda: server.log.read_text().count("startup complete") == workers)
+
+
+def kept_alive(server):
+    return http.client.HTTPConnection("127.0.0.1", server.port, timeout=30)
+
+
+def press_ctrl_c(first, terminal):
+    """A terminal signals every process, and a container only the first."""
+    for process in [first, *first.children()] if terminal else [first]:
+        process.send_signal(signal.SIGINT)
 
 
 def closes(connection):
@@ -33,45 +47,45 @@ def refused(server):
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_sigterm_finishes_the_requests_in_flight_and_refuses_new_ones(workers):
-    with serve(workers=workers) as server, connect(server.url) as client:
+    with serve(workers=workers, lame_duck=1) as server, connect(server.url) as client:
         ready(server, workers)
         with client.stream("POST", "/greeks", content=LARGE) as response:
             server.process.terminate()
             wait_for(lambda: "Waiting for connections" in server.log.read_text())
-            wait_for(lambda: refused(server), 10)
+            wait_for(lambda: refused(server))
             assert len(json.loads(response.read())["vomma"]) == 1000
         assert server.process.wait(30) == 0
 
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_after_sigterm_a_kept_alive_client_is_answered_and_told_to_move_on(workers):
-    with serve(workers=workers, lame_duck=4) as server:
+    with serve(workers=workers, lame_duck=600) as server:
         ready(server, workers)
-        connection = http.client.HTTPConnection("127.0.0.1", server.port, timeout=30)
-        assert not closes(connection)
-        server.process.terminate()
-        wait_for(lambda: server.log.read_text().count("Lame duck") == workers)
-        assert closes(connection)
+        first = psutil.Process(server.process.pid)
+        with closing(kept_alive(server)) as connection:
+            assert not closes(connection)
+            first.terminate()
+            wait_for(lambda: server.log.read_text().count("Lame duck") == workers)
+            assert closes(connection)
+        press_ctrl_c(first, terminal=True)  # That ends the lame duck.
         assert server.process.wait(30) == 0
 
 
 @pytest.mark.parametrize(("workers", "terminal"), [(1, False), (2, False), (2, True)])
 def test_ctrl_c_skips_the_lame_duck_but_finishes_what_is_in_flight(workers, terminal):
-    """A terminal signals every process, and a container only the first."""
     with serve(workers=workers, lame_duck=600) as server, connect(server.url) as client:
         ready(server, workers)
         first = psutil.Process(server.process.pid)
         with client.stream("POST", "/greeks", content=LARGE) as response:
-            for process in [first, *first.children()] if terminal else [first]:
-                process.send_signal(signal.SIGINT)
-            wait_for(lambda: refused(server), 10)
+            press_ctrl_c(first, terminal)
+            wait_for(lambda: refused(server))
             assert len(json.loads(response.read())["vomma"]) == 1000
         assert server.process.wait(30) == 0
         assert "Lame duck" not in server.log.read_text()
 
 
 def test_an_old_connection_is_retired_so_that_its_client_finds_new_replicas():
-    with serve(max_connection_age=2) as server:
-        connection = http.client.HTTPConnection("127.0.0.1", server.port, timeout=30)
-        assert not closes(connection)
+    with serve(max_connection_age=1) as server, closing(kept_alive(server)) as connection:
+        opened = time.monotonic()
         wait_for(lambda: closes(connection))
+        assert time.monotonic() - opened >= 0.9  # uvicorn retires one up to a tenth early.
