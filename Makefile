@@ -1,14 +1,20 @@
 # Every target sets up what it needs in .venv, given Python 3.11 or later.
 PYTHON ?= python3
 BIN := .venv/bin
+# A process for each core, up to a point: each starts a service of its own.
+PYTEST := $(BIN)/pytest --numprocesses logical --maxprocesses 8 --dist worksteal
+BIOME := npx --yes @biomejs/biome@2.6.11
 
-.PHONY: run test test-browser test-deploy lint format openapi pins bench bench-accuracy bench-load bench-page
+.PHONY: run test test-quick test-browser test-deploy lint format openapi pins bench bench-accuracy bench-load bench-page
 
 run: .venv/.runtime
 	@$(BIN)/greeks-api $(ARGS)
 
 test: .venv/.dev
-	$(BIN)/pytest $(ARGS)
+	$(PYTEST) $(ARGS)
+
+test-quick: .venv/.dev
+	$(PYTEST) -m "not (slow or hypothesis or browser or deploy)" $(ARGS)
 
 test-browser: .venv/.dev
 	$(BIN)/pytest -m browser $(ARGS)
@@ -21,6 +27,7 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIOME) lint --error-on-warnings --no-errors-on-unmatched
 
 format: .venv/.dev
 	$(BIN)/ruff format

@@ -1,16 +1,23 @@
-"""Starts the real command on a free loopback port."""
+"""Starts the service on a free loopback port."""
 
 import os
 import re
+import socket
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
 import httpx
+import uvicorn
+
+from app.main import create_app
+from app.server import Protocol
+from app.settings import Settings
 
 ROOT = Path(__file__).parents[1]
 COMMAND = Path(sys.executable).with_name("greeks-api")
@@ -46,8 +53,28 @@ def environment(**settings):
 
 
 @contextmanager
+def client_with(**settings):
+    """Yield a client of the application, served from a thread, which starts ten times as quickly.
+
+    Use `serve` to see the command itself: its log, its process, or how it treats connections.
+    """
+    app = create_app(Settings(access_log=False, **settings))
+    server = uvicorn.Server(uvicorn.Config(app, http=Protocol, lifespan="off", log_config=None))
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        thread = threading.Thread(target=server.run, args=([listener],))
+        thread.start()
+        try:
+            with connect(f"http://127.0.0.1:{listener.getsockname()[1]}") as client:
+                wait_for(lambda: server.started)
+                yield client
+        finally:
+            server.should_exit = True
+            thread.join()
+
+
+@contextmanager
 def serve(*flags, command=(COMMAND,), **settings):
-    """Run a server from an empty folder, and yield it once it answers."""
+    """Run the command from an empty folder, and yield it once it answers."""
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder, "log")
         with log.open("wb") as output:

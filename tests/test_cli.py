@@ -2,6 +2,7 @@ import subprocess
 
 import pytest
 
+from app import cli
 from app.settings import load_settings, usable_cores
 from tests.examples import NAG_REQUEST, answer
 from tests.servers import COMMAND, connect, environment, serve
@@ -22,6 +23,7 @@ def test_start_up_prints_the_addresses_and_they_are_on_loopback(server):
     assert first.endswith(f"http://127.0.0.1:{server.port}/docs")
 
 
+@pytest.mark.slow
 def test_a_port_in_use_gets_one_line(server):
     line = complaint("--port", str(server.port))
     assert f"127.0.0.1:{server.port}: Address already in use" in line
@@ -41,10 +43,17 @@ def test_a_port_in_use_gets_one_line(server):
         ([], {"max_option": 5}, "Did you mean GREEKS_MAX_OPTIONS?"),
     ],
 )
-def test_a_bad_setting_gets_one_line(flags, settings, expected):
-    assert expected in complaint(*flags, **settings)
+def test_a_bad_setting_gets_one_line(flags, settings, expected, monkeypatch):
+    monkeypatch.setattr("sys.argv", ["greeks-api", *flags])
+    monkeypatch.setattr("os.environ", environment(**settings))
+    monkeypatch.delattr(cli, "_listen")  # A setting that got through must not start a server here.
+    with pytest.raises(SystemExit) as stop:
+        cli.main()
+    (line,) = stop.value.code.splitlines()  # Python prints it, and exits with 1.
+    assert expected in line
 
 
+@pytest.mark.slow
 def test_with_numba_switched_off_it_does_not_start(monkeypatch):
     monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
     assert "NUMBA_DISABLE_JIT" in complaint("--port", "0")
@@ -58,11 +67,13 @@ def test_a_slip_is_caught_in_any_letter_case_unless_it_is_empty(monkeypatch):
         load_settings()
 
 
+@pytest.mark.slow
 def test_a_flag_wins_over_its_variable():
     with serve(port="tcp://127.0.0.1:80") as server, connect(server.url) as client:
         assert client.head("/healthz").status_code == 200
 
 
+@pytest.mark.slow
 def test_plain_uvicorn_serves_it_too():
     command = [COMMAND.with_name("uvicorn"), "app.main:app"]
     with (

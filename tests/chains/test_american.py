@@ -7,7 +7,7 @@ import pytest
 import QuantLib as ql  # noqa: N813
 
 from tests.files.samples import asked, codes, read, saved, send
-from tests.servers import connect, serve
+from tests.servers import client_with
 
 TODAY, EXPIRY, EX_DATE = date(2027, 1, 15), date(2027, 12, 17), date(2027, 3, 19)
 R, SIGMA = 0.08, 0.25
@@ -132,7 +132,7 @@ def test_bad_dividends(client, query, words):
 def test_too_much_work_is_refused_before_it_starts():
     file = "type,strike,years,mid\n" + "".join(f"P,100,{1 + i / 1e4},9\n" for i in range(5000))
     query = {"s": 100, "r": R, "q": 0}
-    with serve(max_work_seconds=1) as server, connect(server.url) as client:
+    with client_with(max_work_seconds=1) as client:
         assert send(client, file, **query).status_code == 200
         reply = send(client, file, exercise="american", dividends="0.5:1", **query)
         assert reply.status_code == 413

@@ -16,6 +16,8 @@ from app.compiler import cache
 from app.pricing.engines import closed_form
 from tests.servers import ROOT
 
+pytestmark = pytest.mark.slow
+
 CALLEE = """
 from app.compiler.jit import formula
 @formula
@@ -49,7 +51,7 @@ def tree():
         root, pricing = Path(name), Path(name, "app/pricing")
         ignored = shutil.ignore_patterns("__pycache__")
         shutil.copytree(ROOT / "app/compiler", root / "app/compiler", ignore=ignored)
-        for file in ("__init__.py", "threads.py", "cancellation.py"):
+        for file in ("__init__.py", "arrays.py", "threads.py", "cancellation.py"):
             shutil.copy(ROOT / "app" / file, root / "app")
         pricing.mkdir()
         (pricing / "__init__.py").touch()
@@ -139,13 +141,14 @@ DAMAGE = {
 }
 
 
-@pytest.mark.parametrize(("pattern", "damage"), DAMAGE.values(), ids=DAMAGE)
-def test_a_damaged_cache_is_noticed_and_built_again(tree, pattern, damage):
+def test_a_damaged_cache_is_noticed_and_built_again(tree):
     start(tree)
-    (file,) = tree.rglob(pattern)
-    damage(file)
-    said, outcome = start(tree)
-    assert (said.startswith("Compiling"), outcome) == (True, "41 compiled")
+    for name, (pattern, damage) in DAMAGE.items():
+        (file,) = tree.rglob(pattern)
+        damage(file)
+        said, outcome = start(tree)
+        assert (said.startswith("Compiling"), outcome) == (True, "41 compiled"), name
+        assert cache.CacheFolder(file.parent).filled, name
     assert start(tree) == ["41 loaded"]
 
 

@@ -50,6 +50,7 @@ def test_a_list_has_the_bits_of_a_grid_and_a_price_alone_those_of_all_13():
 
 
 @pytest.mark.parametrize("region", REGIONS)
+@pytest.mark.slow
 def test_the_compiled_lines_agree_with_the_same_lines_under_numpy(region):
     options = sample(region, 6)
     contracts = Contracts(*np.array(options).T)

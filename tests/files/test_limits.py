@@ -55,6 +55,7 @@ SHAPES = {
 
 
 @pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.slow
 def test_what_is_counted_is_near_what_is_held(shape):
     query = {"r": "0", "q": "0", "s": "5", "timezone": "UTC", "details": "true"}
     query |= {} if "times" in shape else {"t": "1"}
@@ -95,6 +96,7 @@ def test_dates_too_many_to_hold_are_refused_before_they_are_read(monkeypatch):
     assert parse.call_count < COUNT / 10
 
 
+@pytest.mark.slow
 def test_the_route_counts_what_it_holds(client):
     """Each key is repeated in the names of the members within it."""
     members = {f"m{i}": 1 for i in range(400)}
@@ -105,6 +107,7 @@ def test_the_route_counts_what_it_holds(client):
 
 
 @pytest.mark.parametrize("item", ["1", '"a"', "[]", "[1, 2]", '{"b": {"c": 1}, "d": 2}', " " * 99])
+@pytest.mark.slow
 def test_json_is_parsed_a_window_at_a_time(item):
     items = ",".join([item.replace("  ", " 1", 1)] * (4 * WINDOW // len(item)))
     with mock.patch.object(json_stream, "_decode", wraps=json_stream._decode) as decode:

@@ -32,6 +32,7 @@ READERS = {"csv": read_csv, "arrow": read_arrow}
 
 @pytest.mark.parametrize("name", READERS)
 @pytest.mark.parametrize(("m", "n"), [(1, 1), (3, 2), (300, 90), (2, 26_000)])
+@pytest.mark.slow
 def test_a_grid_goes_strike_by_strike_with_the_numbers_of_json_and_of_a_batch(client, name, m, n):
     request = grid_of(m, n)
     table = READERS[name](client.post(f"/greeks?format={name}", json=request))

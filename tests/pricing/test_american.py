@@ -51,6 +51,7 @@ def test_the_call_for_which_nags_s30qcf_publishes_10_3340():
         Option(1, 5.393, 5.966, 0.008877, 0.6439, 0.0333, 0.0278),  # rho turns within 0.1% of r
     ],
 )
+@pytest.mark.slow
 def test_all_13_outputs_with_a_yield(option):
     expected = differenced(lambda point, _: by_fixed_point(point), option)
     assert not over(errors(option, ours(option), expected), limits(2e-8, 1e-5, 2e-4))
@@ -153,6 +154,7 @@ def test_a_put_on_a_stock_that_is_wiped_out_is_a_bond(t, sigma, share):
         (Option(-1, 100, 90, 2, 0.2, 0, -0.04), []),
     ],
 )
+@pytest.mark.slow
 def test_against_quantlibs_finite_differences(option, dividends):
     expected = by_finite_differences(option, dividends)
     assert our_price(option, dividends) == pytest.approx(expected, abs=3e-4)
@@ -235,6 +237,7 @@ def test_so_it_is_beside_the_exercise_boundary(s):
         ("t", 0.98, 1.02),
     ],
 )
+@pytest.mark.slow
 def test_the_error_has_no_steps_as_another_input_moves(name, low, high):
     """Each range takes the strike across nodes, or changes the count of time steps."""
     call, values = Option(1, 100, 103, 1, 0.3, 0.04, 0), np.linspace(low, high, 161)

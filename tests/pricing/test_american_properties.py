@@ -188,6 +188,7 @@ def test_the_least_that_such_a_put_can_be_worth_parts_ok_from_below_intrinsic(t)
 
 @pytest.mark.parametrize("american", [True, False])
 @pytest.mark.parametrize("paid", [30, 60, 85, 97, 105, 150])
+@pytest.mark.slow
 def test_our_own_prices_with_large_dividends_all_come_back(paid, american):
     random = np.random.default_rng(paid)
     t, count = random.choice([0.05, 0.25, 1]), random.integers(1, 4)

@@ -28,6 +28,7 @@ def outputs(option, **choices):
 
 @pytest.mark.parametrize("region", REGIONS)
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.slow
 def test_every_output_is_a_derivative_of_the_price_to_a_few_roundings(region, name):
     for option in sample(region, 8):
         value, unit = exact_with_unit(option, name)

@@ -23,7 +23,7 @@ from tests.accounts.samples import CALL, FILES, OPTIONS, SHARES, bare, holding, 
 from tests.american_reference import by_fixed_point
 from tests.examples import NAMES, answer, refusal
 from tests.reference import price
-from tests.servers import connect, serve
+from tests.servers import client_with, connect, serve
 
 FIDELITY, SHOCKS = FILES["fidelity"], [percent / 100 for percent in range(-15, 16, 3)]
 
@@ -194,7 +194,7 @@ def test_the_example_works_as_it_is_and_fits_the_schema(client):
 def test_the_limits():
     put = "ZZQ270319P00048000,1,{:.4f},"
     limits = {"max_options": 3000, "max_revaluations": 30_000, "max_work_seconds": 1}
-    with serve(**limits) as server, connect(server.url) as client:
+    with client_with(**limits) as client:
         for count, query, setting in [
             (3000, {}, "MAX_OPTIONS"),
             (2900, {}, "MAX_REVALUATIONS"),
@@ -204,6 +204,7 @@ def test_the_limits():
             assert setting in refusal(post(client, file, **query), 413)["detail"]
 
 
+@pytest.mark.slow
 def test_a_file_of_words_is_given_up(client):
     file = holding(*(f"a{i},b,c,d" for i in range(50_001)))
     assert "too many lines" in refusal(post(client, file))["detail"]
@@ -220,6 +221,7 @@ REQUESTS = [
 
 
 @pytest.mark.parametrize("log_format", ["text", "json"])
+@pytest.mark.slow
 def test_no_account_is_named_in_the_log(log_format):
     with serve(log_format=log_format) as server, connect(server.url) as client:
         statuses = [post(client, FIDELITY, **query).status_code for query in REQUESTS]
@@ -229,6 +231,7 @@ def test_no_account_is_named_in_the_log(log_format):
     assert not [each for each in SECRETS if each in log]
 
 
+@pytest.mark.slow
 def test_no_account_is_named_in_a_span_or_a_traceback(monkeypatch):
     provider, spans = TracerProvider(), InMemorySpanExporter()
     provider.add_span_processor(SimpleSpanProcessor(spans))

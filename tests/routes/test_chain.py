@@ -9,7 +9,7 @@ from app.pricing.outputs import OUTPUTS
 from benchmarks.chain import chain_file
 from tests.files.samples import EXPECTED, MARKET, RATES, asked, essentials, read, saved, send
 from tests.reference import Option, exact
-from tests.servers import connect, serve
+from tests.servers import client_with
 
 EXAMPLE = files("app.chains").joinpath("example.csv").read_bytes()
 
@@ -168,7 +168,7 @@ def test_the_benchmarks_file_gives_back_its_yield(client):
 
 
 def test_too_many_options():
-    with serve(max_options=3) as server, connect(server.url) as client:
+    with client_with(max_options=3) as client:
         for file in (saved(), "iv,strike,iv\n.2,95,.2\n.2,105,.2"):
             reply = send(client, file, **MARKET)
             assert (reply.status_code, reply.json()["ifail"]) == (413, -999)

@@ -12,7 +12,7 @@ from scipy.stats import norm
 from tests.american_reference import by_fixed_point, by_quadrature
 from tests.examples import answer, close_to, only_fault, refusal, warnings_of, without
 from tests.reference import Option, exact, price
-from tests.servers import connect, serve
+from tests.servers import client_with
 
 MARKET = {"s": 100, "t": 0.25, "sigma": 0.2, "r": 0.04, "q": 0.01, "multiplier": 100}
 CALENDAR = MARKET | {"calput": "C", "x": 100, "t": [0.25, 0.5], "quantity": [-1, 1]}
@@ -371,7 +371,7 @@ def test_the_search_counts_against_the_limits(client):
 
     slow = wide | {"x": list(range(50, 350)), "t": [0.25, 0.5] * 150, "outputs": ["p"]}
     slow |= {"dividends": [{"t": 0.4, "amount": 1}]}
-    with serve(max_work_seconds=2) as server, connect(server.url) as strict:
+    with client_with(max_work_seconds=2) as strict:
         assert len(answer(strict, "/portfolio", slow)["positions"]["p"]) == 300
         problem = refusal(strict.post("/portfolio", json=slow | {"payoff": True}), 413)
     assert "GREEKS_MAX_WORK_SECONDS" in problem["detail"]

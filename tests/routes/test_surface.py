@@ -8,7 +8,7 @@ import pyarrow as pa
 import pytest
 
 from tests.examples import answer, only_fault, refusal, warnings_of, without
-from tests.servers import connect, serve
+from tests.servers import client_with
 from tests.surfaces import markets
 from tests.surfaces.markets import SKEWED, Q, R, S, black, forward, listed
 
@@ -190,7 +190,7 @@ def test_what_cannot_be_fitted_says_what_is_needed(client, request_, field, word
 def test_a_fit_is_held_to_the_limit_on_work():
     t = np.repeat(np.arange(1, 901) / 365, 3).tolist()
     request = {"calput": "C", "x": [99, 100, 101] * 900, "s": S, "t": t, "r": 0, "q": 0, "p": 2}
-    with serve(max_work_seconds=1) as server, connect(server.url) as limited:
+    with client_with(max_work_seconds=1) as limited:
         assert "MAX_WORK_SECONDS" in refusal(limited.post("/surface", json=request), 413)["detail"]
 
 

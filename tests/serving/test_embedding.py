@@ -46,6 +46,7 @@ def host():
 
 
 @pytest.mark.parametrize("path", ["/mounted/greeks", "/included/greeks"])
+@pytest.mark.slow
 def test_prices_problems_and_limits_behind_the_hosts_middleware(host, path):
     for strikes in (1, 1, 30, 30, 1000, 1000):  # short, in one long write, and streamed
         response = post(host, path, grid_of(strikes, 40), desk="rates")

@@ -10,13 +10,13 @@ from app.pricing.engines import choice
 from app.serving import jobs
 from app.settings import Settings
 from tests.examples import NAG_REQUEST, answer, grid_of, refusal
-from tests.servers import connect, serve
+from tests.servers import client_with
 
 
 @pytest.fixture(scope="module")
 def strict():
     limits = {"max_body_bytes": "100KiB", "max_options": 12, "max_revaluations": 24}
-    with serve(**limits) as server, connect(server.url) as connection:
+    with client_with(**limits) as connection:
         yield connection
 
 
@@ -73,7 +73,7 @@ def test_minutes_of_work_with_dividends_are_refused(client, path, changes):
 def test_american_work_is_counted_by_its_boundaries():
     shared = grid_of(4000, 10) | {"exercise": "american"}
     apart = shared | {"sigma": [[0.2 + i / 1e5] for i in range(4000)]}
-    with serve(max_work_seconds=1) as server, connect(server.url) as client:
+    with client_with(max_work_seconds=1) as client:
         assert len(answer(client, "/greeks", shared)["vomma"]) == 4000
         assert "GREEKS_MAX_WORK_SECONDS" in too_large(client.post("/greeks", json=apart))
 
@@ -93,12 +93,13 @@ def alternating_book(days):
 
 def test_the_work_limit_does_not_depend_on_the_order_of_the_days():
     orders = [[400, 1] * 12, [1, 400] * 12, [400] * 12 + [1] * 12]
-    with serve(max_work_seconds=20) as server, connect(server.url) as client:
+    with client_with(max_work_seconds=20) as client:
         details = {too_large(client.post("/portfolio", json=alternating_book(d))) for d in orders}
     (detail,) = details
     assert "would take" in detail
 
 
+@pytest.mark.slow
 def test_with_a_wrong_estimate_the_clock_moves_a_job_aside_and_then_stops_it(monkeypatch):
     pools, revise = [], choice.revise
 

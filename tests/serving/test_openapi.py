@@ -5,7 +5,7 @@ import pytest
 from jsonschema import Draft202012Validator
 
 from tests.examples import NAMES
-from tests.servers import COMMAND, ROOT, serve
+from tests.servers import COMMAND, ROOT
 
 DOCUMENT = json.loads((ROOT / "openapi/openapi.json").read_text(encoding="utf-8"))
 SCHEMAS = DOCUMENT["components"]["schemas"]
@@ -38,7 +38,8 @@ def test_the_try_it_out_example_works(client, path):
     assert "null" not in json.dumps(found)
 
 
-def test_schemathesis_finds_no_500_and_no_reply_outside_the_schema(tmp_path):
+@pytest.mark.slow
+def test_schemathesis_finds_no_500_and_no_reply_outside_the_schema(server, tmp_path):
     checks = "not_a_server_error,status_code_conformance,content_type_conformance,"
     checks += "response_headers_conformance,response_schema_conformance"
     options = [
@@ -51,9 +52,8 @@ def test_schemathesis_finds_no_500_and_no_reply_outside_the_schema(tmp_path):
         "--phases",
         "examples,coverage,fuzzing",
     ]
-    with serve() as server:
-        command = [COMMAND.with_name("schemathesis"), "run", server.url + "/openapi.json", *options]
-        run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    command = [COMMAND.with_name("schemathesis"), "run", server.url + "/openapi.json", *options]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert run.returncode == 0, run.stdout + run.stderr
 
 

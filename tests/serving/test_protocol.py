@@ -41,6 +41,7 @@ def test_offers_may_be_pipelined(server):
     assert exchange(server, "".join(requests).encode()).count(b'"ifail":0') == 3
 
 
+@pytest.mark.slow
 def test_plain_uvicorn_says_why_it_lost_the_body_and_its_advice_works():
     command = [COMMAND.with_name("uvicorn"), "app.main:app"]
     with serve(command=command) as server, connect(server.url, headers=OFFER) as client:
@@ -79,6 +80,7 @@ def test_requests_that_come_together_each_get_their_own_replies_in_order(server)
     assert prices == spots
 
 
+@pytest.mark.slow
 def test_an_idle_connection_is_closed_but_not_one_with_a_request_under_way():
     body = json.dumps(NAG_REQUEST).encode()
 

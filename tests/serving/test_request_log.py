@@ -26,6 +26,7 @@ def scrape(client):
 
 
 @pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.slow
 def test_metrics_add_up_over_the_workers(workers):
     with (
         serve(workers=workers) as server,
@@ -46,6 +47,7 @@ def test_metrics_add_up_over_the_workers(workers):
     assert found["greeks_request_duration_seconds_count", "/greeks"] == 30
 
 
+@pytest.mark.slow
 def test_json_logs_have_the_id_of_the_reply():
     with serve(log_format="json") as server, connect(server.url) as client:
         request_id = client.post("/greeks", json=NAG_REQUEST | {"r": -1}).headers["X-Request-ID"]

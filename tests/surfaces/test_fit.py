@@ -131,6 +131,7 @@ def test_stale_quotes_in_several_places_do_not_bend_their_neighbours(factor):
 @pytest.mark.parametrize("factor", [0.3, 0.8, 1.25, 4])
 @pytest.mark.parametrize(("run", "plain"), [(1, 1), (2, 6)], ids=["one", "two side by side"])
 @pytest.mark.parametrize("market", [HESTON, ONE_EXPIRY, HOURS], ids=["heston", "one", "hours"])
+@pytest.mark.slow
 def test_a_stale_quote_does_not_bend_its_neighbours(market, run, plain, factor):
     """At every place. A quote that is off by less than `plain` spreads may pass for a sound one."""
     spreads, rows = market.ask - market.bid, np.arange(len(market.p))

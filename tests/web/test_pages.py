@@ -6,7 +6,7 @@ import pytest
 
 from app.web.bundle import bundle
 from tests.examples import refusal
-from tests.servers import ROOT, connect, serve
+from tests.servers import ROOT, client_with
 
 PAGES = ["/", "/docs"]
 LINK = re.compile(r'(?:src|href)="([^"#]+\.[^"]+)"')
@@ -17,7 +17,7 @@ def links_in(client, path):
 
 
 def test_every_file_is_named_by_a_relative_address_and_needs_no_key():
-    with serve(api_keys="secret") as server, connect(server.url) as client:
+    with client_with(api_keys="secret") as client:
         links = [link for path in PAGES for link in links_in(client, path)]
         assert {link.split("/")[0] for link in links} == {"static", "swagger"}
         assert {client.get(link).status_code for link in links} == {200}
