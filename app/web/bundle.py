@@ -2,7 +2,6 @@
 
 Each module becomes a function that is run once and returns its exports. So modules keep to
 `import {…} from`, `import * as … from`, and `export` before a `const`, `function` or `class`.
-Indents and lines of comment are left out, so no string may run over several lines.
 """
 
 import os
@@ -13,7 +12,6 @@ from pathlib import Path
 _IMPORT = re.compile(r'^import (?:(\{[\w\s,]*\})|\* as (\w+)) from "(\.[^"]+)";$', re.MULTILINE)
 _EXPORT = re.compile(r"^export (?=(?:const|class|(?:async )?function) (\w+))", re.MULTILINE)
 _ANY_OTHER = re.compile(r"^(?:import|export)\b.*", re.MULTILINE)
-_FOR_READERS = re.compile(r"^ *(?://.*|/\*(?s:.*?)\*/)\n|^ +", re.MULTILINE)
 
 
 def bundle(folder: Path, entry: str) -> str:
@@ -32,11 +30,11 @@ def bundle(folder: Path, entry: str) -> str:
 
         order.add(name)
         source = scripts[name] = (folder / name).read_text(encoding="utf-8")
-        body = _EXPORT.sub("", _IMPORT.sub(link, _FOR_READERS.sub("", source)))
+        body = _EXPORT.sub("", _IMPORT.sub(link, source))
         if other := _ANY_OTHER.search(body):
             raise ValueError(f"{name} has a form that can't be bundled: {other[0]}")
         exports = ", ".join(_EXPORT.findall(source))
-        scripts[name] = f'modules["{name}"] = (() => {{\n{body}return {{ {exports} }};\n}})();\n'
+        scripts[name] = f'modules["{name}"] = (() => {{\n{body}\nreturn {{ {exports} }};\n}})();\n'
 
     add(entry)
     return "\n".join(["const modules = {};", *map(scripts.__getitem__, order.static_order())])

@@ -32,6 +32,12 @@ def test_every_module_and_style_is_sent(client):
         assert file.read_text() in styles, file
 
 
+def test_a_module_is_bundled_as_it_is_written(tmp_path):
+    source = "/* why */ const a = 1;\nconst b = `\n  // text\n`;\n/* more */\n// the end"
+    (tmp_path / "main.js").write_text(source)
+    assert source + "\n" in bundle(tmp_path, "main.js")
+
+
 @pytest.mark.parametrize("line", ["export default 1;", 'import a from "./a.js";', "export { a };"])
 def test_a_module_that_cannot_be_bundled_is_named(tmp_path, line):
     (tmp_path / "main.js").write_text(line)
