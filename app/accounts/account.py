@@ -36,6 +36,11 @@ class Account:
     warnings: list[Notice]
     read: dict[str, Any]
 
+    def shock_betas(self) -> Array:
+        """Return how far each position's spot moves for a shock of 1."""
+        by_beta = np.isfinite(self.beta) & (self.query.shock_by == "beta")
+        return np.where(by_beta, self.beta, 1)
+
     def live(self) -> OptionSet:
         """Return the options that can be priced, with NaN in place of all else."""
         return self.as_read.without(self.invalid | ~(self.as_read.contracts.t >= 0))

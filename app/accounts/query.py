@@ -26,6 +26,10 @@ class ByName(NamedTuple):
     others: float = math.nan
     named: tuple[tuple[str, float], ...] = ()
 
+    @property
+    def given(self) -> bool:
+        return bool(self.named) or not math.isnan(self.others)
+
 
 def _read_by_name(cells: NumberReader, text: str) -> ByName:
     """Only the first value may lack a name, so that a decimal comma is no value for the others."""
@@ -48,8 +52,8 @@ def _by_name(constraint: Constraint, kind: type[NumberReader] = NumberReader) ->
     return from_text(partial(_read_by_name, kind(constraint, {})))
 
 
-def _read_shocks(text: str) -> tuple[float, ...]:
-    return tuple(map(NumberReader(CONSTRAINTS["scenarios.spot"], {}).one, text.split(",")))
+def _read_shocks(axis: str, text: str) -> tuple[float, ...]:
+    return tuple(map(NumberReader(CONSTRAINTS[f"scenarios.{axis}"], {}).one, text.split(",")))
 
 
 def _each(description: str, example: str) -> Any:
@@ -78,16 +82,27 @@ class AccountQuery(FileQuery):
         "ZZQ:10",
     )
     beta: Annotated[ByName, _by_name(BETA)] = _each(
-        "The underlying's beta to the `index`, for `beta_delta`.", "1,ZZQ:1.3"
+        "The underlying's beta to the `index`, for `beta_delta` and `shock_by`.", "1,ZZQ:1.3"
     )
     index: Annotated[float | None, from_text(NumberReader(_INDEX, {}).one)] = Field(
         None, description="The price of the index that the betas refer to.", examples=["580"]
     )
-    shocks: Annotated[tuple[float, ...], from_text(_read_shocks)] = Field(
+    shocks: Annotated[tuple[float, ...], from_text(partial(_read_shocks, "spot"))] = Field(
         default_factory=lambda: _USUAL_SHOCKS,
         description="Relative moves of every spot, as decimals. By default from -0.15 to 0.15, in "
         "steps of 0.03.",
         examples=["-0.2,-0.1,0.1"],
+    )
+    shock_by: Literal["spot", "beta"] = Field(
+        "spot",
+        description="With `spot`, every spot moves by the shock. With `beta`, each moves by its "
+        "beta × the shock, and stays above 0.",
+        examples=["beta"],
+    )
+    vol_shocks: Annotated[tuple[float, ...], from_text(partial(_read_shocks, "vol"))] = Field(
+        default_factory=tuple,
+        description="Asks for `stress`: amounts that are added to every volatility, as decimals.",
+        examples=["0.1,0.2"],
     )
     price_per: Literal["unit", "contract"] = Field(
         "unit",

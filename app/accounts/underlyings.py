@@ -130,10 +130,12 @@ class UnderlyingInputs:
         return q
 
     def betas(self) -> Array:
-        betas = self.given("beta")
-        if self._query.index is None:
-            return betas
-        return self._or_median(betas, self._in_column("beta", BETA, np.isnan(betas)))
+        """Where they serve only for a warning, a column of them is worth no line and no question."""
+        reading, betas = self._reading, self.given("beta")
+        if self._query.index or self._query.shock_by == "beta":
+            return self._or_median(betas, self._in_column("beta", BETA, np.isnan(betas)))
+        stated = reading.optional_numbers(reading.columns.of("beta"), reading.numbers.amounts)
+        return self._or_median(betas, stated)
 
     def american(self) -> Mask:
         styles, market = self.given("exercise"), self._reading.columns.market

@@ -168,6 +168,7 @@ _SUSPICIOUS = {
     "scenarios.spot": _SPOT_SHOCK,
     "shocks": _SPOT_SHOCK,
     "scenarios.vol": _VOL_SHOCK,
+    "vol_shocks": _VOL_SHOCK,
     "t": _IN_YEARS,
     "dividends": _IN_YEARS,
 }

@@ -76,11 +76,10 @@ def test_the_sums_agree_with_quantlib_and_the_textbook(client):
         }
         expected.append([*sums.values(), fallen - today, risen - today])
         assert [*map(found.get, sums), *found["pnl"]] == pytest.approx(expected[-1], rel=2e-4)
-        assert found["worst"] == min(found["pnl"])
     totals = reply["totals"]
     assert [*map(totals.get, sums), *totals["pnl"]] == pytest.approx(np.sum(expected, 0), rel=2e-4)
-    assert totals["worst"] == min(totals["pnl"])
-    assert totals.keys() - sums.keys() == {"vega", "theta", "rho", "crho", "vomma", "pnl", "worst"}
+    others = {"vega", "theta", "rho", "crho", "vomma", "pnl", "worst", "worst_shock"}
+    assert totals.keys() - sums.keys() == others
 
 
 def test_a_missing_beta_leaves_no_total(client):

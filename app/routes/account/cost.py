@@ -8,38 +8,60 @@ from app.accounts.account import Account
 from app.pricing.engines.table import SIGMA
 from app.pricing.greeks import greeks_seconds
 from app.pricing.implied import at_typical_sigma, implied_seconds
-from app.pricing.scenarios import scenario_seconds
+from app.pricing.scenarios import mean_seconds
 from app.problems import too_large
-from app.routes.account.risk import computed, shocks_of
+from app.routes.account.minimum import MAX_POINTS, USUAL_POINTS, USUAL_ROUNDS
+from app.routes.account.risk import computed
+from app.routes.account.stress import MAX_STARTS, batch_size, vol_cases
 from app.routes.shared.cost import ENGINE_ARRAYS, GRID_WORK, SOLVER_WORK
 from app.serving.jobs import Cost
 from app.settings import Settings
 
 _ARRAYS_HELD = 60  # of one double per position, besides the outputs
 _PER_TEXT = 250  # bytes of a position's symbol and message
-_COPIES = 3  # of the outputs and of the profits, as they are scaled and summed
+_COPIES = 3  # of the outputs: for one unit, for each position, and summed by underlying
+_ARRAYS_BY_UNDERLYING = 12  # of one double, besides its outputs and profits
+_SEARCH_ARRAYS = 16  # of one double for each point of each underlying that is being searched
+_SEARCHES = 2  # that an option is in: its underlying's, and the account's
+_ROUND_WORK = 2_000  # NumPy's calls in one round of a search, in evaluations of the closed form
+_EVALUATION_SECONDS = 1e-7  # with picking the option's terms, and adding up
 
 
 def cost(account: Account, settings: Settings) -> Cost:
-    count, shocks = account.lines.size, len(account.query.shocks)
-    if (revaluations := count * shocks) > settings.max_revaluations:
+    """The limit on revaluations counts those that were asked for. The clock limits the search."""
+    query, count = account.query, account.lines.size
+    shocks, cases = len(query.shocks), len(vol_cases(query))
+    profits = shocks * (1 + len(query.vol_shocks))
+    if (revaluations := count * profits) > settings.max_revaluations:
         what = f"Positions × shocks make {revaluations:,} revaluations"
         raise too_large(what, settings.max_revaluations, "max_revaluations", "shocks")
-    doubles = count * len(computed(account.query)) + len(account.held.names) * shocks
-    memory = count * (8 * _ARRAYS_HELD + _PER_TEXT) + 8 * _COPIES * doubles
-    work = SOLVER_WORK * count + revaluations
+
+    options, underlyings = int(account.held.options.sum()), len(account.held.names)
+    searched = min(options, underlyings, batch_size(shocks))
+    doubles = count * (_ARRAYS_HELD + _COPIES * len(computed(query)))
+    doubles += underlyings * _ARRAYS_BY_UNDERLYING + (underlyings + 1) * profits
+    doubles += searched * _SEARCH_ARRAYS * (MAX_STARTS + MAX_POINTS)
+    memory = 8 * doubles + count * _PER_TEXT
+    round_work = options * USUAL_POINTS + _ROUND_WORK * bool(options)
+    work = SOLVER_WORK * count + cases * (count * shocks + _SEARCHES * USUAL_ROUNDS * round_work)
+    seconds = partial(_seconds, account, work * _EVALUATION_SECONDS)
     if not account.as_read.numerical:
-        return Cost(count, work, memory)
-    memory += 8 * count * ENGINE_ARRAYS
-    return Cost(count, work * GRID_WORK, memory, partial(_seconds, account))
+        return Cost(count, work, memory, seconds)
+    return Cost(count, work * GRID_WORK, memory + 8 * count * ENGINE_ARRAYS, seconds)
 
 
-def _seconds(account: Account, limit: float) -> float:
-    live = account.live().within_range()
+def _seconds(account: Account, in_closed_form: float, limit: float) -> float:
+    if not account.as_read.numerical:
+        return in_closed_form
+    query, live = account.query, account.live().within_range()
     own = live.contracts.sigma
     quotes = at_typical_sigma(live.table, np.where(np.isnan(own), account.price, np.nan))
     table = quotes.with_column(SIGMA, np.fmax(own, quotes.contracts.sigma))
-    total = implied_seconds(quotes, limit) + greeks_seconds(table, computed(account.query), limit)
-    if total <= limit:
-        total += scenario_seconds(table, shocks_of(account.query), limit)
+    total = in_closed_form + implied_seconds(quotes, limit)
+    total += greeks_seconds(table, computed(query), limit)
+    shocks, vols = np.array(query.shocks), np.array(vol_cases(query))
+    trials = np.linspace(shocks.min(), shocks.max(), USUAL_POINTS)
+    for spots, times in ((shocks, 1), (trials, _SEARCHES * USUAL_ROUNDS)):
+        if total <= limit:
+            total += times * spots.size * vols.size * mean_seconds(table, spots, vols)
     return total

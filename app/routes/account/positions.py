@@ -39,7 +39,9 @@ class Solved(NamedTuple):
 def solve(account: Account, threads: int) -> Solved:
     """Give each option a volatility: its own, the one that its price implies, or 0."""
     live, invalid, messages = account.live(), account.invalid.copy(), account.messages.copy()
-    highest = live.having(s=live.contracts.s * (1 + max(*account.query.shocks, 0)))
+    shocks, betas = account.query.shocks, account.shock_betas()
+    rise = np.maximum(betas * min(*shocks, 0), betas * max(*shocks, 0))
+    highest = live.having(s=live.contracts.s * (1 + rise))
     for outside, why in (*out_of_range(highest), *out_of_range(live)):
         invalid |= outside
         messages[outside] = why
@@ -51,6 +53,10 @@ def solve(account: Account, threads: int) -> Solved:
         status[rows] = Status.NO_QUOTE
     elif rows.size:
         sigma[rows], status[rows], *_ = live.take(rows).implied(account.price[rows], threads)
+    if (most := max(account.query.vol_shocks, default=0)) > 0:
+        for outside, why in out_of_range(live.having(sigma=sigma + most)):
+            invalid |= outside
+            messages[outside] = f"With vol_shocks, {why}"
     status[account.as_read.contracts.t < 0] = EXPIRED
     status[invalid] = INVALID
     messages[~invalid] = None

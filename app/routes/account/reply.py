@@ -13,6 +13,14 @@ _CASH_DELTA = "delta·s: the worth of the shares that would move alike, in curre
 _CASH_GAMMA = "gamma·s²/100: what a rise of 1% adds to `cash_delta` through delta, in currency."
 _BETA_DELTA = "cash_delta·beta / index: the units of the index that would move alike."
 _WITH_BETAS = "Only with `index` and betas."
+_WITH_VOL_SHOCKS = "Only with `vol_shocks`."
+_WORST = (
+    "The lowest profit anywhere from the lowest shock to the highest, at every volatility shock "
+    "and at none, in currency."
+)
+_WORST_SHOCK = "The shock at which `worst` is, as a decimal."
+_WORST_VOL_SHOCK = f"The volatility shock at which `worst` is, or 0. {_WITH_VOL_SHOCKS}"
+_STRESS = f"the change in value, in currency. {_WITH_VOL_SHOCKS}"
 
 
 def _detail(description: str, example: float) -> Any:
@@ -57,14 +65,23 @@ class _AccountUnderlyingsBase(BaseModel):
     s: list[float] = reply_field("Its price, in currency.", [50.2])
     cash_delta: list[Number] = reply_field(_CASH_DELTA, [-4080.0])
     cash_gamma: list[Number] = reply_field(_CASH_GAMMA, [-312.0])
-    beta: list[Number] = reply_field(f"Its beta. {_WITH_BETAS}", [1.3], default_factory=list)
+    beta: list[Number] = reply_field(
+        "Its beta. Only with betas, and with `index` or `shock_by=beta`.",
+        [1.3],
+        default_factory=list,
+    )
     beta_delta: list[Number] = reply_field(
         f"{_BETA_DELTA} {_WITH_BETAS}", [-9.1], default_factory=list
     )
     pnl: list[list[Number]] = reply_field(
         "`pnl[underlying][shock]`: the change in value, in currency.", [[0.0]]
     )
-    worst: list[Number] = reply_field("The lowest of its `pnl`.", [0.0])
+    worst: list[Number] = reply_field(_WORST, [0.0])
+    worst_shock: list[float] = reply_field(_WORST_SHOCK, [0.0])
+    worst_vol_shock: list[float] = reply_field(_WORST_VOL_SHOCK, [0.1], default_factory=list)
+    stress: list[list[list[Number]]] = reply_field(
+        f"`stress[underlying][shock][vol_shock]`: {_STRESS}", [[[0.0]]], default_factory=list
+    )
 
 
 class _AccountTotalsBase(BaseModel):
@@ -74,7 +91,12 @@ class _AccountTotalsBase(BaseModel):
         f"{_BETA_DELTA} {_WITH_BETAS} Null if a beta is missing.", -9.1, default=None
     )
     pnl: list[Number] = reply_field("The change in value for each shock, in currency.", [0.0])
-    worst: Number = reply_field("The lowest of `pnl`. It is no margin figure.", 0.0)
+    worst: Number = reply_field(f"{_WORST} It is no margin figure.", 0.0)
+    worst_shock: float = reply_field(_WORST_SHOCK, 0.0)
+    worst_vol_shock: float = reply_field(_WORST_VOL_SHOCK, 0.1, default=None)
+    stress: list[list[Number]] = reply_field(
+        f"`stress[shock][vol_shock]`: {_STRESS}", [[0.0]], default_factory=list
+    )
 
 
 AccountPositions = with_outputs(
@@ -104,6 +126,9 @@ class AccountReply(Head):
         "False if the sums lack a position. A warning names its line.", True
     )
     shocks: list[float] = reply_field("The relative moves of every spot, as decimals.", [0.0])
+    vol_shocks: list[float] = reply_field(
+        f"What is added to every volatility. {_WITH_VOL_SHOCKS}", [0.1], default_factory=list
+    )
     totals: AccountTotals = Field(description="For the whole account.")
     underlyings: AccountUnderlyings = Field(description="For each name.")  # type: ignore[valid-type]
     positions: AccountPositions = Field(description="For each line.")  # type: ignore[valid-type]

@@ -1,4 +1,4 @@
-"""The sums by underlying and in all, with the profit and loss when every spot moves."""
+"""The sums by underlying and in all, with the stress test."""
 
 from typing import Any
 
@@ -8,8 +8,9 @@ from app.accounts.account import Account
 from app.accounts.query import AccountQuery
 from app.arrays import Array
 from app.pricing.outputs import EVERY_OUTPUT
-from app.pricing.scenarios import Groups, Shocks, scenario_pnl
+from app.routes.account.book import Book
 from app.routes.account.positions import Solved
+from app.routes.account.stress import stress_test
 
 # What is counted in shares, or for a move of one unit of a spot, doesn't add up across underlyings.
 ADDITIVE = [
@@ -25,15 +26,11 @@ def computed(query: AccountQuery) -> list[str]:
     return [name for name in EVERY_OUTPUT if name in (*query.outputs, "p", "delta", "gamma")]
 
 
-def shocks_of(query: AccountQuery) -> Shocks:
-    return Shocks(np.array(query.shocks), np.zeros(1), np.zeros(1))
-
-
 @np.errstate(all="ignore")
-def by_underlying(
+def risk(
     account: Account, solved: Solved, positions: dict[str, Array], threads: int
-) -> dict[str, Any]:
-    """Sum the positions that count. An underlying without any is left out."""
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return the reply's `underlyings` and `totals`. A name with nothing that counts is left out."""
     query, rows = account.query, np.flatnonzero(solved.counted)
     present, first, group = np.unique(
         account.held.underlying[rows], return_index=True, return_inverse=True
@@ -44,28 +41,29 @@ def by_underlying(
         return np.bincount(group, values[rows], present.size).astype(float)
 
     sums = {name: summed(values) for name, values in positions.items()}
-    found = {
+    each = {
         "name": np.array(account.held.names, object)[present],
         "s": s,
         **{name: sums[name] for name in query.outputs},
         "cash_delta": sums["delta"] * s,
         "cash_gamma": sums["gamma"] * s * s / 100,
     }
-    if query.index and np.isfinite(beta).any():
-        found |= {"beta": beta, "beta_delta": found["cash_delta"] * beta / query.index}
+    if (query.index or query.shock_by == "beta") and np.isfinite(beta).any():
+        each["beta"] = beta
+        if query.index:
+            each["beta_delta"] = each["cash_delta"] * beta / query.index
+    totals = {name: each[name].sum() for name in (*ADDITIVE, *_IN_CASH) if name in each}
 
-    shocks, weights = shocks_of(query), account.quantity * account.multiplier
-    pnl = np.outer(summed(np.where(account.held.shares, weights, 0)) * s, shocks.spot) + 0.0
-    in_order = np.argsort(group, kind="stable")
-    if (order := in_order[account.held.options[rows[in_order]]]).size:
-        book, groups = solved.options.take(rows[order]), Groups(group[order], present.size)
-        cube = scenario_pnl(book, weights[rows[order]], shocks, groups=groups, threads=threads)
-        pnl += cube[:, :, 0, 0]
-    return found | {"pnl": pnl, "worst": pnl.min(axis=1)}
-
-
-@np.errstate(all="ignore")
-def totals(underlyings: dict[str, Any]) -> dict[str, Any]:
-    names = [name for name in (*ADDITIVE, *_IN_CASH, "pnl") if name in underlyings]
-    sums = {name: underlyings[name].sum(axis=0) for name in names}
-    return sums | {"worst": sums["pnl"].min()}
+    weights, is_option = account.quantity * account.multiplier, account.held.options[rows]
+    in_order = rows[is_option][np.argsort(group[is_option], kind="stable")]
+    options, counts = solved.options.take(in_order), np.bincount(group[is_option], None, s.size)
+    book = Book(
+        options,
+        weights[in_order],
+        today=options.greeks(["p"], threads)[0],
+        starts=np.cumulative_sum(counts, include_initial=True),
+        exposure=summed(np.where(account.held.options, 0, weights)) * s,
+        beta=account.shock_betas()[rows[first]],
+    )
+    stress, total_stress = stress_test(book, query, threads)
+    return each | stress, totals | total_stress

@@ -14,10 +14,11 @@ const GREEKS = ["delta", "gamma", "theta", "vega"];
 const move = (shock) => `${signed(100 * shock)}%`;
 const placesOf = ({ name }) => [...name.keys()];
 
-export function drawTotals(holder, { totals, shocks, units }) {
+export function drawTotals(holder, { totals, units }) {
   const per = (name) => OUTPUTS[name].unitIn(units).replace("currency per", "Per");
   const weighted = totals.beta_delta != null && `${money(totals.beta_delta)} units of the index`;
-  const worstAt = `If all move by ${move(shocks[totals.pnl.indexOf(totals.worst)])}`;
+  const points = totals.worst_vol_shock ? `, volatility ${signed(100 * totals.worst_vol_shock)}` : "";
+  const worstAt = `At a move of ${move(Number(totals.worst_shock.toFixed(4)))}${points}`;
   holder.replaceChildren(
     tile("p", "Value", money(totals.p), "Without cash"),
     tile("cash_delta", "Cash delta", money(totals.cash_delta), weighted || "Delta × spot"),

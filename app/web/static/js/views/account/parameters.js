@@ -8,6 +8,11 @@ import { FROM_THE_FILE, Parameters, menu } from "../files/parameters.js";
 const SPOT_OF = "s:"; // begins the name of the field for one underlying's price
 const isSpot = (name) => name.startsWith(SPOT_OF);
 const shocks = amounts(() => 10, "shocks");
+const IN_HUNDREDTHS = {
+  ...shocks,
+  read: (text, known) => `${shocks.read(text, known).map((each) => shifted(each, -2))}`,
+  echo: null,
+};
 
 /** One value of a kind, or a list like "0, ZZQ: 1.2". It is sent as the service writes it. */
 const byName = (label, { read, write, unit }, hint) => ({
@@ -29,14 +34,9 @@ const ADAPTED = {
   q: byName("Yield", market.YIELD, "One for all, or like 0, ZZQ: 1.2"),
   exercise: menu("Exercise", Object.fromEntries(market.EXERCISE.choices)),
   multiplier: byName("Multiplier", COUNT, "One for all, or like 100, ZZQ: 10"),
-  shocks: {
-    label: "Shocks",
-    ...shocks,
-    read: (text, known) => `${shocks.read(text, known).map((each) => shifted(each, -2))}`,
-    echo: null,
-    unit: "%",
-    placeholder: "-15 to 15 by 3",
-  },
+  shocks: { label: "Shocks", ...IN_HUNDREDTHS, unit: "%", placeholder: "-15 to 15 by 3" },
+  shock_by: menu("Each spot moves by", { spot: "The shock", beta: "Its beta × the shock" }),
+  vol_shocks: { label: "Volatility shocks", ...IN_HUNDREDTHS, unit: "%", hint: "Points, like 10, 20" },
   index: { label: "Index level", ...amount(), hint: "Of the index that the betas refer to" },
   beta: byName("Beta", amount(), "One for all, or like 1, ZZQ: 1.3"),
   price_per: menu("Options are priced", { unit: "Per unit", contract: "Per contract" }),
