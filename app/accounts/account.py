@@ -30,6 +30,7 @@ class Account:
     quantity: Array
     multiplier: Array
     price: Array  # of one unit
+    cost: Array  # likewise
     quotes: LinePrices
     beta: Array
 

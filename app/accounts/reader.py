@@ -8,6 +8,7 @@ import numpy as np
 from app.accounts import sizes
 from app.accounts.account import Account
 from app.accounts.cells import rejecting_only
+from app.accounts.costs import costs
 from app.accounts.instruments import instruments
 from app.accounts.prices import LinePrices, own_volatilities, prices
 from app.accounts.query import AccountQuery
@@ -67,12 +68,13 @@ def _account(reading: Reading, query: AccountQuery, statement: Statement) -> Acc
     quotes, quantity = prices(reading), sizes.quantities(reading)
     given, in_symbols = by_name.given("multiplier"), np.asarray(statement.multipliers)
     multiplier = sizes.multipliers(reading, held, given, in_symbols)
-    if query.price_per == "contract":
-        quotes = LinePrices(*(each / multiplier for each in quotes))
+    quoted_for = np.where(query.price_per == "contract", multiplier, 1)
+    quotes = LinePrices(*(each / quoted_for for each in quotes))
     values = sizes.market_values(reading, quantity)
     checked = sizes.cross_checked(reading, values, quantity, multiplier, quotes)
     price = (quotes if query.vol_from in ("mid", "last") else checked).chosen(query.vol_from)
     price = np.where(np.isnan(price) & (quantity != 0), values / (quantity * multiplier), price)
+    cost = costs(reading, quantity, multiplier, price, quoted_for)
 
     # A quantity of 0 is no position, but the line may give a spot.
     kept = (quantity != 0) | (abs(values) > 0)
@@ -97,7 +99,8 @@ def _account(reading: Reading, query: AccountQuery, statement: Statement) -> Acc
 
     with rejecting_only(reading, options):
         x = inputs.in_currency(reading, x, s)
-    price = np.where(options, price * premium_units(reading, price, s), price)
+    in_currency = np.where(options, premium_units(reading, price, s), 1)
+    price, cost = price * in_currency, cost * in_currency
     contracts = Contracts(sign, x, s, t, sigma, r, np.where(options, q, np.nan))
     numerical = cash_dividends and (american.any() or cash_dividends.amounts.any())
     features = cash_dividends._replace(american=american) if cash_dividends and numerical else PLAIN
@@ -116,6 +119,7 @@ def _account(reading: Reading, query: AccountQuery, statement: Statement) -> Acc
         quantity=quantity[rows],
         multiplier=multiplier[rows],
         price=price[rows],
+        cost=cost[rows],
         quotes=LinePrices(*(each[rows] for each in quotes)),
         beta=beta[rows],
         warnings=reading.warnings,

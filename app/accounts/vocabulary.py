@@ -26,6 +26,11 @@ _NAMES = {
     "totalvalue endingvalue value",
     "mid": "mark markprice marketprice mktprice currentprice mid midprice",
     "last": "last lastprice close closeprice closingprice price premium",
+    "cost": "costbasisprice costprice averageprice avgprice tradeprice pricepaid purchaseprice "
+    "averagecostbasis costbasispershare costpershare costshare unitcost averageopenprice "
+    "avgentryprice entryprice averagebuyprice avgbuyprice buyprice",
+    "cost_basis": "costbasistotal costbasismoney totalcostbasis totalcost bookcost bookvalue",
+    "some_cost": "averagecost avgcost costbasis cost",  # of a unit, a contract or the line
     "currency": "currency currencyprimary ccy",
     "level": "levelofdetail datadiscriminator",
     "beta": "beta",
@@ -34,7 +39,10 @@ _NAMES = {
     "days": "dte daystoexpiry daystoexpiration daystoexp daysleft",
     "q": "q dividendyield divyield divyld",
 }
-OWN_ROLES = ("quantity", "short", "side", "kind", "multiplier", "value", "currency", "beta")
+OWN_ROLES = (
+    "quantity", "short", "side", "kind", "multiplier", "value", "cost", "cost_basis", "currency",
+    "beta",
+)  # fmt: skip
 _AS_IN_A_CHAIN = {
     "calput", "x", "t", "years", "s", "s_bid", "s_ask", "r", "sigma", "bid", "ask", "mid", "last",
     "symbol", "underlying", "exercise", "am_settled",

@@ -9,6 +9,8 @@ import pytest
 from tests.accounts.samples import FILES, OPTIONS, SHARES, bare, faults, rows, valued
 from tests.files.workbooks import ods, xls, xlsx
 
+COSTS = {52.5: 2, 48: 1.5, 200: 6, 500: 10, 5500: 70}  # by strike
+
 
 def read(client, name, file=None, **query):
     """Trader Workstation's export has no date, and most have no price for an index."""
@@ -32,6 +34,7 @@ def check(reply):
         assert position["exercise"] == ("european" if name == "SPX" else "american")
         assert [position[each] for each in "xst"] == pytest.approx(option[1:4])
         assert position["p"] == pytest.approx(100 * quantity * price)
+        assert position["cost"] == pytest.approx(COSTS[option.x])
         assert position["sigma"] == pytest.approx(option.sigma, abs=2e-4)  # a price in cents
 
 

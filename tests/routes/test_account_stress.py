@@ -11,7 +11,7 @@ from tests.accounts.samples import CALL, codes, faults, holding, rows, valued
 from tests.american_reference import by_fixed_point
 from tests.reference import Option
 
-RATE, YIELD, TODAY = 0.04, 0.01, date(2027, 1, 15)
+RATE, YIELD, TODAY = 0.04, 0.01, date(2027, 1, 11)
 HEDGED = "symbol,quantity,price,beta\nZZQ,100,580,1\nYYW,1450,40,-1"
 
 
@@ -69,6 +69,7 @@ def test_the_worst_is_that_of_a_search_by_brute_force(client, seed):
     reply = valued(
         client,
         [record for each in held for record in each.records()],
+        as_of=TODAY,
         q=YIELD,
         exercise="european",
         shocks=",".join(map(str, shocks)),
@@ -102,8 +103,8 @@ def test_the_worst_of_an_american_ratio_spread_is_quantlibs(client):
         return sum(100 * n * by_fixed_point(o._replace(s=100 + 100 * shock)) for n, o in legs)
 
     lowest = minimize_scalar(value, bounds=(-0.03, 0), options={"xatol": 1e-7})
-    records = [{"symbol": f"ZZQ270118P{o.x}", "quantity": n, "iv": o.sigma} for n, o in legs]
-    totals = valued(client, records, s=100)["totals"]
+    records = [{"symbol": f"ZZQ270114P{o.x}", "quantity": n, "iv": o.sigma} for n, o in legs]
+    totals = valued(client, records, s=100, as_of=TODAY)["totals"]
     assert totals["worst"] == pytest.approx(lowest.fun - value(0), abs=0.01)
     assert totals["worst_shock"] == pytest.approx(lowest.x, abs=1e-5)
     assert min(totals["pnl"]) > totals["worst"] / 2

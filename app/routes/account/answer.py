@@ -28,7 +28,7 @@ def answer(account: Account, threads: int) -> Result:
         **({"vol_shocks": np.array(query.vol_shocks)} if query.vol_shocks else {}),
         "totals": totals,
         "underlyings": underlyings,
-        "positions": positions,
+        "positions": positions | {"cost": account.cost},
         "read": account.read,
     }
     figures = underlyings | totals

@@ -49,6 +49,10 @@ class _AccountPositionsBase(BaseModel):
         "Units of the underlying per contract; 1 for shares.", [100.0]
     )
     price: list[Number] = reply_field("The file's price for one unit, in currency.", [1.69])
+    cost: list[Number] = reply_field(
+        "What was paid or got for one unit, where the file has it, in currency. Only in JSON.",
+        [2.0],
+    )
     bid: list[Number] = _detail("The file's bid.", 1.65)
     ask: list[Number] = _detail("The file's ask.", 1.73)
     mid: list[Number] = _detail("The file's mark.", 1.69)
