@@ -130,7 +130,7 @@ class UnderlyingInputs:
         return q
 
     def betas(self) -> Array:
-        """Where they serve only for a warning, a column of them is worth no line and no question."""
+        """Where they serve only for a warning, a faulty one costs no line and no question."""
         reading, betas = self._reading, self.given("beta")
         if self._query.index or self._query.shock_by == "beta":
             return self._or_median(betas, self._in_column("beta", BETA, np.isnan(betas)))

@@ -35,7 +35,7 @@ class Book:
         return replace(self, options=self.options.having(sigma=sigma))
 
     def profits(self, underlyings: Indices, shocks: Array, threads: int) -> Array:
-        """Revalue some underlyings, each at its row of shocks. A shock of NaN costs next to nothing.
+        """Revalue some underlyings, each at its row of shocks. A shock of NaN is skipped.
 
         Return profit[underlying][shock], stacked on a part of it that is convex in the shock, and
         leaves a concave rest. An option's price is convex in its spot, so that part is the profit

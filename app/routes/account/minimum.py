@@ -15,8 +15,7 @@ from app.arrays import Array, Indices, Mask
 # Given some functions' numbers and a row of points for each: their values, on their convex parts.
 Functions = Callable[[Indices, Array], Array]
 
-# How much lower a dip that is missed may be, as a share of the function's size, or its part's. The
-# dip that is found is known far better than this, by parabolas.
+# How much lower a dip that is missed may be, as a share of the function's size.
 _TOLERANCE = 1e-6
 _RESOLUTION = 1e-9  # of the points. The slope between two that are closer is mostly rounding.
 # An American option's boundary is solved once a round, and costs as much as 13 points. So each
@@ -37,7 +36,7 @@ def lowest_points(functions: Functions, x: Array, known: Array, ceiling: Array) 
     `x` ascends, and `known` is what the functions give there. A function is searched only for
     values under its `ceiling`.
     """
-    tolerance = _TOLERANCE * abs(known).max(axis=(0, 2))
+    tolerance = _TOLERANCE * abs(known[0]).max(axis=1)
     lowest, rows = np.empty((2, ceiling.size)), np.arange(ceiling.size)
     # For each function that is still searched: its points in order, and then NaN as padding.
     points = np.stack([np.broadcast_to(x, known[0].shape), *known])

@@ -30,7 +30,7 @@ def computed(query: AccountQuery) -> list[str]:
 def risk(
     account: Account, solved: Solved, positions: dict[str, Array], threads: int
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Return the reply's `underlyings` and `totals`. A name with nothing that counts is left out."""
+    """Return the reply's `underlyings` and `totals`. A name where nothing counts is left out."""
     query, rows = account.query, np.flatnonzero(solved.counted)
     present, first, group = np.unique(
         account.held.underlying[rows], return_index=True, return_inverse=True
