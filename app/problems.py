@@ -34,11 +34,17 @@ class Notice:
     field: str
     message: str
     suggestions: Sequence[Suggestion] = ()  # alternatives
+    value: Any = None  # what set it off, where a front end may want to show that
 
 
 def as_sent(entry: Fault | Notice) -> dict[str, Any]:
-    """Return the members that a reply has. `suggestions` is there only if there are some."""
-    return {name: value for name, value in vars(entry).items() if name != "suggestions" or value}
+    """Return the members that a reply has. Suggestions, and a warning's value, may be absent."""
+    members = dict(vars(entry))
+    if not entry.suggestions:
+        del members["suggestions"]
+    if isinstance(entry, Notice) and entry.value is None:
+        del members["value"]
+    return members
 
 
 class ProblemError(ValueError):

@@ -30,6 +30,11 @@ class ByName(NamedTuple):
     def given(self) -> bool:
         return bool(self.named) or not math.isnan(self.others)
 
+    def as_text(self) -> str:
+        """Write it as a query has it: `0,ZZQ:0.012`."""
+        others = [] if math.isnan(self.others) else [f"{self.others:.15g}"]
+        return ",".join([*others, *(f"{name}:{value:.15g}" for name, value in self.named)])
+
 
 def _read_by_name(cells: NumberReader, text: str) -> ByName:
     """Only the first value may lack a name, so that a decimal comma is no value for the others."""

@@ -19,13 +19,14 @@ from app.accounts.vocabulary import meanings, names_positions
 from app.arrays import Array, Mask
 from app.body import Body
 from app.files.contracts import inputs
-from app.files.contracts.quotes import premium_units
+from app.files.contracts.quotes import premium_units, volatility_sources
 from app.files.contracts.reading import Reading
 from app.files.layout.header import ColumnMapping, read_header
 from app.files.report import report
 from app.files.rows.file import open_file
 from app.files.rows.json_lists import JsonRecord
-from app.files.rows.sheet import unreadable
+from app.files.rows.sheet import file_refusal
+from app.files.suggestions import Advice, advising
 from app.files.values.columns import Columns, IndicesByMeaning, Side
 from app.memory import charge
 from app.pricing.contracts import PLAIN, Contracts
@@ -91,9 +92,11 @@ def _account(reading: Reading, query: AccountQuery, statement: Statement) -> Acc
         message = (
             "dividends are those of one underlying. Choose it with where, or give yields in q."
         )
-        reading.add_faults(ProblemError(Fault("unreadable_file", "dividends", message)))
+        reading.add_faults(
+            ProblemError(Fault("conflict", "dividends", message, suggestions=[{"dividends": None}]))
+        )
     if not kept.any():
-        raise unreadable("The file holds no position: every quantity is 0.")
+        raise file_refusal("empty", "The file holds no position: every quantity is 0.")
     if reading.faults:
         raise ProblemError(*reading.faults.values())
 
@@ -137,9 +140,10 @@ def _require_quotes(reading: Reading, options: Mask, sigma: Array) -> None:
             f"No column is known to hold the options' {what} of today. Add columns=mid:HEADER or "
             f"columns=sigma:HEADER. {header.describe()}"
         )
-        reading.add_faults(
-            ProblemError(Fault("unreadable_file", "columns", message, CONSTRAINTS["sigma"].ifail))
-        )
+        fault = Fault("missing", "columns", message, CONSTRAINTS["sigma"].ifail, value=["sigma"])
+        others = volatility_sources(reading) if only_own else []
+        advice = (Advice({"vol_from": each}, "instead") for each in others)
+        reading.add_faults(ProblemError(advising(fault, *advice)))
 
 
 def _vol_from(reading: Reading, sigma: Array) -> str:

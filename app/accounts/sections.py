@@ -9,7 +9,7 @@ from app.accounts.vocabulary import meanings, names_positions
 from app.cancellation import checkpoint
 from app.files.layout.header import ColumnMapping, Header, read_header
 from app.files.notation.text import key
-from app.files.rows.sheet import MAX_COLUMNS, Row, Sheet, unreadable
+from app.files.rows.sheet import MAX_COLUMNS, Row, Sheet, file_refusal
 from app.formats.records import BREAK, pack
 from app.problems import too_large
 
@@ -65,7 +65,9 @@ def placed_rows(
                 continue
             if (words := words + sum(map(bool, names))) > _MAX_TEXT_CELLS:
                 if layouts:
-                    raise unreadable(f"By line {row.line}, too many lines hold no number.")
+                    raise file_refusal(
+                        "too_large", f"By line {row.line}, too many lines hold no number."
+                    )
                 return  # The separator may be another.
             keys = set(map(key, names))
             if len(keys & _COMMON) > 1 or (keys & _OF_EVENTS and len(keys) > 2):
@@ -115,5 +117,7 @@ def _of_positions(
     if lists_events(names) and not any(role == "quantity" for role, _ in mapping):
         return None
     if len(layouts) == _MAX_LAYOUTS:
-        raise unreadable(f"By line {row.line}, positions have over {_MAX_LAYOUTS} kinds of header.")
+        raise file_refusal(
+            "too_large", f"By line {row.line}, positions have over {_MAX_LAYOUTS} kinds of header."
+        )
     return layouts.setdefault(layout, header)

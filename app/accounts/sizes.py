@@ -14,6 +14,7 @@ from app.files.contracts.reading import Reading, cell_fault
 from app.files.markets import UNITED_STATES, US_MULTIPLIER
 from app.files.notation.numbers import is_none
 from app.files.notation.text import key, quoted, words
+from app.files.suggestions import Advice, advising
 from app.files.values.columns import Column
 from app.problems import Notice
 from app.schemas.constraints import CONSTRAINTS, Constraint
@@ -41,7 +42,7 @@ def quantities(reading: Reading) -> Array:
         why = "It has both a long and a short quantity."
         reading.reject((sold > 0) & (abs(values) > 0), None, lambda _: why)
         values = np.where((filled(column) & (sold != 0)) | np.isnan(values), 0 - sold, values)
-    reading.reject(np.isnan(values), None, lambda _: "quantity is missing on this line.")
+    reading.reject(np.isnan(values), None, lambda _: "The quantity is missing on this line.")
     for column in reading.columns.of("side"):
         values = _with_sides(reading, column, values)
     reading.warnings += _ignored_sides(reading, values)
@@ -78,11 +79,9 @@ def _ignored_sides(reading: Reading, values: Array) -> Iterator[Notice]:
         if not table.header.meanings[i] and not _NO_SIDE.search(key(name)):
             cells = {row[i] for row in table.sample if not is_none(row[i])}
             if cells and (sides := {*map(_side, cells)}) <= {1, -1} and -1 in sides:
-                message = (
-                    f"Every position was read as long, but {quoted(name)} may say otherwise. "
-                    f"If so, add columns=side:{table.header.reference(i)}."
-                )
-                yield Notice("sign_assumed", "columns", message)
+                message = f"Every position was read as long, but {quoted(name)} may say otherwise."
+                advice = Advice(table.header.mapping("side", [i], reading.query.columns), "if so")
+                yield advising(Notice("sign_assumed", "columns", message), advice)
                 return
 
 
@@ -143,14 +142,14 @@ def cross_checked(
     )
     price = prices.chosen(None)
     wrong = np.isnan(fitting.chosen(None)) & np.isfinite(price)
-    per_contract = ~misfits(abs(quantity), price, price)
+    if (wrong & ~reading.invalid & ~misfits(abs(quantity), price, price)).any():
+        message = "Some market values fit their prices only if those are for a whole contract."
+        advice = Advice({"price_per": "contract"}, "if they are")
+        reading.warnings.append(advising(Notice("looks_multiplied", "price_per", message), advice))
 
     def why(i: int) -> str:
         factors = f"{quantity[i]:.10g} × {multiplier[i]:.10g} × {price[i]:.10g}"
-        advice = " If prices are per contract, add price_per=contract." if per_contract[i] else ""
-        return (
-            f"The value, {values[i]:.10g}, is not quantity × multiplier × price, {factors}.{advice}"
-        )
+        return f"The value, {values[i]:.10g}, is not quantity × multiplier × price, {factors}."
 
     reading.reject(wrong, np.arange(wrong.size), why)
     return LinePrices(*np.where(wrong, prices, fitting))

@@ -24,7 +24,7 @@ from app.files.notation.symbols import parse_symbol
 from app.files.notation.text import key, normalized
 from app.files.query import FileQuery
 from app.files.report import MAX_SKIPPED
-from app.files.rows.sheet import MAX_COLUMNS, Row, Sheet, unreadable
+from app.files.rows.sheet import MAX_COLUMNS, Row, Sheet, file_refusal
 from app.files.sources import source_of
 from app.memory import charged
 from app.problems import Fault, ProblemError
@@ -35,6 +35,7 @@ _DATED = re.compile(
     re.IGNORECASE,
 )
 _DASHED = re.compile(r"(?<=[a-z])-(\d\d?)-(?=\d{4})", re.IGNORECASE)  # Jan-15-2027
+_ROLES = ("symbol", "quantity")  # that a table of positions needs
 _MAX_NOTE_LENGTH = 300  # A dated note is one sentence. The limit bounds the work of the pattern.
 
 
@@ -50,7 +51,9 @@ class Statement:
         """Skip a row that is in no table of positions, unless it seems to have lost its header."""
         row, _, foreign = placed
         if not foreign and any(map(parse_symbol, row.cells[:MAX_COLUMNS])):
-            raise unreadable(f"Line {row.line} has an option, but no known header is above it.")
+            raise file_refusal(
+                "no_table", f"Line {row.line} has an option, but no known header is above it."
+            )
         self.skip(row, may_be_dated=not foreign)
 
     def skip(self, row: Row, *, may_be_dated: bool) -> None:
@@ -95,7 +98,7 @@ def read_statement(sheets: list[Sheet], query: FileQuery, limit: int) -> Stateme
             statement.multipliers.append(line.multiplier or nan)
     if not table.records:
         none = f"There are no shares or options below the header on line {header.line}."
-        raise selection.refusal() or unreadable(none)
+        raise selection.refusal() or file_refusal("empty", none)
     check_shape(table)
     table.source = source_of(header.names, next(iter(statement.days.values()), ""), BROKERS)
     # No other note is read, since an account may have any name. A column of days wins over this.
@@ -122,15 +125,16 @@ def _layouts(sheet: Sheet, mapping: ColumnMapping, limit: int) -> list[Header]:
 def _no_positions(sheet: Sheet, query: FileQuery) -> ProblemError:
     header = find_header(sheet, query.columns)
     if lists_events(header.names):
-        return unreadable(
+        return file_refusal(
+            "no_table",
             f"No table of positions was found. Line {header.line} heads a list of trades or "
-            "orders, which doesn't tell what is held. Export the positions."
+            "orders, which doesn't tell what is held. Export the positions.",
         )
     message = (
         "No table of positions was found. It needs a symbol and a quantity, and lines below its "
         "header. If its columns have other names, add columns=symbol:HEADER,quantity:HEADER. "
     )
-    return ProblemError(Fault("unreadable_file", "columns", message + header.describe()))
+    return ProblemError(Fault("missing", "columns", message + header.describe(), value=_ROLES))
 
 
 def _joined(layouts: list[Header], query: FileQuery) -> tuple[Header, dict[int, list[int]]]:
@@ -146,10 +150,11 @@ def _joined(layouts: list[Header], query: FileQuery) -> tuple[Header, dict[int, 
             if place == len(names):
                 names.append(name)
     if len(names) > MAX_COLUMNS:
-        raise unreadable(f"The tables of positions have over {MAX_COLUMNS} columns between them.")
+        raise file_refusal(
+            "too_large", f"The tables of positions have over {MAX_COLUMNS} columns between them."
+        )
     header = read_header(layouts[0].line, layouts[0].separator, names, query.columns, meanings)
-    for _, name in query.columns:
-        header.find(name, "columns")
+    header.check_mapping(query.columns)
     return header, places
 
 

@@ -15,7 +15,7 @@ from app.files.contracts.reading import Reading
 from app.files.markets import LISTED_ELSEWHERE, UNITED_STATES, may_be_american
 from app.files.notation.symbols import AMERICAN
 from app.files.notation.text import comma_list, quoted
-from app.files.query import pasted
+from app.files.suggestions import Advice, advising, as_query
 from app.files.values.columns import Column, cancellable
 from app.files.values.number_column import NumberColumn
 from app.pricing.parity import group_medians
@@ -65,9 +65,12 @@ class UnderlyingInputs:
             yield Notice("mixed_underlyings", "s", message)
 
     def require(
-        self, parameter: str, values: Array, lines: Mask, what: str, more: str = ""
+        self, parameter: str, values: Array, lines: Mask, what: str, usual: float | None = None
     ) -> None:
-        """Ask for every name that lacks an input, in a parameter that keeps what it has so far."""
+        """Ask for every name that lacks an input, in a parameter that keeps what it has so far.
+
+        A `usual` value is suggested for all of them.
+        """
         lacking = np.unique(
             self._held.underlying[lines & ~self._reading.invalid & np.isnan(values)]
         )
@@ -75,21 +78,20 @@ class UnderlyingInputs:
             return
         by_name: ByName = getattr(self._query, parameter)
         names = [self._held.names[i] for i in lacking[:_MAX_NAMES_ASKED]]
-        kept = [
-            (name, value) for name, value in by_name.named if canonical_name(name) in self._numbers
-        ]
-        entries = [f"{pasted(name)}:{value:.15g}" for name, value in kept]
-        entries += [f"{pasted(name)}:{what.upper()}" for name in names]
-        message = (
-            f"{parameter} is missing: the file has no {what} for {comma_list(names)}. "
-            f"Add {parameter}={','.join(entries)} with each {what.upper()} filled in{more}."
+        kept = tuple(each for each in by_name.named if canonical_name(each[0]) in self._numbers)
+        blanks = [f"{name}:{what.upper()}" for name in names]
+        form = as_query(
+            {parameter: ",".join(filter(None, [ByName(named=kept).as_text(), *blanks]))}
         )
+        message = f"{parameter} is missing: the file has no {what} for {comma_list(names)}."
         if unknown_names := self.unknown_names(parameter):
             message += f" No position was read on {unknown_names}."
-        fault = Fault(
-            "unreadable_file", parameter, message, CONSTRAINTS[parameter].ifail, value=names
-        )
-        self._reading.add_faults(ProblemError(fault))
+        fault = Fault("missing", parameter, message, CONSTRAINTS[parameter].ifail, value=names)
+        advice = []
+        if usual is not None:
+            advice.append(Advice({parameter: ByName(usual, kept).as_text()}, "for all of those"))
+        otherwise = f"{form} with each {what.upper()} filled in"
+        self._reading.add_faults(ProblemError(advising(fault, *advice, otherwise=otherwise)))
 
     def spots(self, prices: Array, needed: Mask) -> Array:
         """The query comes first, then a column, then the price of the shares."""
@@ -125,7 +127,7 @@ class UnderlyingInputs:
         if np.isnan(q[needed]).any():
             rule = constraint_on("q", allow_negative_rates=self._query.allow_negative_rates)
             q = self._or_median(q, self._in_column("q", rule, np.isnan(q), reading.numbers.rates))
-        self.require("q", q, needed, "yield", ", or q=0 for all")
+        self.require("q", q, needed, "yield", usual=0)
         reading.warnings += suspicions("q", q)
         return q
 

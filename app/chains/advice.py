@@ -1,10 +1,9 @@
-"""Tries advice before it is given, on the start of the file, and just as it would be pasted."""
+"""Tries each suggestion before it is given, on the start of the file."""
 
-import re
 from collections.abc import Callable, Set
 from contextlib import suppress
+from datetime import date
 from itertools import islice
-from urllib.parse import parse_qsl
 
 import numpy as np
 
@@ -12,15 +11,19 @@ from app.chains.candidates import candidates
 from app.chains.chain import Chain
 from app.chains.checks.calls_and_puts import calls_against_puts, far_from_the_spot
 from app.chains.checks.quotes import against_the_file
+from app.chains.reading import ChainReading
 from app.files.contracts.missing import missing
-from app.files.contracts.reading import Reading
+from app.files.notation.dates import day_of
+from app.files.query import as_text, read_columns
+from app.files.suggestions import Advice
 from app.pricing.pairs import near_the_money
-from app.problems import Fault, ProblemError
+from app.problems import Fault, ProblemError, Suggestion
 from app.sampling import mostly
+from app.schemas.dates import parse_moment
 from app.schemas.inputs import IMPLIED
 
 Query = dict[str, str]
-Read = Callable[[Query], Reading | Chain]  # gives the reading while that has questions
+Read = Callable[[Query], ChainReading | Chain]  # gives the reading while that has questions
 
 _ORDER = ("x", "sigma", "calput", "s", "t", "as_of", "r", "q")  # Each is tried with those before.
 _MAX_TRIED = 8  # candidates for one input. Each costs several readings of the file's head.
@@ -31,36 +34,51 @@ _BLIND = {"calput": "C", "s": "1", "t": "1"}
 _AT_ODDS = ("file_disagrees", "calls_and_puts_disagree", "looks_like")
 
 
-def advised(reading: Reading, read: Read, query: Query, reported: Set[str]) -> dict[str, Fault]:
+def advised(
+    reading: ChainReading, read: Read, query: Query, reported: Set[str]
+) -> dict[str, Fault]:
     """Return the faults with the candidates that work, and the faults that those would bring up."""
-    faults, followed = dict(reading.faults), query
-    # Counting from the last day that may be the quotes' keeps it from being offered as an expiry.
-    days = re.findall(r"^as_of=([\d-]+)", "\n".join(candidates(reading, "as_of")), re.MULTILINE)
-    blind = _BLIND | {"as_of": f"{max(days, default='1970-01-01')}T23:59Z"}
+    faults, followed = dict(reading.faults), list[Suggestion]()
+    blind = _BLIND | {"as_of": f"{_last_possible_day(reading)}T23:59Z"}
     for name in sorted(reading.missing - reported, key=_ORDER.index):
-        if tried := list(islice(candidates(reading, name), _MAX_TRIED)):
-            working = (c for c in tried if _works(read, _following(followed, c), name, blind))
-            offered = list(islice(working, _MAX_OFFERED))
-            (faults[name],) = missing(reading, name, offered).faults
-            followed = _following(followed, offered[0]) if offered else followed
+        tried = list(islice(candidates(reading, name), _MAX_TRIED))
+        working = (
+            each
+            for each in tried
+            if _works(read, _following(query, [*followed, each.suggestion]), name, blind)
+        )
+        offered = list(islice(working, _MAX_OFFERED))
+        followed += [each.suggestion for each in offered[:1]]
+        if name == "q" and reading.may_imply_yields:
+            offered.append(Advice({"q": IMPLIED}, "to take it from calls and puts"))
+        (faults[name],) = missing(reading, name, *offered, has_candidates=bool(tried)).faults
     with suppress(ProblemError):
-        if followed != query and isinstance(later := read(followed), Reading):
-            return advised(later, read, followed, {*reported, *faults}) | faults
+        next_query = _following(query, followed)
+        if next_query != query and isinstance(later := read(next_query), ChainReading):
+            return advised(later, read, next_query, {*reported, *faults}) | faults
     return faults
 
 
-def _following(query: Query, candidate: str) -> Query:
-    more = dict(parse_qsl(candidate.split()[0]))
-    for name in more.keys() & {"columns", "where"}:
-        more[name] = ",".join(filter(None, (query.get(name), more[name])))
-    return query | more
+def _last_possible_day(reading: ChainReading) -> date:
+    """Counting from the last day that may be the quotes' keeps that from passing as an expiry."""
+    moments = (each.suggestion.get("as_of") for each in candidates(reading, "as_of"))
+    return max((day_of(parse_moment(each)) for each in moments if each), default=date(1970, 1, 1))
+
+
+def _following(query: Query, suggestions: list[Suggestion]) -> Query:
+    """Lay several suggestions over a query. Each `columns` adds to the others."""
+    followed = query | {name: value for each in suggestions for name, value in each.items()}
+    mappings = (read_columns(each["columns"]) for each in suggestions if "columns" in each)
+    if entries := list(dict.fromkeys(entry for mapping in mappings for entry in mapping)):
+        followed["columns"] = as_text(entries)
+    return followed
 
 
 def _works(read: Read, query: Query, name: str, blind: Query) -> bool:
     """The file must agree with itself at some usual rate and yield, and without early exercise."""
     query, stand_ins = query | {"exercise": "european", "dividends": ""}, Query()
     with suppress(ProblemError):
-        while isinstance(found := read(query | stand_ins), Reading):
+        while isinstance(found := read(query | stand_ins), ChainReading):
             asked = found.faults.keys() - stand_ins.keys()
             more = {key: value for key, value in (_NEAR_ENOUGH | blind).items() if key in asked}
             if name in found.faults or not more:  # Only the user can say how the cells are written.
@@ -92,8 +110,8 @@ def _where_premiums_meet(chain: Chain) -> str | None:
 
 
 @np.errstate(all="ignore")
-def _agrees(chain: Reading | Chain) -> bool:
-    if isinstance(chain, Reading):
+def _agrees(chain: ChainReading | Chain) -> bool:
+    if isinstance(chain, ChainReading):
         return False
     solved, premiums = chain.live(), chain.premiums.middle
     t = solved.contracts.t

@@ -7,8 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from app.files.contracts.missing import WANTED
-from app.files.contracts.reading import Reading
+from app.files.contracts.reading import NOUNS, Reading
 from app.files.layout.table import Table
 from app.files.notation.dates import date_within, day_of, is_written_date, parse_date
 from app.files.notation.headers import header_words
@@ -16,7 +15,7 @@ from app.files.notation.numbers import is_none, is_number, lenient_number
 from app.files.notation.symbols import is_type, parse_symbol, split_strike
 from app.files.notation.text import key, quoted
 from app.files.notation.units import split_tenor
-from app.files.query import pasted
+from app.files.suggestions import Advice
 from app.schemas.constraints import RATES
 
 # Parts of a header or label that make a candidate of its numbers.
@@ -36,37 +35,38 @@ _NEAR = 1.5  # An underlying's prices lie within this factor of each other, and 
 _SAMPLE_SIZE = 200  # cells of a column, or notes. A rough look will do, since a trial follows.
 
 
-def candidates(reading: Reading, name: str) -> Iterator[str]:
-    """Yield what may give an input, the likeliest first: parameters, a space and a condition."""
+def candidates(reading: Reading, name: str) -> Iterator[Advice]:
+    """Yield what may give an input, the likeliest first."""
     table = reading.columns.table
     if name in ("calput", "x", "t"):
         spare = _spare_columns(table)
-        yield from (_parameter(table, "symbol", i) for i, c in spare if any(map(parse_symbol, c)))
+        yield from (_as_role(reading, "symbol", i) for i, c in spare if any(map(parse_symbol, c)))
     if own := {"calput": _types, "s": _spots}.get(name):
-        yield from own(table)
+        yield from own(reading)
         return
     if name in ("t", "as_of"):
-        yield from _dates(table, name)
+        yield from _dates(reading, name)
     quotes = ("last",) if reading.query.vol_from == "last" else ("sigma", "mid")
     for role in {"as_of": (), "t": ("days", "years"), "sigma": quotes}.get(name, (name,)):
         for i, cells in _spare_columns(table):
             if _hints_at(role, table.header.names[i]) and _mostly_numbers(cells):
-                yield _parameter(table, role, i)
+                yield _as_role(reading, role, i)
     if name in RATES:
         yield from _rates(table, name)
 
 
-def _types(table: Table) -> Iterator[str]:
+def _types(reading: Reading) -> Iterator[Advice]:
     """A column of Cs may be anything. Types in another language can be read one at a time."""
+    table = reading.columns.table
     for i, cells in _spare_columns(table, also={"calput"}):
         if all(map(is_type, cells)):
-            yield _parameter(table, "calput", i)
+            yield _as_role(reading, "calput", i)
         elif len(set(cells)) == 2 and re.search(r"typ|call|put|art", key(table.header.names[i])):
-            kind = f"where={table.header.reference(i)}:{pasted(cells[0][:100])}"
-            yield f"calput=C&{kind} if {quoted(cells[0])} marks the calls"
+            where = table.header.selecting(i, cells[:1], reading.query.where)
+            yield Advice({"calput": "C", **where}, f"if {quoted(cells[0])} marks the calls")
 
 
-def _rates(table: Table, name: str) -> Iterator[str]:
+def _rates(table: Table, name: str) -> Iterator[Advice]:
     for line, text in _titles(table):
         hint = re.search(_HINTS[name], text.lower())
         if rate := hint and re.search(
@@ -74,11 +74,12 @@ def _rates(table: Table, name: str) -> Iterator[str]:
         ):
             in_percent = rate[2] or float(rate[1]) >= 1
             value = float(rate[1]) / (100 if in_percent else 1)
-            yield f"{name}={value:.10g} if line {line} gives it"
+            yield Advice({name: f"{value:.10g}"}, f"if line {line} gives it")
 
 
-def _spots(table: Table) -> Iterator[str]:
+def _spots(reading: Reading) -> Iterator[Advice]:
     """An underlying's price is hinted at by its header, or lies among the strikes."""
+    table = reading.columns.table
     cells = [row[table.header.contract_columns[0]].strip() for row in table.sample]
     strikes = [
         s.strike if (s := parse_symbol(c)) else lenient_number(split_strike(c)[0]) for c in cells
@@ -91,14 +92,15 @@ def _spots(table: Table) -> Iterator[str]:
             steady = low <= min(values) and max(values) <= min(high, min(values) * _NEAR)
             name = " ".join(header_words(table.header.names[i]))
             if _hints_at("s", name) or (steady and name and not _NO_HINTS.search(name)):
-                yield _parameter(table, "s", i)
+                yield _as_role(reading, "s", i)
     for line, text in _titles(table):
         for number in _NUMBER_IN_PROSE.findall(text.replace(date_within(text) or "\0", "")):
             if low <= (value := lenient_number(number.rstrip(","))) <= high:
-                yield f"s={value:.10g} if line {line} gives it"
+                yield Advice({"s": f"{value:.10g}"}, f"if line {line} gives it")
 
 
-def _dates(table: Table, name: str) -> Iterator[str]:
+def _dates(reading: Reading, name: str) -> Iterator[Advice]:
+    table = reading.columns.table
     for i, cells in _spare_columns(table):
         header = table.header.names[i]
         counted = re.search("date|time|day|exp", key(header)) and all(map(parse_date, cells))
@@ -108,13 +110,14 @@ def _dates(table: Table, name: str) -> Iterator[str]:
         if name == "as_of" and "last" in key(header):
             # Each option last traded at a time of its own, and the quotes are no older than any.
             if days:
-                yield f"as_of={max(days)} if that, the latest under {quoted(header)}, is the day"
+                condition = f"if that, the latest under {quoted(header)}, is the day"
+                yield Advice({"as_of": str(max(days))}, condition)
         # Where no contract comes twice, many days are the contracts' own, as those of listing.
         elif name == "t" or not days or (max(days) - min(days)).days < 2 or _has_repeats(table):
-            yield _parameter(table, name, i)
+            yield _as_role(reading, name, i)
     for line, text in _titles(table):
         for moment in sorted(set(_moments_in(text))):
-            yield f"{name}={pasted(moment)} if line {line} gives the {WANTED[name][0]}"
+            yield Advice({name: moment}, f"if line {line} gives the {NOUNS[name]}")
 
 
 def _moments_in(title: str) -> Iterator[str]:
@@ -164,6 +167,7 @@ def _mostly_numbers(cells: list[str]) -> bool:
     return 2 * sum(is_number(split_tenor(cell)[0]) for cell in cells) > len(cells)
 
 
-def _parameter(table: Table, role: str, i: int) -> str:
-    name = quoted(table.header.names[i])
-    return f"columns={role}:{table.header.reference(i)} if {name} holds it"
+def _as_role(reading: Reading, role: str, i: int) -> Advice:
+    header = reading.columns.table.header
+    mapping = header.mapping(role, [i], reading.query.columns)
+    return Advice(mapping, f"if {quoted(header.names[i])} holds it")

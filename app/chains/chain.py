@@ -25,6 +25,7 @@ class Chain:
     messages: NDArray[np.object_]
 
     vol_from: VolFrom
+    vol_sources: list[str]  # each `vol_from` that the file has numbers for
     premiums: Premiums  # to imply volatilities from, or else to check the file's own
     own_sigma: Array  # the file's volatilities, also where they only serve as a check
     assumed: Mask  # priced as European, though nothing shows them to be

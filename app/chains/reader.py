@@ -14,9 +14,9 @@ from app.chains.checks.mixtures import mixtures, spot_by_strike
 from app.chains.checks.units import unit_slips
 from app.chains.contracts.details import details, sizes
 from app.chains.contracts.fillers import without_fillers
-from app.chains.contracts.forwards import forwards, no_pairs, parity_yields
+from app.chains.contracts.forwards import forwards, may_have_pairs, no_pairs, parity_yields
 from app.chains.contracts.quotes import own_deltas, own_volatilities, quotes
-from app.chains.contracts.underlyings import choice_among, maybe_american, underlyings
+from app.chains.contracts.underlyings import maybe_american, several_underlyings, underlyings
 from app.chains.layout.table import head
 from app.chains.query import ChainQuery
 from app.chains.reading import ChainReading
@@ -24,6 +24,7 @@ from app.files.contracts import inputs
 from app.files.contracts.dividends import dividends
 from app.files.contracts.expiries import expiries
 from app.files.contracts.listing import exclude, exercise, market_closed
+from app.files.contracts.quotes import volatility_sources
 from app.files.contracts.reading import Reading
 from app.files.notation.symbols import AMERICAN
 from app.files.report import report
@@ -47,7 +48,7 @@ def read_chain(file: Body, parameters: Mapping[str, str], settings: Settings) ->
         return replace(chain, details=chain.details | sizes(reading)) if query.sizes else chain
     start = [head(reading.columns.table)]
 
-    def on_trial(tried: Query) -> Reading | Chain:
+    def on_trial(tried: Query) -> ChainReading | Chain:
         return _chain(
             ChainReading(start, ChainQuery.read(tried, settings)[0], settings.max_options)
         )
@@ -55,12 +56,12 @@ def read_chain(file: Body, parameters: Mapping[str, str], settings: Settings) ->
     raise _refusal(reading, advised(reading, on_trial, dict(parameters), set()))
 
 
-def _chain(reading: ChainReading) -> Reading | Chain:
+def _chain(reading: ChainReading) -> ChainReading | Chain:
     """Return the chain, or else the reading with its questions."""
     query, columns, attempt = reading.query, reading.columns, reading.attempt
     exclude(reading)
     sign, x, s = map(attempt, (inputs.signs, inputs.strikes, _spots))
-    reading.one_sided = sign is not None and not {CALL, PUT} <= set(np.unique(sign))
+    one_sided = sign is not None and not {CALL, PUT} <= set(np.unique(sign))
     times, r = attempt(expiries), attempt(inputs.market_input, "r", query.r)
     q = (
         r
@@ -70,8 +71,10 @@ def _chain(reading: ChainReading) -> Reading | Chain:
     file_quotes, style = attempt(quotes, s), attempt(_styles)
     cash_dividends = attempt(dividends, times)
     names = underlyings(reading, x)
-    if query.q == IMPLIED and reading.one_sided:
+    if query.q == IMPLIED and one_sided:
         reading.add_faults(no_pairs())
+    if "q" in reading.missing and not one_sided:
+        reading.may_imply_yields = may_have_pairs(reading, sign, x, times)
     if (
         reading.faults
         or not (times and file_quotes and cash_dividends)
@@ -81,8 +84,9 @@ def _chain(reading: ChainReading) -> Reading | Chain:
     ):
         return reading
 
-    x = inputs.in_currency(reading, x, s)
-    contracts = Contracts(sign, x, s, times.years, file_quotes.sigma, r, q)
+    contracts = Contracts(
+        sign, inputs.in_currency(reading, x, s), s, times.years, file_quotes.sigma, r, q
+    )
     by_name = names.by_option()
     groups = forwards(times.series, by_name, contracts.s)
     premiums = file_quotes.premiums
@@ -95,7 +99,7 @@ def _chain(reading: ChainReading) -> Reading | Chain:
     assumed = priced & np.isnan(style) & maybe_american(reading, names)
     reading.messages[~priced & ~reading.invalid] = None  # Having expired is reason enough.
     reading.warnings += [
-        *unit_slips(live, premiums, times.may_be_days, query.day_count),
+        *unit_slips(reading, live, x, file_quotes, times.may_be_days),
         *mixtures(reading, live, names),
         *(spot_by_strike(live, times, by_name) if (s != s[0]).any() else ()),
         *market_closed(reading, times, priced),
@@ -120,6 +124,7 @@ def _chain(reading: ChainReading) -> Reading | Chain:
         invalid=reading.invalid,
         messages=reading.messages,
         vol_from=file_quotes.vol_from,
+        vol_sources=volatility_sources(reading),
         premiums=premiums,
         own_sigma=own_volatilities(reading) if checked else contracts.sigma,
         assumed=assumed,
@@ -149,6 +154,7 @@ def _styles(reading: ChainReading) -> Array:
 def _refusal(reading: Reading, faults: dict[str, Fault]) -> ProblemError:
     """Whoever is asked for `s` should know at once if no one price will do."""
     names = underlyings(reading, reading.attempt(inputs.strikes))
-    if "s" in faults and (choice := choice_among(reading, names, ~reading.invalid)):
-        faults["s"] = replace(faults["s"], message=f"{faults['s'].message} There are {choice}.")
+    if "s" in faults and (several := several_underlyings(reading, names, ~reading.invalid)):
+        message = f"{faults['s'].message} There are {several.in_words}"
+        faults["s"] = replace(faults["s"], message=message, value=several.names)
     return ProblemError(*faults.values())

@@ -11,6 +11,7 @@ from app.files.values.columns import Columns
 
 class ChainReading(Reading):
     query: ChainQuery
+    may_imply_yields = False  # Whether q=implied is worth suggesting, for a file without a yield.
 
     def __init__(self, sheets: list[Sheet], query: ChainQuery, max_options: int) -> None:
         table = read_table(sheets, query, max_options)

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable, Mapping
 from datetime import tzinfo
 from typing import Annotated, Any, Literal, Self, get_args
-from urllib.parse import quote
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
@@ -66,11 +65,6 @@ def check_yield_is_allowed(value: str, info: ValidationInfo) -> None:
         raise ProblemError(NO_YIELD_ON_FUTURES.conflict("q", value))
 
 
-def pasted(text: str) -> str:
-    """Return a value as advice gives it, fit to be pasted into a URL."""
-    return quote(text, safe="()/:", errors="replace")
-
-
 def read_columns(text: str, roles: tuple[str, ...] = get_args(Role)) -> tuple[tuple[str, str], ...]:
     pairs = []
     for entry in _NEXT_COLUMN.split(text, _MAX_ENTRIES):
@@ -90,6 +84,11 @@ def _read_where(text: str) -> tuple[tuple[str, str], ...]:
         like = "like SYMBOL:NIFTY,date:2027-01-15"
         raise ValueError(f"expected up to {_MAX_ENTRIES} headers with their cells, {like}")
     return tuple((name.strip(), cell.strip()) for name, _, cell in entries)
+
+
+def can_be_written(where: tuple[tuple[str, str], ...]) -> bool:
+    """A cell such as `a, b: c` would be read back as two conditions."""
+    return len(_NEXT_CONDITION.split(as_text(where))) == len(where)
 
 
 def _read_dividends(text: str) -> tuple[tuple[Moment | float, float], ...]:

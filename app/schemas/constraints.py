@@ -193,4 +193,5 @@ def suspicions(field: str, values: Real, within: str = "") -> list[Notice]:
     # Only a lone value can be offered mended: a list may be long, and a member needs its object.
     is_lone = np.ndim(values) == 0 and "." not in field
     mended = [{field: float(f"{first / slip.divisor:.15g}")}] if is_lone else []
-    return [Notice(slip.code, field, f"{field} = {first:g} is large. {slip.advice}", mended)]
+    message = f"{field} = {first:g} is large. {slip.advice}"
+    return [Notice(slip.code, field, message, mended, echo(float(first))[0])]

@@ -39,14 +39,19 @@ _OTHER_GREEKS = {
 }
 
 
+def most_alike(word: str, known: Iterable[str]) -> str | None:
+    """Return the word of which this one may be a misspelling."""
+    return next(iter(difflib.get_close_matches(word, known, 1, _ALIKE)), None)
+
+
 def did_you_mean(word: str, known: Iterable[str]) -> str:
     """Return a sentence that names what was probably meant, or else lists what there is."""
     names = list(known)
     meanings = {alias: name for name in names for alias in _ALSO_KNOWN_AS.get(name, "").split()}
     meanings |= {name.replace("_", ""): name for name in names}
     plain = "".join(filter(str.isalnum, word[:100].lower()))
-    close = plain not in _OTHER_GREEKS and difflib.get_close_matches(plain, meanings, 1, _ALIKE)
-    return f"Did you mean {meanings[close[0]]}?" if close else f"Choose from {', '.join(names)}."
+    close = plain not in _OTHER_GREEKS and most_alike(plain, meanings)
+    return f"Did you mean {meanings[close]}?" if close else f"Choose from {', '.join(names)}."
 
 
 def unknown(name: str, known: Iterable[str], value: Any, within: str = "") -> Fault:

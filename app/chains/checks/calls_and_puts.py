@@ -4,7 +4,8 @@ import numpy as np
 
 from app.arrays import Mask
 from app.chains.chain import Chain
-from app.chains.checks.quotes import MANY, VOLATILITY_SLACK, advice
+from app.chains.checks.quotes import MANY, VOLATILITY_SLACK, with_remedies
+from app.files.suggestions import Advice, advising
 from app.pricing.contracts import Contracts
 from app.pricing.option_set import OptionSet
 from app.pricing.pairs import NEAREST, near_the_money
@@ -50,9 +51,9 @@ def calls_against_puts(chain: Chain, solved: OptionSet, threads: int) -> list[No
         message = (
             f"Near the money, {dearer} have higher volatilities than the spreads allow, at "
             f"{off.sum():,} of the {off.size:,} expiries compared. So the spot, yield or time is "
-            f"wrong. {advice(chain)}"
+            "wrong."
         )
-        return [Notice("calls_and_puts_disagree", "q", message)]
+        return [with_remedies(chain, Notice("calls_and_puts_disagree", "q", message))]
     return []
 
 
@@ -70,6 +71,7 @@ def spot_against_forward(chain: Chain, live: Contracts) -> list[Notice]:
     spot = live.s[first] * np.exp(-live.q[first] * live.t[first])
     message = (
         f"The first expiry's quotes put the spot near {spot:.5g}, and with early exercise no yield "
-        "makes up for that. Correct s, or add the dividends that are due."
+        "makes up for that."
     )
-    return [Notice("file_disagrees", "s", message)]
+    warning, advice = Notice("file_disagrees", "s", message), Advice({"s": f"{spot:.5g}"})
+    return [advising(warning, advice, otherwise="the dividends that are due")]

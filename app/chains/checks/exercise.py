@@ -9,6 +9,7 @@ from app.arrays import Mask
 from app.chains.chain import Chain
 from app.chains.contracts.underlyings import UnderlyingNames
 from app.files.notation.text import quoted
+from app.files.suggestions import Advice, advising
 from app.pricing.contracts import PLAIN
 from app.pricing.option_set import OptionSet
 from app.problems import Notice
@@ -50,8 +51,9 @@ def priced_as_american(chain: Chain, live: OptionSet, threads: int) -> list[Noti
 
 
 def _assumed(evidence: str) -> Notice:
-    message = (
-        f"The options were priced as European, but {evidence}. Add exercise=american, with "
-        "dividends if any are due, or exercise=european to keep them so."
+    message = f"The options were priced as European, but {evidence}."
+    return advising(
+        Notice("exercise_assumed", "exercise", message),
+        Advice({"exercise": "american"}, "with dividends if any are due"),
+        Advice({"exercise": "european"}, "to keep them so"),
     )
-    return Notice("exercise_assumed", "exercise", message)

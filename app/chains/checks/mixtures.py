@@ -6,11 +6,12 @@ from datetime import UTC, date, datetime, time, timedelta
 import numpy as np
 
 from app.arrays import Indices, Mask
-from app.chains.contracts.underlyings import UnderlyingNames, choice_among
+from app.chains.contracts.underlyings import UnderlyingNames, several_underlyings
 from app.files.contracts.expiries import TimesToExpiry, quote_dates_in_file
 from app.files.contracts.reading import Reading
-from app.files.notation.dates import ORDERS, day_of, has_date
-from app.files.notation.text import comma_list, quoted
+from app.files.notation.dates import day_of, has_date
+from app.files.notation.text import MAX_LISTED, comma_list, quoted
+from app.files.suggestions import as_query
 from app.files.values.columns import cancellable
 from app.pricing.contracts import CALL, PUT, Contracts
 from app.pricing.pairs import along_strikes
@@ -29,13 +30,14 @@ def mixtures(reading: Reading, live: Contracts, names: UnderlyingNames) -> list[
     if not to_fit and np.unique(live.s[priced]).size != 1:
         return []
     subject, found = "One surface can't serve" if to_fit else "One s serves", []
-    if choice := choice_among(reading, names, priced):
-        found.append(Notice("mixed_underlyings", "where", f"{subject} {choice}."))
+    if several := several_underlyings(reading, names, priced):
+        message = f"{subject} {several.in_words}"
+        found.append(Notice("mixed_underlyings", "where", message, several.suggestions))
         # So that both pieces of advice can be followed, the day must be one that this name has.
         chosen = priced & (names.by_option() == names.commonest(priced))
     found += [*_dated_headings(reading), *_mixed_dates(reading, live, chosen, subject)]
     if to_fit and found:
-        raise ProblemError(*(Fault("unreadable_file", each.field, each.message) for each in found))
+        raise ProblemError(*(Fault(**vars(each)) for each in found))
     return found
 
 
@@ -92,15 +94,19 @@ def _mixed_dates(reading: Reading, live: Contracts, chosen: Mask, subject: str) 
     contracts = np.column_stack([live.sign, live.x, live.t])[priced]
     if reading.query.as_of and len(np.unique(contracts, axis=0)) == len(contracts):
         return
-    advice = "Send each as a file of its own"
-    if indices := dates.column.indices:
-        header = reading.columns.table.header.reference(max(indices))
-        latest = max(map(day_of, dates.among(chosen)), default=days[-1])
-        advice = f"Choose one, as by where={header}:{latest}"
-        if order := next((o for o, name in ORDERS.items() if name in (dates.form or "")), None):
-            advice += f"&date_order={order}"
     message = f"{subject} the quotes of {len(days):,} days: {comma_list(list(map(str, days)))}."
-    yield Notice("mixed_dates", "where", f"{message} {advice}.")
+    if not (indices := dates.column.indices):
+        yield Notice("mixed_dates", "where", f"{message} Send each as a file of its own.")
+        return
+    header, where = reading.columns.table.header, reading.query.where
+    order = {"date_order": dates.order} if dates.order else {}
+    latest_first = sorted(set(map(day_of, dates.among(chosen))) or days, reverse=True)
+    suggestions = [
+        {**header.selecting(max(indices), [str(day)], where), **order}
+        for day in latest_first[:MAX_LISTED]
+    ]
+    advice = f"Choose one, as by {as_query(suggestions[0])}."
+    yield Notice("mixed_dates", "where", f"{message} {advice}", suggestions)
 
 
 def _instant(moment: date) -> datetime:

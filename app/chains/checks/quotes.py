@@ -1,11 +1,15 @@
 """Holds the results against the file's own quotes and deltas."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from app.arrays import Mask
 from app.chains.chain import Chain
+from app.files.suggestions import Advice, advising
 from app.pricing.implied import implied_volatility
 from app.pricing.option_set import OptionSet
+from app.pricing.pairs import near_the_money
 from app.problems import Notice
 from app.sampling import sample
 from app.schemas.inputs import IMPLIED
@@ -48,8 +52,8 @@ def against_the_file(chain: Chain, solved: OptionSet, threads: int) -> list[Noti
         found.append(f"{apart:.0%} of the deltas are over {_DELTA_SLACK} from the file's own")
     if not found:
         return []
-    message = f"Among the options that can tell, {', and '.join(found)}. {advice(chain)}"
-    return [Notice("file_disagrees", "s", message)]
+    message = f"Among the options that can tell, {', and '.join(found)}."
+    return [with_remedies(chain, Notice("file_disagrees", "s", message))]
 
 
 def _share(off: Mask, sensitive: Mask, compared: Mask) -> float:
@@ -58,26 +62,27 @@ def _share(off: Mask, sensitive: Mask, compared: Mask) -> float:
     return float(off.sum() / max((off | sensitive).sum(), off.size * MANY, 1))
 
 
-def advice(chain: Chain) -> str:
+def with_remedies(chain: Chain, warning: Notice) -> Notice:
     """Say what to try when the spot, yield or time seems wrong, after any known cause."""
     causes = dict.fromkeys(each.code for each in chain.warnings if each.code != "encoding_assumed")
-    signs = chain.as_read.contracts.sign[chain.premiums.middle > 0]
-    paired = (signs > 0).any() and (signs < 0).any()
-    remedy = "Check s, r, q and as_of"
-    if paired and chain.query.q != IMPLIED and chain.query.model == "bsm":
-        remedy = (
-            "Check s and as_of, or send q=implied to take each expiry's forward from the quotes"
-        )
-    elif chain.query.model == "black76":
-        remedy = "Check as_of, and that s is the future of each expiry"
-    if chain.assumed.any():  # Early exercise would hide in an implied yield.
-        remedy = f"If the options are American, first add exercise=american. {remedy}"
+    sentences = [warning.message]
+    if causes:
+        sentences.append(f"The cause may be in {' or '.join(causes)}.")
+    if chain.query.model == "black76":
+        sentences.append("Check as_of, and that s is the future of each expiry.")
+    else:
+        sentences.append("Check s, r, q and as_of.")
+    advice = []
+    if chain.assumed.any():  # First, since early exercise would hide in an implied yield.
+        advice.append(Advice({"exercise": "american"}, "first if the options are American"))
+    calls, _ = near_the_money(chain.live().contracts, chain.premiums.middle, chain.forwards)
+    if calls.size and chain.query.q != IMPLIED and chain.query.model == "bsm":
+        advice.append(Advice({"q": IMPLIED}, "to take each expiry's forward from the quotes"))
     if chain.vol_from == "iv" and chain.premiums.kind:
         kind = "last" if chain.premiums.kind == "last" else "mid"
-        remedy += (
-            f". Only if those are right, and the file's volatilities at fault, send vol_from={kind}"
-        )
-    return f"The cause may be in {' or '.join(causes)}. {remedy}." if causes else f"{remedy}."
+        condition = "only if all that is right, and the file's volatilities are at fault"
+        advice.append(Advice({"vol_from": kind}, condition))
+    return advising(replace(warning, message=" ".join(sentences)), *advice)
 
 
 @np.errstate(all="ignore")
@@ -94,8 +99,8 @@ def unused(chain: Chain, live: OptionSet, threads: int) -> list[Notice]:
     )
     if rows.size and np.isfinite(live.take(rows).implied(middle[rows], threads).sigma).any():
         message = (
-            f"The file has a bid and an ask but no volatility for {left.sum():,} of its options. "
-            "Add vol_from=mid to imply every volatility from those."
+            f"The file has a bid and an ask but no volatility for {left.sum():,} of its options."
         )
-        return [Notice("quotes_unused", "vol_from", message)]
+        advice = Advice({"vol_from": "mid"}, "to imply every volatility from those")
+        return [advising(Notice("quotes_unused", "vol_from", message), advice)]
     return []

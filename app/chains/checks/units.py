@@ -5,8 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from app.arrays import Array
-from app.chains.contracts.premiums import Premiums
+from app.chains.contracts.quotes import Quotes
+from app.files.contracts.reading import Reading
 from app.files.notation.text import quoted
+from app.files.suggestions import Advice, advising
 from app.files.values.columns import Column
 from app.pricing.contracts import Contracts
 from app.pricing.implied import implied_volatility
@@ -25,36 +27,38 @@ _USUAL_VOLATILITY = 0.25  # Days and years differ 19-fold in volatility, so they
 
 @np.errstate(all="ignore")
 def unit_slips(
-    live: Contracts, premiums: Premiums, may_be_days: Column | None, day_count: str
+    reading: Reading, live: Contracts, as_written: Array, quotes: Quotes, may_be_days: Column | None
 ) -> list[Notice]:
-    """Check the contracts that can be priced; the others are NaN."""
-    found = [*_volatilities(live), *_strikes(live)]
+    """Check the contracts that can be priced; the others are NaN. `as_written` are the strikes."""
+    premiums = quotes.premiums
+    found = [*_volatilities(live, quotes), *_strikes(live, as_written)]
     if (rows := sample(np.isfinite(live.t) & (premiums.middle > 0))).size:
         some, prices = Contracts(*(each[rows] for each in live)), premiums.middle[rows]
-        days = list(_days(some, prices, may_be_days, day_count)) if may_be_days else []
+        days = list(_days(reading, some, prices, may_be_days)) if may_be_days else []
         # Days explain odd premiums too.
         found += days or _premiums(some, prices, in_coin=bool(premiums.in_coin.any()))
     return found
 
 
-def _volatilities(live: Contracts) -> list[Notice]:
+def _volatilities(live: Contracts, quotes: Quotes) -> list[Notice]:
     """Far from the money, a tick makes any volatility. So judge the middle one, and those near."""
     if not (known := np.isfinite(live.sigma)).any():
         return []
     middle = np.median(live.sigma[known])
     near = abs(np.log(live.x / live.s)) < middle * np.sqrt(live.t)
-    return suspicions("sigma", np.append(middle, live.sigma[known & near]))
+    found = suspicions("sigma", np.append(middle, live.sigma[known & near]))
+    advice = Advice({"vol_unit": "percent"}, "if they are in percent")
+    return [advising(each, advice) for each in found] if quotes.unit == "decimal" else found
 
 
-def _strikes(live: Contracts) -> Iterator[Notice]:
-    decades = np.log10(live.x / live.s)[np.isfinite(live.t)]
-    if mostly(abs(decades) > np.log10(_MAX_MONEYNESS)):
-        divisor = f"{10 ** np.round(np.median(decades)):g}".replace("+", "")
-        message = (
-            f"Most strikes are not within a factor of {_MAX_MONEYNESS} of s. Correct s, or add "
-            f"strike_divisor={divisor} if they are in another unit."
-        )
-        yield Notice(_CURRENCY, "x", message)
+def _strikes(live: Contracts, as_written: Array) -> Iterator[Notice]:
+    priced = np.isfinite(live.t)
+    if mostly(abs(np.log10(live.x / live.s))[priced] > np.log10(_MAX_MONEYNESS)):
+        divisor = 10 ** np.round(np.median(np.log10(as_written / live.s)[priced]))
+        message = f"Most strikes are not within a factor of {_MAX_MONEYNESS} of s. Check s."
+        advice = Advice({"strike_divisor": f"{divisor:g}"}, "if they are in another unit")
+        warning = Notice(_CURRENCY, "x", message)
+        yield advising(warning, advice) if 0 < divisor < np.inf else warning
 
 
 def _premiums(contracts: Contracts, prices: Array, *, in_coin: bool) -> Iterator[Notice]:
@@ -68,19 +72,23 @@ def _premiums(contracts: Contracts, prices: Array, *, in_coin: bool) -> Iterator
 
     if not implausible(prices):
         return
-    advice = "Check s, or use the file's own volatilities if it has any, by vol_from=iv"
-    if in_coin:
-        advice = "If they are not in coin, add premium_in=currency"
-    elif not implausible(prices * contracts.s):
-        advice = "If they are in coin, add premium_in=underlying"
     message = (
         "Most premiums are far too large or small for their options, as if in another currency "
-        f"than the strikes. Nothing implied from them holds. {advice}."
+        "than the strikes. Nothing implied from them holds."
     )
-    yield Notice(_CURRENCY, "p", message)
+    warning = Notice(_CURRENCY, "p", message)
+    if in_coin:
+        yield advising(warning, Advice({"premium_in": "currency"}, "if they are not in coin"))
+    elif not implausible(prices * contracts.s):
+        yield advising(warning, Advice({"premium_in": "underlying"}, "if they are in coin"))
+    else:
+        remedy = "Check s, or use the file's own volatilities if it has any."
+        yield Notice(_CURRENCY, "p", f"{message} {remedy}")
 
 
-def _days(contracts: Contracts, prices: Array, column: Column, day_count: str) -> Iterator[Notice]:
+def _days(
+    reading: Reading, contracts: Contracts, prices: Array, column: Column
+) -> Iterator[Notice]:
     """Compare the volatilities that each unit implies with the file's own, or with a usual one."""
     expected = np.where(np.isfinite(contracts.sigma), contracts.sigma, _USUAL_VOLATILITY)
 
@@ -88,9 +96,10 @@ def _days(contracts: Contracts, prices: Array, column: Column, day_count: str) -
         sigma = implied_volatility(contracts._replace(t=years), prices).sigma
         return float(np.median(np.nan_to_num(abs(np.log(sigma / expected)), nan=np.inf)))
 
-    if misfit(contracts.t / DAYS_PER_YEAR[day_count]) < misfit(contracts.t):
+    if misfit(contracts.t / DAYS_PER_YEAR[reading.query.day_count]) < misfit(contracts.t):
         message = (
             f"The whole numbers under {quoted(column.header)} were read as years, but the quotes "
-            f"make more sense if they are days. If so, add {column.named_as('days')}."
+            "make more sense if they are days."
         )
-        yield Notice("looks_like_days", "t", message)
+        advice = reading.columns.as_role(column, "days", "if so")
+        yield advising(Notice("looks_like_days", "t", message), *advice)

@@ -3,8 +3,11 @@
 import numpy as np
 
 from app.arrays import Array, Indices
+from app.files.contracts.expiries import TimesToExpiry
+from app.files.contracts.quotes import volatility_sources
 from app.files.contracts.reading import Reading
-from app.pricing.contracts import Contracts
+from app.files.suggestions import Advice, advising
+from app.pricing.contracts import CALL, PUT, Contracts
 from app.pricing.parity import implied_yield
 from app.problems import ProblemError
 from app.schemas.constraints import CONSTRAINTS
@@ -35,10 +38,25 @@ def parity_yields(reading: Reading, live: Contracts, premiums: Array, groups: In
     reading.record_origin("q", "parity")
     if reading.query.vol_from == "surface":  # Such an expiry leans on those beside it.
         return with_gaps_filled(q, live.t)
-    reading.reject(unknown, None, lambda _: f"q can't be implied for this expiry: {_NEEDS}.")
+    reading.reject(unknown, None, lambda _: f"No yield is implied for this expiry: {_NEEDS}.")
     return q
 
 
 def no_pairs() -> ProblemError:
-    advice = f"{_NEEDS}, and the file has none. Give q a number"
-    return ProblemError(CONSTRAINTS["q"].fault("q", IMPLIED, why=advice))
+    why = f"{_NEEDS}, and the file has none"
+    fault = CONSTRAINTS["q"].fault("q", IMPLIED, why=why, code="no_pairs")
+    return ProblemError(advising(fault, Advice({"q": "0"}, "for none"), otherwise="another q"))
+
+
+def may_have_pairs(
+    reading: Reading, sign: Array | None, x: Array | None, times: TimesToExpiry | None
+) -> bool:
+    """Tell whether the file has premiums, and calls and puts share strikes as far as is known."""
+    if {"mid", "last"}.isdisjoint(volatility_sources(reading)):
+        return False
+    if sign is None or x is None:
+        return True
+    contracts = np.unique(x, return_inverse=True)[1]
+    if times:
+        contracts += x.size * np.unique(times.series, return_inverse=True)[1]
+    return bool(np.isin(contracts[sign == CALL], contracts[sign == PUT]).any())

@@ -12,6 +12,7 @@ from app.files.contracts.quotes import premium_units
 from app.files.contracts.reading import Reading, first_read
 from app.files.notation.numbers import is_none, lenient_number
 from app.files.notation.text import key, quoted
+from app.files.suggestions import Advice
 from app.files.values.columns import Column
 from app.files.values.number_column import NumberColumn
 
@@ -82,7 +83,7 @@ def _settled_if_untraded(reading: Reading, last: NumberColumn) -> NumberColumn:
         texts=[text for each in (own, other) for text in each.texts],
         codes=np.where(stale, len(own.texts) + other.codes, own.codes),
     )
-    return NumberColumn(column, np.concatenate([last.values, settlement.values]), last.form)
+    return last._replace(column=column, values=np.concatenate([last.values, settlement.values]))
 
 
 def check_lone_price(reading: Reading, prices: PriceColumns, spots: Array | None) -> None:
@@ -95,15 +96,15 @@ def check_lone_price(reading: Reading, prices: PriceColumns, spots: Array | None
         word in key(column.header) for word in ("price", "premium", "quote")
     ):
         return
-    own = f"{column.named_as(role)} if it is the premium per unit of the underlying"
+    own = reading.columns.as_role(column, role, "if it is the premium per unit of the underlying")
     if spots is not None and _mostly_within(values, spots, _NEAR_SPOT):
-        choices = f"{column.named_as('s')} if it is the underlying's price, or {own}"
-        raise column.question("columns", "most prices are close to s", choices)
+        as_spot = reading.columns.as_role(column, "s", "if it is the underlying's price")
+        raise column.question("columns", "most prices are close to s", *as_spot, *own)
     others = (each for each in _columns(reading, "last") if each.indices != column.indices)
     last = first_read(others, reading.numbers.amounts) if role == "mid" else None
     if last and _mostly_within(values, last.by_option(), _FAR_FROM_LAST) is False:
         ambiguity = f"most prices are far from those under {quoted(last.column.header)}"
-        raise column.question("columns", ambiguity, f"vol_from=last, or {own}")
+        raise column.question("columns", ambiguity, Advice({"vol_from": "last"}), *own)
 
 
 def _mostly_within(prices: Array, others: Array, factor: float) -> bool | None:

@@ -17,6 +17,7 @@ from app.files.contracts.missing import missing
 from app.files.contracts.quotes import PREMIUM, take_volatilities, volatilities
 from app.files.contracts.reading import Reading
 from app.files.query import VolFrom
+from app.files.suggestions import Advice, advising
 from app.files.values.columns import Column
 from app.files.values.number_column import NumberColumn
 from app.problems import Fault, ProblemError
@@ -38,6 +39,7 @@ class Quotes(NamedTuple):
     sigma: Array
     premiums: Premiums
     volatilities: Column | None = None  # the file's own, if they are used
+    unit: str | None = None  # that those were read in
 
 
 def quotes(reading: ChainReading, spots: Array | None) -> Quotes:
@@ -54,7 +56,9 @@ def quotes(reading: ChainReading, spots: Array | None) -> Quotes:
         reading.record_origin(
             "premium_in", "query" if query.premium_in else "layout", form="underlying"
         )
-    return Quotes(vol_from, sigma, found, vols.column if vols else None)
+    if vols:
+        return Quotes(vol_from, sigma, found, vols.column, vols.unit)
+    return Quotes(vol_from, sigma, found)
 
 
 def _to_imply_from(reading: Reading, vol_from: VolFrom, spots: Array | None) -> PriceColumns:
@@ -81,8 +85,8 @@ def _to_compare(reading: ChainReading, spots: Array | None) -> PriceColumns:
         return reading.unless_ambiguous(_any_prices) or {}
     prices = _any_prices(reading)
     check_lone_price(reading, prices, spots)
-    for role, (column, _, form) in prices.items():
-        reading.record_origin(role, column.origin, column.header, form)
+    for role, each in prices.items():
+        reading.record_origin(role, each.column.origin, each.column.header, each.form)
     return prices
 
 
@@ -112,9 +116,7 @@ def _no_quotes(reading: Reading, kind: str) -> ProblemError:
     present = {"iv": "sigma" in reading.columns.table.header.roles}
     present |= {each: bool(find_prices(reading, each)) for each in ("mid", "last")}
     what, columns = _COLUMNS[kind]
-    if others := [f"vol_from={name}" for name, found in present.items() if found and name != kind]:
-        message = (
-            f"No column is known to hold {what}. Add {' or '.join(others)}, or columns={columns}."
-        )
-        return ProblemError(Fault("unreadable_file", "vol_from", message))
+    if others := [Advice({"vol_from": name}) for name in present if present[name] and name != kind]:
+        fault = Fault("missing", "vol_from", f"No column is known to hold {what}.")
+        return ProblemError(advising(fault, *others, otherwise=f"columns={columns}"))
     return missing(reading, "sigma")

@@ -9,9 +9,10 @@ from app.files.contracts.reading import Reading
 from app.files.layout.header import DIGIT
 from app.files.markets import UNDERLYING_OF, may_be_american
 from app.files.notation.numbers import is_none, is_number
-from app.files.notation.text import MAX_LISTED, comma_list, key, quoted
-from app.files.query import pasted
+from app.files.notation.text import MAX_LISTED, MAX_TEXT_LENGTH, comma_list, key, quoted
+from app.files.suggestions import as_query
 from app.files.values.columns import Column, cancellable
+from app.problems import Suggestion
 
 
 class UnderlyingNames(NamedTuple):
@@ -26,6 +27,12 @@ class UnderlyingNames(NamedTuple):
     def commonest(self, options: Mask) -> int:
         """Return the family that most of the options have, leaving out those without a name."""
         return int(np.bincount(self.by_option()[options], minlength=2)[1:].argmax()) + 1
+
+
+class SeveralUnderlyings(NamedTuple):
+    names: list[str]
+    suggestions: list[Suggestion]
+    in_words: str  # the end of a sentence, and the advice
 
 
 def underlyings(reading: Reading, strikes: Array | None) -> UnderlyingNames:
@@ -56,8 +63,10 @@ def _has_names(reading: Reading, column: Column, strikes: Array | None) -> bool:
     return len(contracts) > len(column.texts)  # A name goes with several strikes.
 
 
-def choice_among(reading: Reading, found: UnderlyingNames, options: Mask) -> str | None:
-    """If the options have several underlyings, list them, with a `where` for the commonest."""
+def several_underlyings(
+    reading: Reading, found: UnderlyingNames, options: Mask
+) -> SeveralUnderlyings | None:
+    """If the options have several underlyings, name some, each with the `where` that keeps it."""
     column, families = found
     present = np.unique(column.codes[options & (found.by_option() > 0)])
     distinct, first = np.unique(families[present], return_index=True)
@@ -65,15 +74,23 @@ def choice_among(reading: Reading, found: UnderlyingNames, options: Mask) -> str
         return None
 
     def name(i: int) -> str:
-        return column.texts[i].upper() if column.origin == "symbol" else column.texts[i]
+        text: str = column.texts[i][:MAX_TEXT_LENGTH]
+        return text.upper() if column.origin == "symbol" else text
 
-    listed = comma_list([quoted(name(i)) for i in present[np.sort(first)][: MAX_LISTED + 1]])
+    def selecting(family: int) -> Suggestion:
+        cells = map(name, present[families[present] == family][:MAX_LISTED])
+        header = reading.columns.table.header
+        return header.selecting(max(column.indices), cells, reading.query.where)
+
+    in_order = present[np.sort(first)][: MAX_LISTED + 1]
+    names = list(map(name, in_order))
+    counted = f"{distinct.size:,} underlyings: {comma_list(list(map(quoted, names)))}."
     if not column.indices:
-        return f"{distinct.size:,} underlyings: {listed}. Send each as a file of its own"
-    header = reading.columns.table.header.reference(max(column.indices))
-    own = present[families[present] == found.commonest(options)][:MAX_LISTED]
-    where = ",".join(f"{header}:{pasted(name(i)[:100])}" for i in own)
-    return f"{distinct.size:,} underlyings: {listed}. Choose one, as by where={where}"
+        return SeveralUnderlyings(names, [], f"{counted} Send each as a file of its own.")
+    commonest_first = list(dict.fromkeys([found.commonest(options), *families[in_order]]))
+    suggestions = list(map(selecting, commonest_first[:MAX_LISTED]))
+    advice = f"Choose one, as by {as_query(suggestions[0])}."
+    return SeveralUnderlyings(names, suggestions, f"{counted} {advice}")
 
 
 def maybe_american(reading: Reading, names: UnderlyingNames) -> Mask:

@@ -14,7 +14,7 @@ from app.files.notation.headers import AUXILIARY, Meaning
 from app.files.notation.numbers import is_none, lenient_number
 from app.files.notation.symbols import is_type, parse_symbol, parse_type
 from app.files.notation.text import words
-from app.files.rows.sheet import unreadable
+from app.files.rows.sheet import file_refusal
 from app.files.values.columns import IndicesByMeaning, Side, cancellable
 from app.formats.records import unpack
 from app.pricing.contracts import CALL, PUT
@@ -134,9 +134,10 @@ def _first_sign(table: Table, first: IndicesByMeaning, second: IndicesByMeaning)
     by_prices = (CALL if slopes[0] < 0 else PUT) if slopes[0] * slopes[1] < 0 else None
     by_banner = SIGNS[banner[0]] if (banner := _banner(table)) else None
     if by_prices and by_banner and by_prices != by_banner:
-        raise unreadable(
+        raise file_refusal(
+            "conflict",
             f"The row above the header has the {banner[0]}s first, but the prices run the other "
-            "way: a call's falls as the strike rises. Correct that row, or delete it."
+            "way: a call's falls as the strike rises. Correct that row, or delete it.",
         )
     return by_banner or by_prices or CALL
 

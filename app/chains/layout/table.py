@@ -14,7 +14,7 @@ from app.files.notation.numbers import is_number
 from app.files.notation.symbols import parse_symbol, split_strike
 from app.files.notation.text import key, normalized
 from app.files.query import FileQuery
-from app.files.rows.sheet import MAX_COLUMNS, Row, Sheet, unreadable
+from app.files.rows.sheet import MAX_COLUMNS, Row, Sheet, file_refusal
 from app.files.sources import Source, source_of
 from app.formats.records import BREAK, pack
 from app.problems import ProblemError
@@ -75,10 +75,11 @@ def _vendor(table: Table) -> Source:
 
 def _no_options(table: Table) -> ProblemError:
     if not table.header.roles & {"x", "symbol"}:
-        return unreadable(f"No table of options was found. {table.header.describe()}")
-    return unreadable(
+        return file_refusal("no_table", f"No table of options was found. {table.header.describe()}")
+    return file_refusal(
+        "empty",
         f"There are no options below the header on line {table.header.line}. If the file has some, "
-        "were its line ends lost? curl keeps them with --data-binary, but not with -d."
+        "were its line ends lost? curl keeps them with --data-binary, but not with -d.",
     )
 
 
@@ -103,13 +104,16 @@ def _add_note(table: Table, row: Row, mapping: ColumnMapping) -> None:
         cells.pop()
     table.noted += len(cells) + 1
     if table.noted > _MAX_NOTE_CELLS:
-        raise unreadable(f"By line {row.line}, too many lines hold text but no option.")
+        raise file_refusal(
+            "too_large", f"By line {row.line}, too many lines hold text but no option."
+        )
     if row.line > header.line and table.records:
         roles = read_header(row.line, header.separator, cells, mapping).roles - AUXILIARY
         if "x" in roles and len(roles) > 1 and not repeats(header, cells):
-            raise unreadable(
+            raise file_refusal(
+                "wrong_shape",
                 f"Line {row.line} starts a table with other columns than those on line "
-                f"{header.line}. Send each table as a file of its own."
+                f"{header.line}. Send each table as a file of its own.",
             )
     if row.line != header.line:
         table.notes.append(Row(row.line, cells))

@@ -128,7 +128,7 @@ def _count_years(reading: Reading, starts: DateColumn, ends: DateColumn) -> Time
 
 def take_dates(reading: Reading, name: str, dates: DateColumn) -> DateColumn:
     """Return the dates with a zone for each time, and reject the options that have no date."""
-    column, moments, form, ambiguity = dates
+    column, moments, form, ambiguity, _ = dates
     if ambiguity:
         reading.add_faults(ambiguity)
     reading.use(name, column, form)

@@ -1,15 +1,15 @@
 """Rejects the options whose expiry is belied by something else on their line."""
 
 from calendar import SATURDAY
+from functools import partial
 
 import numpy as np
 
-from app.files.contracts.reading import Reading, cell_fault
+from app.files.contracts.reading import Reading, cell_fault, describe_conflict
 from app.files.notation.dates import parse_date
 from app.files.notation.numbers import is_number
 from app.files.values.columns import cancellable
 from app.files.values.date_column import DateColumn
-from app.schemas.constraints import Constraint
 
 
 def check_against_symbols(reading: Reading, dates: DateColumn) -> None:
@@ -23,8 +23,7 @@ def check_against_symbols(reading: Reading, dates: DateColumn) -> None:
     )
     slack = 1 + ((theirs - 1) % 7 == SATURDAY)
     differ = abs(own[dates.column.codes] - theirs[column.codes]) > slack[column.codes]
-    rule = Constraint(None, "it disagrees with the line's expiry")
-    reading.reject(differ, column.codes, lambda i: rule.fault("symbol", column.texts[i]).message)
+    reading.reject(differ, column.codes, partial(describe_conflict, "t", column))
 
 
 def check_against_cells(reading: Reading, headings: DateColumn) -> None:

@@ -2,18 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 
 import numpy as np
 
 from app.arrays import Array
-from app.files.contracts.missing import WANTED, missing
-from app.files.contracts.reading import Reading, first_read
+from app.files.contracts.missing import missing
+from app.files.contracts.reading import Reading, describe_conflict, first_read
 from app.files.notation.symbols import parse_type, split_strike
+from app.files.suggestions import Advice, advising
 from app.files.values.columns import Column
-from app.files.values.number_column import NumberColumn
+from app.files.values.number_column import NumberColumn, stated_unit
 from app.problems import Fault, ProblemError
-from app.schemas.constraints import CONSTRAINTS, RATES, Constraint, constraint_on, suspicions
+from app.schemas.constraints import CONSTRAINTS, RATES, constraint_on, suspicions
 
 _SYMBOL_PRECISION = 0.001  # A symbol's strike has three decimals.
 
@@ -23,7 +25,7 @@ def signs(reading: Reading) -> Array:
     by_side = [side.sign for side in columns.sides]
     if given is not None and len(by_side) == 2:
         message = "Each line of the file has both a call and a put. Leave calput out."
-        raise ProblemError(Fault("unreadable_file", "calput", message))
+        raise ProblemError(Fault("conflict", "calput", message, suggestions=[{"calput": None}]))
     if given is not None:
         return reading.constant("calput", given)
     if by_side[0]:
@@ -82,7 +84,7 @@ def in_currency(reading: Reading, strikes: Array, spots: Array) -> Array:
         return strikes
     reading.record_origin("strike_divisor", "query" if given else "layout", form=f"{divisor:g}")
     divided, constraint = strikes / divisor, CONSTRAINTS["x"]
-    why = f"x is out of range once divided: {constraint.rule}."
+    why = f"The strike is out of range once divided: {constraint.rule}."
     reading.reject(~constraint.admits(divided), None, lambda _: why)
     return divided
 
@@ -111,7 +113,10 @@ def market_input(reading: Reading, name: str, given: float | None) -> Array:
     if parsed is None:
         raise missing(reading, name)
     constraint = constraint_on(name, allow_negative_rates=reading.query.allow_negative_rates)
-    reading.warnings += suspicions(name, parsed.values)
+    # The file's own unit wins over the parameter, so only a wrong parameter can be mended.
+    mendable = reading.query.rate_unit == "decimal" and not stated_unit(parsed.column)
+    advice = [Advice({"rate_unit": "percent"}, "if they are in percent")] if mendable else []
+    reading.warnings += [advising(each, *advice) for each in suspicions(name, parsed.values)]
     return reading.take(name, parsed, constraint)
 
 
@@ -141,6 +146,4 @@ def _check_against(
     if others:
         column, expected = others.column, others.by_option()
         differ = np.all([abs(each - expected) > _SYMBOL_PRECISION for each in values], axis=0)
-        rule = Constraint(None, f"it disagrees with the line's {WANTED[name][0]}")
-        place = "symbol" if column.origin == "symbol" else "the strike's suffix"
-        reading.reject(differ, column.codes, lambda i: rule.fault(place, column.texts[i]).message)
+        reading.reject(differ, column.codes, partial(describe_conflict, name, column))

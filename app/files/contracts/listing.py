@@ -12,7 +12,7 @@ from app.files.notation.dates import day_of
 from app.files.notation.numbers import lenient_number
 from app.files.notation.symbols import parse_style
 from app.files.notation.text import quoted
-from app.files.query import pasted
+from app.files.suggestions import Advice, advising
 from app.files.values.columns import Column
 from app.files.values.number_column import NumberColumn
 from app.problems import Notice
@@ -77,10 +77,11 @@ def market_closed(reading: Reading, times: TimesToExpiry, priced: Mask) -> Itera
         if exchange.is_shut(day := day_of(local)):
             session = exchange.last_session(day)
             close = datetime.combine(session, exchange.close_on(session))
-            as_of = session if day == local else pasted(close.isoformat(timespec="minutes"))
+            as_of = str(session) if day == local else close.isoformat(timespec="minutes")
             message = (
                 f"The file's time is on {day:%A} {day}, when its exchange was shut, so the quotes "
-                f"are older. To count from the last close, add as_of={as_of}."
+                "are older."
             )
-            yield Notice("market_closed", "as_of", message)
+            advice = Advice({"as_of": as_of}, "to count from the last close")
+            yield advising(Notice("market_closed", "as_of", message), advice)
             return

@@ -7,7 +7,9 @@ import numpy as np
 
 from app.arrays import Array
 from app.files.contracts.reading import Reading
+from app.files.notation.numbers import lenient_number
 from app.files.notation.text import key, quoted
+from app.files.suggestions import Advice
 from app.files.values.columns import Column
 from app.files.values.number_column import NumberColumn
 from app.schemas.constraints import CONSTRAINTS
@@ -23,9 +25,30 @@ def volatilities(reading: Reading) -> NumberColumn | None:
     """Return the likeliest column, even if empty: the next may well be something else."""
     column = next(reading.columns.of("sigma"), None)
     if column and _may_be_volume(reading, column):
-        choices = "vol_from=iv for the first, or vol_from=mid or vol_from=last for the second"
-        raise column.question("vol_from", "whole numbers may be volatility or volume", choices)
+        advice = [Advice({"vol_from": "iv"}, "for the first")]
+        advice += [
+            Advice({"vol_from": each}, "for the second")
+            for each in volatility_sources(reading)
+            if each != "iv"
+        ]
+        raise column.question("vol_from", "whole numbers may be volatility or volume", *advice)
     return reading.numbers.volatilities(column) if column else None
+
+
+def volatility_sources(reading: Reading) -> list[str]:
+    """Return each `vol_from` for which a sample of the file has some number."""
+    columns = reading.columns
+
+    def has(role: str) -> bool:
+        found = (
+            at for side in columns.sides for each, at in side.columns.items() if each.role == role
+        )
+        cells = (row[i] for indices in found for i in indices for row in columns.table.sample)
+        return any(lenient_number(cell) > 0 for cell in cells)
+
+    quotes = has("mid") or ("bid" in columns.table.header.roles and has("ask"))
+    present = {"iv": has("sigma"), "mid": quotes, "last": has("last")}
+    return [name for name, found in present.items() if found]
 
 
 def _may_be_volume(reading: Reading, column: Column) -> bool:
@@ -60,8 +83,8 @@ def take_volatilities(reading: Reading, volatilities: NumberColumn) -> Array:
 
 def describe_filler(column: Column, code: int) -> str:
     return (
-        f"sigma = {quoted(column.texts[code])} is a filler for a volatility that the vendor didn't "
-        "find. vol_from=mid implies one from a bid and an ask, and vol_from=last from a trade."
+        f"The volatility {quoted(column.texts[code])} is a filler for one that the vendor didn't "
+        "find. A quote or a last price may still imply one."
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from app.arrays import Array, Indices, Mask
 from app.files.notation.numbers import is_none
+from app.files.notation.text import quoted
 from app.files.values.columns import Column, Columns, Origin, cancellable
 from app.files.values.number_column import NumberColumn, NumberColumnReader
 from app.memory import charged
@@ -17,7 +18,20 @@ from app.schemas.constraints import Constraint
 T = TypeVar("T")
 Args = TypeVarTuple("Args")
 
-_IN_SYMBOLS = {"calput": "option type", "x": "strike", "t": "expiry"}
+# What a sentence calls an input.
+NOUNS = {
+    "calput": "option type",
+    "x": "strike",
+    "s": "price of the underlying",
+    "t": "expiry",
+    "as_of": "quote date",
+    "r": "risk-free rate",
+    "q": "yield",
+    "sigma": "volatility",
+    "mid": "price",
+    "last": "last price",
+    "short": "short quantity",
+}
 
 
 class Reading:
@@ -30,7 +44,6 @@ class Reading:
         self.inputs: dict[str, dict[str, Any]] = {}
         self.faults: dict[str, Fault] = {}
         self.missing: set[str] = set()  # the faults for which the file may have candidates
-        self.one_sided = False  # Whether it is known to have only calls, or only puts.
         self.warnings: list[Notice] = []
         self.invalid = np.zeros(columns.options, bool)
         self.messages = np.full(columns.options, None, object)
@@ -85,19 +98,22 @@ class Reading:
         self, name: str, parsed: NumberColumn, constraint: Constraint, *, optional: bool = False
     ) -> Array:
         """Return an input by option, and reject the options whose cells won't do."""
-        column, values, form = parsed
-        self.use(name, column, form)
+        column, values, mark, _ = parsed
+        self.use(name, column, parsed.form)
         bad = ~constraint.admits(values)
         if optional:
             bad[bad] = [not is_none(column.texts[i]) for i in cancellable(np.flatnonzero(bad))]
 
-        mark = (form or "").partition("decimal ")[2]
         unread = f"expected a number, with a decimal {mark}" if mark else constraint.rule
 
         def why(code: int) -> str:
-            reason = unread if np.isnan(values[code]) else constraint.rule
-            return cell_fault(name, column, code, reason)
+            rule = "it must be above 0" if values[code] <= 0 < constraint.low else constraint.rule
+            return cell_fault(name, column, code, unread if np.isnan(values[code]) else rule)
 
+        out_of_range = (bad & np.isfinite(values))[column.codes] & ~self.invalid
+        if constraint.suggestions and out_of_range.any():  # A line's message can't carry them.
+            message = why(column.codes[out_of_range.argmax()])
+            self.warnings.append(Notice("out_of_range", name, message, constraint.suggestions))
         self.reject(bad[column.codes], column.codes, why)
         return parsed.by_option()
 
@@ -124,14 +140,20 @@ class Reading:
 
 def cell_fault(name: str, column: Column, code: int, why: str) -> str:
     """Describe what is wrong with one of a column's texts."""
-    text = column.texts[code]
+    text, noun = column.texts[code], NOUNS.get(name, name)
     if column.origin == "symbol":
-        name, why = "symbol", f"no {_IN_SYMBOLS.get(name, name)} can be taken from it"
+        noun, why = "symbol", f"no {noun} can be taken from it"
     if column.origin == "title":
         why += ", in the heading that holds for this line"
     if is_none(text):
-        return f"{name} is missing on this line."
-    return Constraint(None, why).fault(name, text).message
+        return f"The {noun} is missing on this line."
+    return f"The {noun} {quoted(text)}: {why}."
+
+
+def describe_conflict(name: str, column: Column, code: int) -> str:
+    """Describe a symbol, or a strike's suffix, that disagrees with an input of its line."""
+    place = "symbol" if column.origin == "symbol" else "strike's suffix"
+    return f"The {place} {quoted(column.texts[code])} disagrees with the line's {NOUNS[name]}."
 
 
 def first_read(

@@ -9,7 +9,8 @@ from app.arrays import Array, Mask
 from app.files.contracts.reading import Reading, first_read
 from app.files.notation.text import quoted
 from app.files.notation.units import OTHER_PERIOD, PERIODS, split_tenor
-from app.files.rows.sheet import unreadable
+from app.files.rows.sheet import file_refusal
+from app.files.suggestions import advising
 from app.files.values.columns import Column, cancellable
 from app.files.values.number_column import NumberColumn
 from app.schemas.constraints import Constraint, suspicions
@@ -27,24 +28,27 @@ def tenors(reading: Reading, role: str) -> tuple[Array, Column | None] | None:
 
     def read(column: Column) -> NumberColumn:
         numbers = [split_tenor(text)[0] for text in cancellable(column.texts)]
-        _, values, form = reading.numbers.amounts(replace(column, texts=numbers))
-        return NumberColumn(column, np.where(values < _MAX_DAYS, values, np.nan), form)
+        _, values, mark, _ = reading.numbers.amounts(replace(column, texts=numbers))
+        return NumberColumn(column, np.where(values < _MAX_DAYS, values, np.nan), mark)
 
     parsed = first_read(reading.columns.of(role), read)
     if parsed is None:
         return None
-    column, values, form = parsed
+    column, values, mark, _ = parsed
     periods = [split_tenor(text)[1] for text in cancellable(column.texts)]
     bare = np.isfinite(values) & np.array([not each for each in periods])
     stated = _stated_period(role, column) if bare.any() else "tenors"
-    period = stated or _years_unless_doubtful(role, parsed, bare)
+    period = stated or _years_unless_doubtful(reading, role, parsed, bare)
 
     days = DAYS_PER_YEAR[reading.query.day_count]
     per_year = {"years": 1, "months": 12, "weeks": days / 7, "days": days, "tenors": 1}
     years = values / np.array([per_year[each or period] for each in periods])
-    reading.warnings += suspicions("t", years[bare])
+    as_days = (
+        reading.columns.as_role(column, "days", "if they are days") if period == "years" else []
+    )
+    reading.warnings += [advising(each, *as_days) for each in suspicions("t", years[bare])]
     whole = not stated and (values[bare] % 1 == 0).all()
-    taken = reading.take("t", NumberColumn(column, years, f"{period}, {form}"), _ANY_NUMBER)
+    taken = reading.take("t", NumberColumn(column, years, mark, period), _ANY_NUMBER)
     return taken, column if whole else None
 
 
@@ -55,20 +59,32 @@ def _stated_period(role: str, column: Column) -> str | None:
     if role != "t" and column.mapped:
         return role
     if other := OTHER_PERIOD.search(column.label):
-        raise unreadable(
+        raise file_refusal(
+            "invalid_value",
             f"The time under {quoted(column.header)} is in {quoted(other[0])}. Give it in years, "
-            "months, weeks or days, and say which."
+            "months, weeks or days, and say which.",
         )
     return "days" if role == "days" else named
 
 
-def _years_unless_doubtful(role: str, parsed: NumberColumn, bare: Mask) -> str:
-    column, values = parsed.column, parsed.values[bare]
+def _years_unless_doubtful(reading: Reading, role: str, parsed: NumberColumn, bare: Mask) -> str:
+    column, values, as_role = parsed.column, parsed.values[bare], reading.columns.as_role
     texts = [column.texts[i] for i in np.flatnonzero(bare)]
     if role == "t" and all(map(_PART_OF_DATE.fullmatch, cancellable(texts))):
-        choices = f"the whole date to the file, or t, or {column.named_as('years')} if it is years"
-        raise column.question("t", f"{quoted(texts[0])} looks like a part of a date", choices)
+        raise column.question(
+            "t",
+            f"{quoted(texts[0])} looks like a part of a date",
+            *as_role(column, "years", "if it is years"),
+            otherwise="t, or the whole date to the file",
+            cell=texts[0],
+        )
     if values.max() > (_MAX_WHOLE_YEARS if (values % 1 == 0).all() else _MAX_YEARS):
-        choices = " or ".join(map(column.named_as, ("days", "years")))
-        raise column.question("columns", f"{values.max():g} may be days or years", choices)
+        advice, cell = as_role(column, "days") + as_role(column, "years"), f"{values.max():g}"
+        raise column.question(
+            "columns",
+            f"{cell} may be days or years",
+            *advice,
+            otherwise="" if advice else "t, or the unit to the file, as in 30d",
+            cell=cell,
+        )
     return "years"

@@ -1,13 +1,18 @@
 """Gives the times of a column their zone."""
 
 from datetime import UTC, date, datetime, tzinfo
+from zoneinfo import ZoneInfo
 
 from app.files.contracts.reading import Reading
 from app.files.notation.dates import zone_in, zone_word
 from app.files.notation.text import quoted
+from app.files.suggestions import Advice
 from app.files.values.columns import Column, cancellable
 from app.files.values.date_column import DateColumn
 from app.problems import ProblemError
+
+# Where options are traded under an abbreviation that several zones have: CST and IST.
+_NAMESAKES = ("America/Chicago", "Asia/Shanghai", "Asia/Taipei", "Asia/Kolkata", "Asia/Jerusalem")
 
 
 def with_zones(reading: Reading, dates: DateColumn) -> list[date | None]:
@@ -21,7 +26,7 @@ def with_zones(reading: Reading, dates: DateColumn) -> list[date | None]:
             zone = given if word else stated or given
             settled = zone and (not word or _is_called(zone, word, moment))
             if not settled and "timezone" not in reading.faults:
-                reading.add_faults(_which_zone(column, column.texts[i], word))
+                reading.add_faults(_which_zone(reading, column, column.texts[i], moment))
             zoned[i] = moment.replace(tzinfo=zone or UTC)
     return zoned
 
@@ -32,10 +37,14 @@ def _is_called(zone: tzinfo, word: str, moment: datetime) -> bool:
     return word in (name.lower() for name in (*names, str(zone))) or not names[0].isalpha()
 
 
-def _which_zone(column: Column, example: str, word: str | None) -> ProblemError:
-    shown = quoted(example)
-    if word is None:
-        advice = "timezone, like timezone=America/New_York"
-        return column.question("timezone", f"the time {shown} has no zone", advice)
-    advice = "a timezone that goes by that name, like timezone=America/Chicago for CST"
-    return column.question("timezone", f"the zone in {shown} is ambiguous or unknown", advice)
+def _which_zone(reading: Reading, column: Column, cell: str, moment: datetime) -> ProblemError:
+    if word := zone_word(cell):
+        ambiguity = f"the zone in {quoted(cell)} is ambiguous or unknown"
+        zones = [name for name in _NAMESAKES if _is_called(ZoneInfo(name), word, moment)]
+        otherwise = "a timezone that goes by that name"
+    else:
+        ambiguity, market = f"the time {quoted(cell)} has no zone", reading.columns.market
+        zones = [str(market.exchange.close.tzinfo), "UTC"] if market else ["UTC"]
+        otherwise = "another timezone, like Europe/Paris"
+    advice = (Advice({"timezone": name}) for name in dict.fromkeys(zones))
+    return column.question("timezone", ambiguity, *advice, otherwise=otherwise, cell=cell)

@@ -4,14 +4,17 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice, pairwise, zip_longest
 from statistics import median
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from app.cancellation import checkpoint
 from app.files.notation.headers import AUXILIARY, INFERRED, MAPPED, OUTER, Meaning, meanings, sided
 from app.files.notation.text import key, quoted
-from app.files.query import pasted
-from app.files.rows.sheet import MAX_COLUMNS, Row, Sheet, unreadable
-from app.problems import Fault, ProblemError
+from app.files.query import as_text
+from app.files.rows.sheet import MAX_COLUMNS, Row, Sheet, file_refusal, unreadable
+from app.files.suggestions import Advice, advising
+from app.problems import Fault, ProblemError, Suggestion
+from app.schemas.constraints import echo
+from app.schemas.spelling import most_alike
 
 DIGIT = re.compile(r"\d")
 _MAX_HEADER_ROW = 100  # That leaves room for titles and small tables above the header.
@@ -21,6 +24,7 @@ _MAX_HEADERS_SHOWN = 25  # in a message. Most files have fewer.
 _NUMBER = re.compile(r"\W{0,3}\d")
 
 ColumnMapping = Sequence[tuple[str, str]]  # roles, each with the name of its column
+LineFilter = Sequence[tuple[str, str]]  # names of columns, each with a cell that is wanted
 
 
 class Header(NamedTuple):
@@ -55,20 +59,52 @@ class Header(NamedTuple):
         known = [each for each in firsts if strikes or not each.sign]
         return strikes, full, len(known), len(set(known) or self.names)
 
-    def find(self, called: str, parameter: str) -> list[int]:
-        """Return the columns that a parameter names, or refuse."""
+    def find(self, called: str) -> list[int]:
+        """Return the columns that a parameter names."""
         sought = _lookup_key(called)
-        found = [i for i, name in enumerate(self.names) if sought in _lookup_keys(i, name)]
-        if not found:
-            message = f"No column is called {quoted(called)}. {self.describe()}"
-            raise ProblemError(Fault("unreadable_file", parameter, message))
-        return found
+        return [i for i, name in enumerate(self.names) if sought in _lookup_keys(i, name)]
 
-    def reference(self, i: int) -> str:
-        """Return what a parameter calls a column, fit to be pasted into a URL."""
+    def reference(self, i: int, among: Sequence[int] = ()) -> str:
+        """Return what a parameter calls a column: its name if no other has that, or its number.
+
+        The columns that it is `among` may share its name, as a call's and a put's bids do.
+        """
         name = self.names[i]
         usable = 0 < len(name) <= _MAX_NAME_LENGTH and not set(name) & set(",:#")
-        return pasted(name if usable and self.find(name, "") == [i] else f"#{i + 1}")
+        return name if usable and set(self.find(name)) <= {i, *among} else f"#{i + 1}"
+
+    def mapping(self, role: str, indices: Sequence[int], so_far: ColumnMapping) -> Suggestion:
+        """Return the `columns` that gives some columns a role, and keeps the rest of `so_far`."""
+        others = [(own, name) for own, name in so_far if own != role]
+        kept = [(own, name) for own, name in others if set(self.find(name)).isdisjoint(indices)]
+        added = dict.fromkeys((role, self.reference(i, indices)) for i in indices)
+        return {"columns": as_text([*kept, *added])}
+
+    def selecting(self, i: int, cells: Iterable[str], so_far: LineFilter) -> Suggestion:
+        """Return the `where` that keeps some of a column's cells, and the rest of `so_far`."""
+        kept = [(name, cell) for name, cell in so_far if i not in self.find(name)]
+        return {"where": as_text([*kept, *((self.reference(i), cell) for cell in cells)])}
+
+    def check_mapping(self, mapping: ColumnMapping) -> None:
+        """Refuse a `columns` with a name that no column has."""
+        roles, names = [role for role, _ in mapping], [name for _, name in mapping]
+        self.check_names("columns", names, lambda new: zip(roles, new, strict=True))
+
+    def check_names(
+        self, parameter: str, names: list[str], entries: Callable[[list[str]], Iterable[Any]]
+    ) -> None:
+        """Refuse a name that no column has. `entries` makes the parameter's from other names."""
+        if not (unknown := [name for name in names if not self.find(name)]):
+            return
+        message = f"No column is called {quoted(unknown[0])}. {self.describe()}"
+        fault = Fault("unknown_name", parameter, message, value=echo(unknown[0])[0])
+        by_key = {key(name): i for i, name in enumerate(self.names)}
+        closest = {name: most_alike(key(name), by_key) for name in unknown}
+        meant = {name: self.reference(by_key[each]) for name, each in closest.items() if each}
+        if len(meant) == len(closest):
+            mended = as_text(entries([meant.get(name, name) for name in names]))
+            fault = advising(fault, Advice({parameter: mended}, "in its place"))
+        raise ProblemError(fault)
 
     def with_roles(self, roles: Mapping[str, str]) -> "Header":
         """Give some names the roles that a source has for them, unless the query has spoken."""
@@ -90,7 +126,9 @@ def find_header(sheet: Sheet, mapping: ColumnMapping) -> Header:
     heads = {by: list(islice(sheet.rows(by), _MAX_HEADER_ROW)) for by in sheet.separators}
     first = next((row for row in heads[sheet.separators[0]] if "".join(row.cells).strip()), None)
     if first is None:
-        raise unreadable("The file is empty. Send it as the body, or as the form field file.")
+        raise file_refusal(
+            "empty", "The file is empty. Send it as the body, or as the form field file."
+        )
     header: Header | None
     if sheet.records:
         header = read_header(0, "", heads[""][0].cells, mapping)
@@ -102,13 +140,13 @@ def find_header(sheet: Sheet, mapping: ColumnMapping) -> Header:
         if first.cells[0].lstrip().startswith("<"):
             raise unreadable("The file looks like XML or HTML. Save the table as CSV.")
         if header is None or len(header.names) < 2:
-            raise unreadable(
+            raise file_refusal(
+                "no_table",
                 f"No header was found in the first {_MAX_HEADER_ROW} lines. Expected up to "
                 f"{MAX_COLUMNS} names such as strike, type and expiry, with commas, semicolons or "
-                "tabs between them."
+                "tabs between them.",
             )
-    for _, name in mapping:
-        header.find(name, "columns")
+    header.check_mapping(mapping)
     return header
 
 

@@ -8,8 +8,9 @@ from app.files.layout.header import Header
 from app.files.notation.dates import day_of, is_written_date, parse_date
 from app.files.notation.numbers import lenient_number
 from app.files.notation.symbols import parse_symbol, parse_type
-from app.files.notation.text import MAX_LISTED, normalized, quoted
-from app.files.query import FileQuery
+from app.files.notation.text import MAX_LISTED, MAX_TEXT_LENGTH, normalized
+from app.files.query import FileQuery, as_text, can_be_written
+from app.files.suggestions import Advice, advising
 from app.problems import Fault, ProblemError
 
 
@@ -26,32 +27,32 @@ class Selection:
         """`spelled` gives texts that are to match one spelling."""
         among = partial(_is_among, order=query.date_order, shift=shift, spelled=spelled)
         wanted: dict[tuple[int, ...], list[str]] = defaultdict(list)
+        names, cells = [name for name, _ in query.where], [cell for _, cell in query.where]
+        header.check_names("where", names, lambda new: zip(new, cells, strict=True))
         for name, value in query.where:
-            wanted[tuple(header.find(name, "where"))].append(value)
-        self._header = header
-        self._seen: dict[int, dict[str, None]] = defaultdict(dict)
+            wanted[tuple(header.find(name))].append(value)
+        self._references = [header.reference(indices[0], indices) for indices in wanted]
+        self._seen: dict[tuple[str, ...], None] = {}  # what some lines have in those columns
         self._tests: dict[tuple[int, ...], Callable[[str], bool]] = {
             indices: lru_cache(4096)(partial(among, values=values))
             for indices, values in wanted.items()
         }
 
     def keeps(self, cells: list[str]) -> bool:
-        kept = True
-        for indices, test in self._tests.items():
-            own = [cells[i].strip() for i in indices if i < len(cells)]
-            kept = kept and any(map(test, own))
-            if len(seen := self._seen[indices[0]]) < MAX_LISTED:
-                seen.update(dict.fromkeys(own))
-        return kept
+        own = [[cells[i].strip() for i in indices if i < len(cells)] for indices in self._tests]
+        if len(self._seen) < MAX_LISTED and all(own):
+            self._seen[tuple(each[0][:MAX_TEXT_LENGTH] for each in own)] = None
+        pairs = zip(self._tests.values(), own, strict=True)
+        return all(any(map(test, each)) for test, each in pairs)
 
     def refusal(self) -> ProblemError | None:
         """Return the refusal for having kept none, if there were lines to choose from."""
-        has = [
-            f"{quoted(self._header.names[i])} has the likes of {', '.join(map(quoted, cells))}"
-            for i, cells in self._seen.items()
-        ]
-        message = f"No line has the cells that where asks for. {'; '.join(has)}."
-        return ProblemError(Fault("unreadable_file", "where", message)) if has else None
+        if not self._seen:
+            return None
+        filters = (tuple(zip(self._references, cells, strict=True)) for cells in self._seen)
+        texts = [as_text(each) for each in filters if can_be_written(each)]
+        fault = Fault("empty", "where", "No line has the cells that where asks for.")
+        return ProblemError(advising(fault, *(Advice({"where": each}) for each in texts)))
 
 
 def _is_among(

@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,12 +11,14 @@ from numpy.typing import NDArray
 from app.cancellation import checkpoint
 from app.files.layout.header import Header
 from app.files.notation.text import quoted
-from app.files.query import FileQuery, pasted
-from app.files.rows.sheet import Row, Sheet, unreadable
+from app.files.query import FileQuery
+from app.files.rows.sheet import Row, Sheet, file_refusal
 from app.files.sources import Source
+from app.files.suggestions import Advice, advising
 from app.formats.records import BREAK, pack, unpack
 from app.memory import charged
 from app.problems import Fault, ProblemError, too_large
+from app.schemas.constraints import echo
 
 _SAMPLE_CELLS = 20_000  # all of a chain of 1,000 lines, and a bound on the work for a longer one
 _BLOCK_ROWS = 1_000  # between checks that the client is still there
@@ -94,25 +96,34 @@ def choose_sheet(
     sheets: list[Sheet], query: FileQuery, what: str, holds: Callable[[Sheet], bool]
 ) -> Sheet:
     """Return the sheet that the query names, or else the only one in sight that holds `what`."""
-    names = [sheet.name for sheet in sheets[:_MAX_SHEETS]]
+    named = sheets
     if query.sheet is not None:
-        sheets = [sheet for sheet in sheets if sheet.name.strip().lower() == query.sheet.lower()]
-        if not sheets:
-            has = f"has {', '.join(map(quoted, names))}" if any(names) else "is no workbook"
-            message = f"There is no sheet {quoted(query.sheet)}: the file {has}."
-            raise ProblemError(Fault("unreadable_file", "sheet", message))
-    sheets = [sheet for sheet in sheets if not sheet.hidden] or sheets
+        named = [sheet for sheet in sheets if sheet.name.strip().lower() == query.sheet.lower()]
+        if not named:
+            raise _no_such_sheet(query.sheet, sheets[:_MAX_SHEETS], holds)
+    sheets = [sheet for sheet in named if not sheet.hidden] or named
     if len(sheets) == 1:
         return sheets[0]
     if not 0 < len(sheets) <= _MAX_SHEETS:
         message = f"The workbook has {len(sheets):,} sheets. Add sheet, with the name of one."
-        raise ProblemError(Fault("unreadable_file", "sheet", message))
+        raise ProblemError(Fault("ambiguous", "sheet", message))
     found = list(filter(holds, sheets))
     if len(found) == 1:
         return found[0]
-    choices = " or ".join(f"sheet={pasted(each.name)}" for each in found or sheets)
-    count = f"Several sheets hold {what}" if found else f"No sheet is known to hold {what}"
-    raise ProblemError(Fault("unreadable_file", "sheet", f"{count}. Add {choices}."))
+    message = f"Several sheets hold {what}." if found else f"No sheet is known to hold {what}."
+    advice = (Advice({"sheet": each.name}) for each in found or sheets)
+    raise ProblemError(advising(Fault("ambiguous", "sheet", message), *advice))
+
+
+def _no_such_sheet(name: str, sheets: list[Sheet], holds: Callable[[Sheet], bool]) -> ProblemError:
+    names = [sheet.name for sheet in sheets]
+    has = f"has {', '.join(map(quoted, names))}" if any(names) else "is no workbook"
+    message = f"There is no sheet {quoted(name)}: the file {has}."
+    fault = Fault("unknown_name", "sheet", message, value=echo(name)[0])
+    if not any(names):
+        return ProblemError(replace(fault, suggestions=[{"sheet": None}]))
+    advice = (Advice({"sheet": each.name}) for each in sheets if not each.hidden and holds(each))
+    return ProblemError(advising(fault, *advice))
 
 
 def check_count(options: int, limit: int) -> None:
@@ -125,12 +136,14 @@ def check_shape(table: Table) -> None:
     line = table.header.line
     too_wide = min(table.widths) > table.width
     if too_wide and table.header.names[0] and not any(row[0].strip() for row in table.sample):
-        raise unreadable(
+        raise file_refusal(
+            "wrong_shape",
             f"Every line starts with an empty cell, and is longer than the header on line {line}. "
-            "If the header has lost its first separator, put that back. Else delete that column."
+            "If the header has lost its first separator, put that back. Else delete that column.",
         )
     if len(table.overfull) == len(table.records):
-        raise unreadable(
+        raise file_refusal(
+            "wrong_shape",
             f"Line {table.lines[0]} has {table.widths[0]} cells, but the header on line {line} has "
-            f"{table.width}. Name every column, and quote the cells that hold the separator."
+            f"{table.width}. Name every column, and quote the cells that hold the separator.",
         )

@@ -6,14 +6,14 @@ import unicodedata
 from app.schemas.constraints import echo
 
 CURRENCIES = "usd|eur|gbp|chf|jpy|inr|cad|aud|hkd|cny|krw|sek|nok|dkk|btc|eth|rs"
-_MAX_TEXT_LENGTH = 100  # No name, number or date is longer.
+MAX_TEXT_LENGTH = 100  # No name, number or date is longer.
 _COPY = re.compile(r"\.1\s*$")  # pandas numbers the second of two equal headers
 MAX_LISTED = 10  # names in a message, which should stay readable and fit in an HTTP header
 
 
 def normalized(text: str) -> str:
     """Return short text in lower case, without accents, odd widths or outer spaces."""
-    text = text.strip()[:_MAX_TEXT_LENGTH]
+    text = text.strip()[:MAX_TEXT_LENGTH]
     if not text.isascii():
         letters = unicodedata.normalize("NFKD", text.replace("−", "-"))
         text = "".join(c for c in letters if unicodedata.category(c) not in ("Mn", "Cf")).strip()

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from app.body import Body, decoded, windows
-from app.files.rows.sheet import unreadable
+from app.files.rows.sheet import file_refusal, unreadable
 from app.formats.records import BREAK
 from app.problems import Notice
 
@@ -69,9 +69,10 @@ def lines(data: Body, encoding: str) -> Iterator[tuple[int, str]]:
     for text in chain(decoded(data, encoding), ["\n"]):  # The last line may have no end.
         *whole, rest = (rest + _tidy(newlines.decode(text))).split("\n")
         if len(whole[0] if whole else rest) > _MAX_LINE_LENGTH:
-            raise unreadable(
+            raise file_refusal(
+                "too_large",
                 f"Line {count + 1} has over {_MAX_LINE_LENGTH:,} characters. Expected a CSV file "
-                "with its line ends, which curl keeps with --data-binary but not with -d."
+                "with its line ends, which curl keeps with --data-binary but not with -d.",
             )
         yield from (numbered for numbered in enumerate(whole, count + 1) if numbered[1])
         count += len(whole)

@@ -13,7 +13,7 @@ from app.files.notation.headers import meanings
 from app.files.notation.numbers import is_none
 from app.files.notation.symbols import is_type, parse_symbol
 from app.files.rows.json_stream import LISTS, OBJECTS
-from app.files.rows.sheet import MAX_COLUMNS, check_row, unreadable
+from app.files.rows.sheet import MAX_COLUMNS, check_row, file_refusal
 from app.formats.records import BREAK, pack
 from app.memory import charged
 
@@ -172,7 +172,9 @@ class ListFinder:
     def _new_list(self, *, keyed: bool = False) -> RecordList:
         self._lists += 1
         if self._lists > _MAX_LISTS:
-            raise unreadable(f"The JSON has over {_MAX_LISTS:,} lists of records. Save it as CSV.")
+            raise file_refusal(
+                "too_large", f"The JSON has over {_MAX_LISTS:,} lists of records. Save it as CSV."
+            )
         return RecordList(keyed=keyed)
 
 

@@ -29,7 +29,7 @@ from app.files.rows.json_lists import (
     unpacked,
 )
 from app.files.rows.json_stream import JsonStream
-from app.files.rows.sheet import MAX_COLUMNS, Row, Sheet, check_row, unreadable
+from app.files.rows.sheet import MAX_COLUMNS, Row, Sheet, check_row, file_refusal
 from app.formats.records import BREAK, pack
 
 _MAX_VALUES = 5_000_000  # about what 64 MiB of records hold
@@ -41,15 +41,18 @@ _GROUP = re.compile("exp|matur|group|head|title|label|section|series|month", re.
 
 def sheet(data: Body, encoding: str, wanted: RecordFilter | None = None) -> Sheet:
     if occurrences(data, b",[{") > _MAX_VALUES:
-        raise unreadable(f"The JSON has over {_MAX_VALUES:,} values. Split it, or save it as CSV.")
+        raise file_refusal(
+            "too_large", f"The JSON has over {_MAX_VALUES:,} values. Split it, or save it as CSV."
+        )
     try:
         found = ListFinder(wanted).lists(JsonStream(decoded(data, encoding)).documents())
     except RecursionError:
-        raise unreadable(f"The JSON is nested more than {MAX_DEPTH} deep.") from None
+        raise file_refusal("too_large", f"The JSON is nested more than {MAX_DEPTH} deep.") from None
     if not found:
-        raise unreadable(
+        raise file_refusal(
+            "no_table",
             'The JSON has no list of records, like [{"type": "call", "strike": 95, "iv": 0.2}]. '
-            "For a list per input, use /greeks/batch or /implied-vol."
+            "For a list per input, use /greeks/batch or /implied-vol.",
         )
     chosen = _all_that_have(found, wanted) if wanted else list(_without_copies(_of_options(found)))
     names = _names(chosen)
@@ -65,7 +68,9 @@ def _names(lists: list[RecordList]) -> list[str]:
             names |= dict.fromkeys(record | outer)
             check_row(sum(map(len, names)))
             if len(names) > MAX_COLUMNS:
-                raise unreadable(f"The JSON's records have over {MAX_COLUMNS} different members.")
+                raise file_refusal(
+                    "too_large", f"The JSON's records have over {MAX_COLUMNS} different members."
+                )
     return list(names)
 
 
@@ -82,7 +87,9 @@ def _of_options(lists: list[RecordList]) -> list[RecordList]:
 def _all_that_have(lists: list[RecordList], wanted: RecordFilter) -> list[RecordList]:
     """Every record of such lists counts: none is a heading, or a copy."""
     if not (lists := [each for each in lists if not each.keyed]):
-        raise unreadable("The JSON's records are the members of an object. Put them in a list.")
+        raise file_refusal(
+            "no_table", "The JSON's records are the members of an object. Put them in a list."
+        )
     for each in lists:
         each.headed = False
     return [each for each in lists if each.has(wanted)] or _of_options(lists)
@@ -154,7 +161,9 @@ def _rows(lists: list[RecordList], names: list[str]) -> Iterator[Row]:
                 continue
             check_row(length := len(cells) + sum(map(len, cells)))
             if (size := size + length) > _MAX_CHARACTERS:
-                raise unreadable(f"As a table, the JSON has over {_MAX_CHARACTERS:,} characters.")
+                raise file_refusal(
+                    "too_large", f"As a table, the JSON has over {_MAX_CHARACTERS:,} characters."
+                )
             yield Row(number, cells)
 
 

@@ -28,11 +28,16 @@ class Sheet(NamedTuple):
     serial_shift: int = 0  # days by which its date serials start later than is usual
 
 
-def unreadable(message: str) -> ProblemError:
+def file_refusal(code: str, message: str) -> ProblemError:
     """Return the refusal of a file that no parameter would help."""
-    return ProblemError(Fault("unreadable_file", FIELD, message))
+    return ProblemError(Fault(code, FIELD, message))
+
+
+def unreadable(message: str) -> ProblemError:
+    """Return the refusal of a file that is damaged, or of a kind that isn't read."""
+    return file_refusal("unreadable_file", message)
 
 
 def check_row(length: int) -> None:
     if length > MAX_ROW_LENGTH:
-        raise unreadable(f"A row or a value has over {MAX_ROW_LENGTH:,} characters.")
+        raise file_refusal("too_large", f"A row or a value has over {MAX_ROW_LENGTH:,} characters.")

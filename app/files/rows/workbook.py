@@ -30,6 +30,7 @@ from app.files.rows.sheet import (
     Row,
     Sheet,
     check_row,
+    file_refusal,
     unreadable,
 )
 from app.formats.records import BREAK
@@ -56,9 +57,10 @@ _ADVICE = "Save the table as CSV and send that."
 def sheets(data: Body) -> tuple[list[Sheet], list[Notice]]:
     kind, size = _kind_and_size(data)
     if size > MAX_UNPACKED_SIZE:
-        raise unreadable(
+        raise file_refusal(
+            "too_large",
             f"The workbook unpacks to {size // MIB:,} MiB, and the limit is "
-            f"{MAX_UNPACKED_SIZE // MIB}. {_ADVICE}"
+            f"{MAX_UNPACKED_SIZE // MIB}. {_ADVICE}",
         )
     found: list[Sheet] = []
     file_warnings: list[Notice] = []
@@ -70,7 +72,9 @@ def sheets(data: Body) -> tuple[list[Sheet], list[Notice]]:
         if ended_well:
             return found, file_warnings
         if time.monotonic() > deadline:
-            raise unreadable(f"The workbook can't be read in {_TIMEOUT_SECONDS} seconds. {_ADVICE}")
+            raise file_refusal(
+                "too_large", f"The workbook can't be read in {_TIMEOUT_SECONDS} seconds. {_ADVICE}"
+            )
         if not more:
             _fail("The workbook", memory, wanted)
         name = f"The sheet {quoted(found[-1].name)}"
@@ -115,7 +119,7 @@ def _kind_and_size(data: Body) -> tuple[str, int]:
     if COMPOUND in data[:SNIFFED_BYTES].partition(ZIP)[0]:
         return "xls", _XLS_PACKING * len(data)
     if data.count(_PART) > _MAX_PARTS:
-        raise unreadable(f"The archive has over {_MAX_PARTS:,} parts. {_ADVICE}")
+        raise file_refusal("too_large", f"The archive has over {_MAX_PARTS:,} parts. {_ADVICE}")
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             sizes = [(part.filename.lower(), part.file_size) for part in archive.infolist()]

@@ -21,9 +21,11 @@ from app.files.markets import CRYPTO, UNITED_STATES, Market
 from app.files.notation.headers import INFERRED, MAPPED, Meaning
 from app.files.notation.symbols import Symbol, parse_symbol
 from app.files.notation.text import key, quoted, words
-from app.files.query import FileQuery, pasted
+from app.files.query import FileQuery
+from app.files.suggestions import Advice, advising
 from app.memory import charge
 from app.problems import Fault, ProblemError
+from app.schemas.constraints import echo
 
 T = TypeVar("T")
 Origin = Literal["column", "symbol", "title", "query", "layout", "parity"]
@@ -70,20 +72,19 @@ class Column:
         """The words that may name a unit."""
         return f"{words(self.header)} {words(self.unit)}"
 
-    def named_as(self, role: str) -> str:
-        """Return the parameter that gives this column a role, fit to be pasted into a URL."""
-        entries = (f"{role}:{pasted(name)}" for name in self.header.split(" / "))
-        return f"columns={','.join(entries)}"
-
     def each(self, read: Callable[[str], Any], dtype: DTypeLike = float) -> NDArray[Any]:
         """Read every distinct text."""
         return np.fromiter(map(read, cancellable(self.texts)), dtype, len(self.texts))
 
-    def question(self, parameter: str, ambiguity: str, choices: str) -> ProblemError:
-        """Return the refusal that asks for what the file leaves open."""
+    def question(
+        self, parameter: str, ambiguity: str, *advice: Advice, otherwise: str = "", cell: str = ""
+    ) -> ProblemError:
+        """Return the refusal that asks for what the file leaves open. `cell` is an example."""
         place = "In the title" if self.origin == "title" else "In the column"
-        message = f"{place} {quoted(self.header)}, {ambiguity}. Add {choices}."
-        return ProblemError(Fault("unreadable_file", parameter, message))
+        message = f"{place} {quoted(self.header)}, {ambiguity}."
+        value = {"column": echo(self.header)[0], "cell": echo(cell)[0] or None}
+        fault = Fault("ambiguous", parameter, message, value=value)
+        return ProblemError(advising(fault, *advice, otherwise=otherwise))
 
 
 class Columns:
@@ -140,6 +141,12 @@ class Columns:
         with suppress(ProblemError):
             yield from self.of(role)
 
+    def as_role(self, column: Column, role: str, condition: str = "") -> list[Advice]:
+        """Return the advice to give a column a role. A title can be given none."""
+        indices = [i for i in column.indices if i >= 0]
+        mapping = self.table.header.mapping(role, indices, self.query.columns)
+        return [Advice(mapping, condition)] if indices else []
+
     def named(self, header: str) -> Column | None:
         """Return the column whose header has this key."""
         found = (i for i, name in enumerate(self.table.header.names) if key(name) == header)
@@ -187,13 +194,15 @@ class Columns:
         """Two columns of one name are harmless only if they say the same."""
         blocks = zip(self.table.column(first), self.table.column(second), strict=True)
         if any(one != other for one, other in blocks):
-            name, role = quoted(self.table.header.names[first]), role.replace("forward", "s")
-            message = (
-                f"Columns {first + 1} and {second + 1} are both {name}, and differ. "
-                f"Add columns={role}:%23{first + 1} or columns={role}:%23{second + 1} "
-                "(%23 is # in a URL)."
+            header, role = self.table.header, role.replace("forward", "s")
+            name = header.names[first]
+            message = f"Columns {first + 1} and {second + 1} are both {quoted(name)}, and differ."
+            value = {"column": echo(name)[0], "cell": None}
+            advice = (
+                Advice(header.mapping(role, [i], self.query.columns)) for i in (first, second)
             )
-            raise ProblemError(Fault("unreadable_file", "columns", message))
+            fault = Fault("ambiguous", "columns", message, value=value)
+            raise ProblemError(advising(fault, *advice))
 
     def at(self, indices: tuple[int, ...]) -> Column:
         """Return the column that has each side's cells at these places."""

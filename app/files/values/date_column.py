@@ -19,6 +19,7 @@ from app.files.notation.dates import (
 )
 from app.files.notation.numbers import is_none
 from app.files.notation.text import quoted, words
+from app.files.suggestions import Advice
 from app.files.values.columns import Column, Columns, cancellable
 from app.memory import charge
 from app.problems import ProblemError
@@ -35,6 +36,7 @@ class DateColumn(NamedTuple):
     moments: list[date | None]
     form: str | None = None
     ambiguity: ProblemError | None = None  # to be settled before they are used
+    order: str | None = None  # of day, month and year, if any date depends on it
 
     def among(self, options: Mask) -> list[date]:
         """Return the distinct moments that some of the options have."""
@@ -71,22 +73,24 @@ def read_dates(
     if orders is None:
         return DateColumn(column, moments, form)
     ambiguity = None if len(orders) == 1 else _which_order(column, orders)
-    return DateColumn(column, moments, f"{form}, {ORDERS[order]}", ambiguity)
+    return DateColumn(column, moments, f"{form}, {ORDERS[order]}", ambiguity, order)
 
 
 def _which_order(column: Column, orders: set[str]) -> ProblemError:
     fits = {text: possible_orders([text], year_first=True) for text in cancellable(column.texts)}
-    examples = {frozenset(found): quoted(text) for text, found in reversed(fits.items()) if found}
-    choices = " or ".join(f"date_order={each}" for each in sorted(orders or ("dmy", "mdy")))
+    first = next(text for text, found in fits.items() if found)
     if orders:
         parts = "day, month and year" if "ymd" in orders else "day and month"
-        example = quoted(next(text for text, found in fits.items() if found))
-        ambiguity = f"the order of {parts} in dates like {example} can't be told"
+        ambiguity = f"the order of {parts} in dates like {quoted(first)} can't be told"
     else:
-        mixed = " and ".join(examples[each] for each in sorted(examples, key=len)[:2])
-        ambiguity = f"the dates mix orders of day and month, as in {mixed}"
-        choices += " to read one kind, or write all alike"
-    return column.question("date_order", ambiguity, choices)
+        examples = {frozenset(found): text for text, found in reversed(fits.items()) if found}
+        mixed = " and ".join(quoted(examples[each]) for each in sorted(examples, key=len)[:2])
+        ambiguity = (
+            f"the dates mix orders of day and month, as in {mixed}. Unless all are written alike, "
+            "only one kind can be read"
+        )
+    advice = (Advice({"date_order": each}) for each in sorted(orders or ("dmy", "mdy")))
+    return column.question("date_order", ambiguity, *advice, cell=first)
 
 
 def without_midnights(dates: DateColumn, *, zoned_too: bool) -> DateColumn:
@@ -103,7 +107,7 @@ def with_times_of_day(columns: Columns, role: str, dates: DateColumn) -> DateCol
     clocks = _time_column(columns, role, dates.column)
     if clocks is None:
         return dates
-    column, days, form, ambiguity = without_midnights(dates, zoned_too=False)
+    column, days, form, ambiguity, order = without_midnights(dates, zoned_too=False)
     if any(isinstance(day, datetime) for day in days):
         return dates
     times = list(map(parse_clock, cancellable(clocks.texts)))
@@ -119,7 +123,7 @@ def with_times_of_day(columns: Columns, role: str, dates: DateColumn) -> DateCol
             moments.append(day if is_none(clocks.texts[j]) else None)
     header = f"{column.header} + {clocks.header}"
     joined = replace(column, header=header, texts=texts, codes=codes, unit=clocks.unit)
-    return DateColumn(joined, moments, form and form.replace("date", "time"), ambiguity)
+    return DateColumn(joined, moments, form and form.replace("date", "time"), ambiguity, order)
 
 
 def _time_column(columns: Columns, role: str, dates: Column) -> Column | None:

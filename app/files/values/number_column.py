@@ -11,6 +11,7 @@ from app.files.notation.numbers import hundredth, parse_numeral
 from app.files.notation.text import quoted
 from app.files.notation.units import BASIS_POINTS, PERCENT
 from app.files.query import FileQuery
+from app.files.suggestions import Advice
 from app.files.values.columns import Column, cancellable
 from app.problems import ProblemError
 
@@ -29,7 +30,14 @@ class NumberColumn(NamedTuple):
 
     column: Column
     values: Array
-    form: str | None = None
+    decimal_mark: str | None = None
+    unit: str | None = None
+
+    @property
+    def form(self) -> str | None:
+        """How the cells were read, in words."""
+        mark = self.decimal_mark and f"decimal {self.decimal_mark}"
+        return ", ".join(filter(None, (self.unit, mark))) or None
 
     def by_option(self) -> Array:
         return self.values[self.column.codes]
@@ -45,13 +53,13 @@ class NumberColumnReader:
 
     def amounts(self, column: Column) -> NumberColumn:
         """Read strikes, prices or times, none of which can be a percentage."""
-        values, signed, form = self.numerals(column)
-        return NumberColumn(column, np.where(signed, np.nan, values), form)
+        values, signed, mark = self.numerals(column)
+        return NumberColumn(column, np.where(signed, np.nan, values), mark)
 
     def volatilities(self, column: Column) -> NumberColumn:
         """Without a stated unit, the median decides, if the quartiles agree with it."""
-        values, signed, form = self.numerals(column)
-        stated = _stated_unit(column)
+        values, signed, mark = self.numerals(column)
+        stated = stated_unit(column)
         unit = stated if stated == _BASIS_POINTS else self.query.vol_unit or stated
         bare = np.where(signed, np.nan, values)[column.codes]
         if not unit and (bare > 0).any():
@@ -62,12 +70,12 @@ class NumberColumnReader:
                 unit = "percent"
             if not (unit := unit or self.table.source.vol_unit):
                 raise _which_unit(column, "vol_unit", middle)
-        return _scaled(column, values, signed, unit, form)
+        return _scaled(column, values, signed, unit, mark)
 
     def rates(self, column: Column) -> NumberColumn:
         """Without a stated unit, the median decides. Rate and yield must agree."""
-        values, signed, form = self.numerals(column)
-        unit = _stated_unit(column) or self.query.rate_unit or self.table.source.rate_unit
+        values, signed, mark = self.numerals(column)
+        unit = stated_unit(column) or self.query.rate_unit or self.table.source.rate_unit
         bare = abs(np.where(signed, np.nan, values)[column.codes])
         if not unit and (bare > 0).any():
             middle = float(np.median(bare[bare > 0]))
@@ -81,13 +89,13 @@ class NumberColumnReader:
             self._rate_units.add("percent")
         if self._rate_ambiguity and len(self._rate_units) > 1:
             raise self._rate_ambiguity
-        return _scaled(column, values, signed, unit, form)
+        return _scaled(column, values, signed, unit, mark)
 
     def numerals(self, column: Column) -> tuple[Array, Mask, str]:
-        """Return the values, which of them have a % sign, and the decimal mark in words."""
+        """Return the values, which of them have a % sign, and the decimal mark."""
         found = column.each(parse_numeral, _NUMERAL)
         mark = self.query.decimal_mark or self._decimal_mark(column, found)
-        return found[mark], found["percent"], f"decimal {mark}"
+        return found[mark], found["percent"], mark
 
     def _decimal_mark(self, column: Column, numerals: NDArray[Any]) -> str:
         own = _votes(numerals[column.codes])
@@ -104,9 +112,14 @@ class NumberColumnReader:
         if self.table.header.separator == "," and unquoted and not votes["comma"]:
             return "point"
         point, comma, _ = numerals[either[0]]
-        ambiguity = f"{quoted(column.texts[either[0]])} may be {point:g} or {comma:g}"
-        choices = "decimal_mark=point for the first, or decimal_mark=comma for the second"
-        raise column.question("decimal_mark", ambiguity, choices)
+        cell = column.texts[either[0]]
+        raise column.question(
+            "decimal_mark",
+            f"{quoted(cell)} may be {point:g} or {comma:g}",
+            Advice({"decimal_mark": "point"}, "for the first"),
+            Advice({"decimal_mark": "comma"}, "for the second"),
+            cell=cell,
+        )
 
 
 def _votes(numerals: NDArray[Any]) -> dict[str, int]:
@@ -115,7 +128,7 @@ def _votes(numerals: NDArray[Any]) -> dict[str, int]:
     return {"point": int((point & ~comma).sum()), "comma": int((comma & ~point).sum())}
 
 
-def _stated_unit(column: Column) -> str | None:
+def stated_unit(column: Column) -> str | None:
     if BASIS_POINTS.search(column.label):
         return _BASIS_POINTS
     if "decimal" in column.label:
@@ -125,14 +138,15 @@ def _stated_unit(column: Column) -> str | None:
 
 def _which_unit(column: Column, parameter: str, example: float) -> ProblemError:
     ambiguity = f"{example:g} may be {example:g}% or {100 * example:g}%"
-    return column.question(parameter, ambiguity, f"{parameter}=percent or {parameter}=decimal")
+    advice = (Advice({parameter: unit}) for unit in ("percent", "decimal"))
+    return column.question(parameter, ambiguity, *advice, cell=f"{example:g}")
 
 
 def _scaled(
-    column: Column, values: Array, signed: Mask, unit: str | None, form: str
+    column: Column, values: Array, signed: Mask, unit: str | None, mark: str
 ) -> NumberColumn:
     percent = (signed | (unit in ("percent", _BASIS_POINTS))) & np.isfinite(values)
     values = np.where(signed, values, values / 100) if unit == _BASIS_POINTS else values.copy()
     values[percent] = np.fromiter(map(hundredth, map(float, cancellable(values[percent]))), float)
     name = _BASIS_POINTS if unit == _BASIS_POINTS else "percent" if percent.any() else "decimal"
-    return NumberColumn(column, values, f"{name}, {form}")
+    return NumberColumn(column, values, mark, name)

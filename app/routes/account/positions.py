@@ -18,11 +18,13 @@ _AT_ZERO = "so it counts at zero volatility."
 _MESSAGES = {
     Status.AT_INTRINSIC: f"It is marked at its intrinsic value, {_AT_ZERO}",
     Status.BELOW_INTRINSIC: f"It is marked under its intrinsic value, {_AT_ZERO}",
-    Status.ABOVE_MAXIMUM: "No volatility gives so high a price. Check it, and s.",
+    Status.ABOVE_MAXIMUM: "No volatility gives so high a price. Check it, and the spot.",
     Status.NO_QUOTE: "It has neither a price nor a volatility.",
     EXPIRED: "It expired before the day of the quotes.",
 }
-_LAST_DAY = f"It expires today, {_AT_ZERO} Hours that are left count only if as_of has a time."
+_LAST_DAY = (
+    f"It expires today, {_AT_ZERO} Hours that are left count only if the quotes have a time."
+)
 
 
 class Solved(NamedTuple):

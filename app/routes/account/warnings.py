@@ -7,7 +7,10 @@ import numpy as np
 
 from app.accounts.account import Account
 from app.arrays import Array, Mask
+from app.files.notation.numbers import hundredth
 from app.files.notation.text import MAX_LISTED, comma_list
+from app.files.query import as_text
+from app.files.suggestions import Advice, advising
 from app.problems import Notice
 from app.routes.account.positions import Solved
 from app.schemas.constraints import suspicions
@@ -44,11 +47,12 @@ def off_the_mark(account: Account, p: Array) -> Iterator[Notice]:
         abs(p - account.price) > _RELATIVE_TOLERANCE * account.price + _ABSOLUTE_TOLERANCE
     )
     if (off := off & (account.price > 0) & (account.as_read.contracts.t > 0)).any():
-        message = (
-            f"The value is far from the file's price on {_lines(account, off)}. Check s and as_of. "
-            "If the file has volatilities, vol_from=mid implies them from the prices instead."
-        )
-        yield Notice("file_disagrees", "s", message)
+        lines = _lines(account, off)
+        message = f"The value is far from the file's price on {lines}. Check s and as_of."
+        warning = Notice("file_disagrees", "s", message)
+        advice = Advice({"vol_from": "mid"}, "to imply the volatilities from the prices instead")
+        has_own = np.isfinite(account.as_read.contracts.sigma[off]).any()
+        yield advising(warning, advice) if has_own else warning
 
 
 def _names(account: Account, positions: Mask) -> str:
@@ -80,8 +84,9 @@ def about_betas(account: Account, solved: Solved) -> Iterator[Notice]:
 
 def about_shocks(account: Account, solved: Solved) -> Iterator[Notice]:
     query, sigma = account.query, solved.options.contracts.sigma
-    yield from suspicions("shocks", np.array(query.shocks))
-    yield from suspicions("vol_shocks", np.array(query.vol_shocks))
+    for name, shocks in (("shocks", query.shocks), ("vol_shocks", query.vol_shocks)):
+        advice = Advice({name: as_text(map(hundredth, shocks))}, "if they are in percent")
+        yield from (advising(each, advice) for each in suspicions(name, np.array(shocks)))
     if (floored := (sigma > 0) & (sigma <= -min(query.vol_shocks, default=0))).any():
         message = (
             f"A shock takes the volatility to zero or below on {_lines(account, floored)}. The "

@@ -12,6 +12,7 @@ from app.chains.chain import Chain
 from app.chains.checks.calls_and_puts import calls_against_puts, spot_against_forward
 from app.chains.checks.exercise import priced_as_american
 from app.chains.checks.quotes import against_the_file, unused
+from app.files.suggestions import Advice, advising
 from app.formats.result import Result
 from app.pricing.implied import Status
 from app.pricing.parity import implied_yield, without_wide
@@ -60,7 +61,7 @@ def answer(chain: Chain, threads: int) -> Result:
     }
     warnings = [
         *chain.warnings,
-        *_nothing_priced(columns["status"], chain.messages),
+        *_nothing_priced(chain, columns["status"]),
         *priced_as_american(chain, live, threads),
         *against_the_file(chain, solved, threads),
         *calls_against_puts(chain, solved, threads),
@@ -73,15 +74,17 @@ def answer(chain: Chain, threads: int) -> Result:
     return Result(query.units, warnings, members, {}, columns, headers, chain.records)
 
 
-def _nothing_priced(statuses: NDArray[Any], messages: NDArray[Any]) -> list[Notice]:
+def _nothing_priced(chain: Chain, statuses: NDArray[Any]) -> list[Notice]:
     if (statuses == "ok").any():
         return []
     status, count = Counter(statuses).most_common(1)[0]
-    field, given = _AT_FAULT.get(status, "s"), Counter(filter(None, messages[statuses == status]))
-    check = "Try another vol_from: iv, mid or last." if field == "vol_from" else f"Check {field}."
-    why = given.most_common(1)[0][0] if given else check
+    field = _AT_FAULT.get(status, "s")
+    reasons = Counter(filter(None, chain.messages[statuses == status]))
+    why = reasons.most_common(1)[0][0] if reasons else f"Check {field}."
     message = f"No option was priced: {count:,} of {statuses.size:,} are {status}. {why}"
-    return [Notice("nothing_priced", field, message)]
+    others = [each for each in chain.vol_sources if each != chain.vol_from and field == "vol_from"]
+    warning = Notice("nothing_priced", field, message, value=status)
+    return [advising(warning, *(Advice({"vol_from": each}) for each in others))]
 
 
 def _with_searched_yields(chain: Chain, threads: int) -> Chain:
@@ -90,7 +93,7 @@ def _with_searched_yields(chain: Chain, threads: int) -> Chain:
     q = implied_yield(contracts, premiums, chain.forwards, features=features, threads=threads)
     if chain.vol_from == "surface":
         q = with_gaps_filled(q, contracts.t)
-    why = "q can't be implied for this expiry: no yield gives its calls and puts one volatility."
+    why = "No yield is implied for this expiry: none gives its calls and puts one volatility."
     chain = replace(chain, as_read=chain.as_read.having(q=q))
     return _rejecting(chain, np.isnan(q) & np.isfinite(contracts.t), why)
 

@@ -14,7 +14,7 @@ def on_surface(chain: Chain, threads: int) -> Fitted:
     if not rows.size:
         why = next(filter(None, chain.messages), "All have expired: check as_of.")
         raise ProblemError(
-            Fault("unreadable_file", "vol_from", f"No option is left to fit a surface to. {why}")
+            Fault("cannot_fit", "vol_from", f"No option is left to fit a surface to. {why}")
         )
     # Lines may be stamped at any time of the day, and still be of one expiry.
     groups, ends = chain.forwards[rows], np.zeros(chain.forwards.max() + 1)

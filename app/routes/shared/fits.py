@@ -145,7 +145,7 @@ def _poor_fit(missed: Array, thin: Array, in_money: Mask, field: str) -> list[No
             f"{named(missed)}, over {_MANY_MISSED:.0%} of the quotes are missed. They may be "
             "stale or allow arbitrage, or s, r, q or exercise may be wrong."
         )
-    if in_money.sum() > max(_FEW, in_money.size / 2):
+    if most_in_money := bool(in_money.sum() > max(_FEW, in_money.size / 2)):
         sentences.append(
             f"About {in_money.mean():.0%} of the quotes in the money are missed. They may be "
             "stale, or s, t, r, q, the dividends or exercise may be wrong."
@@ -155,4 +155,9 @@ def _poor_fit(missed: Array, thin: Array, in_money: Mask, field: str) -> list[No
             f"{named(thin)}, fewer than {_OWN_SMILE} strikes have a bid and an ask. That is too "
             "few for a smile of its own, so it leans on any expiries beside it."
         )
-    return [Notice("poor_fit", field, " ".join(sentences))] if sentences else []
+    value = {
+        "missed": missed[:_LISTED].tolist(),
+        "thin": thin[:_LISTED].tolist(),
+        "in_the_money": most_in_money,
+    }
+    return [Notice("poor_fit", field, " ".join(sentences), value=value)] if sentences else []

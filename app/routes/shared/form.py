@@ -9,6 +9,7 @@ from app.files.notation.text import quoted
 from app.files.rows.sheet import FIELD
 from app.memory import charge
 from app.problems import Fault, ProblemError, refusal
+from app.schemas.constraints import echo
 
 
 def file_in(body: Body, content_type: str) -> Body:
@@ -59,4 +60,4 @@ class _MultipartForm:
                 f"The form takes one field, {FIELD}, but has {quoted(self.name)} as well or "
                 "instead. Parameters belong in the query."
             )
-            raise ProblemError(Fault("unreadable_file", FIELD, message))
+            raise ProblemError(Fault("unknown_name", FIELD, message, value=echo(self.name)[0]))

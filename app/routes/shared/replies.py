@@ -46,6 +46,7 @@ class ReplyWarning(BaseModel):
     field: str = reply_field("The input or output that set it off.", "sigma")
     message: str = reply_field("What to check.", "sigma = 30 is large.")
     suggestions: list[dict[str, Any]] = suggestions_field()
+    value: Any = reply_field("What set it off. Only some kinds have it.", 30, default=None)
 
 
 class Head(BaseModel):
