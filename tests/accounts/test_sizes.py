@@ -59,7 +59,7 @@ def test_sides_under_an_unknown_header_are_pointed_out(client):
         ("-3,1.69,-338", "-3 × 100 × 1.69"),
         ("-2,1.69,-33.8", "-2 × 100 × 1.69"),
         ("0,1.69,169", "0 × 100 × 1.69"),
-        ("-2,169,-338", "price_per=contract"),
+        ("-2,169,-338", "-2 × 100 × 169"),
     ],
 )
 def test_a_value_that_disagrees_is_never_repaired(client, cells, why):

@@ -113,7 +113,7 @@ def test_the_first_refusal_has_what_its_advice_will_need(client):
     faults = asked(client, chain(Verfall=EXPIRY, Stand="2027-01-15 16:00"), **without("t", "as_of"))
     assert faults.keys() == {"t", "as_of", "timezone", "expiry_time"}
     assert advised(faults["t"], "columns") == "t:Verfall"
-    assert advised(faults["as_of"], "columns") == "as_of:Stand"
+    assert advised(faults["as_of"], "columns") == "t:Verfall,as_of:Stand"
 
 
 def test_the_first_refusal_says_that_calls_alone_imply_no_yield(client):

@@ -80,7 +80,7 @@ def test_an_expiry_without_a_pair_spoils_no_other(client):
     reply = read(client, HEADER + quotes(0.5, 0.02) + lone, r=R, q="implied")
     assert reply["status"] == ["ok"] * 26 + ["invalid"]
     assert "put-call parity" in reply["message"][-1]
-    assert "Give q a number" in asked(client, HEADER + lone, r=R, q="implied")["q"]
+    assert "Add q=0" in asked(client, HEADER + lone, r=R, q="implied")["q"]
 
 
 @pytest.mark.parametrize(("s", "r"), [(100, 0), (90, R)])

@@ -145,7 +145,7 @@ def test_a_stream_reads_and_refuses_what_the_standard_parser_does(document, at, 
     stream = JsonStream(text[i : i + window] for i in range(0, len(text), window))
     try:
         expected = json.loads(
-            text, parse_float=json_stream.spell, parse_int=str, parse_constant=str
+            text, parse_float=json_stream.padded, parse_int=str, parse_constant=str
         )
     except json.JSONDecodeError as error:
         if (

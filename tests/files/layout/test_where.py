@@ -27,7 +27,7 @@ def test_only_the_lines_with_these_cells(client, where, lines):
 
 @pytest.mark.parametrize(
     ("where", "cause"),
-    [("Name:D", '"A, Inc.", "B", "C"'), ("Nome:B", '"Name", "Type"'), ("B", "like SYMBOL:NIFTY")],
+    [("Name:D", "where=Name:B or"), ("Nome:B", '"Name", "Type"'), ("B", "like SYMBOL:NIFTY")],
 )
 def test_a_where_that_finds_nothing_says_what_there_is(client, where, cause):
     assert cause in asked(client, FILE, where=where, **MARKET)["where"]
