@@ -10,7 +10,6 @@ from tests.servers import ROOT
 SPOT = RATES | {"s": 100}
 DATED = SPOT | {"as_of": "2027-01-15"}
 TIMED = SPOT | {"t": "2027-03-19", "expiry_time": "16:00 UTC"}
-FITTED = SPOT | {"vol_from": "surface"}
 ONE = "type,strike,iv\nC,95,.2"
 PAIR = "type,strike,mid\nC,100,6.4\nP,100,4.9"
 TWO_NAMES = "ticker,type,strike,iv\nA & B,C,95,.2\nA & B,C,99,.2\nZZQ,C,95,.2\nZZQ,C,99,.3"
@@ -103,7 +102,7 @@ def each_of(name, *values):
         ),
         (
             TWO_DAYS,
-            *(FITTED, "mixed_dates", "where"),
+            *(SPOT, "mixed_dates", "where"),
             [{"where": f"date:2027-01-{day}", "date_order": "mdy"} for day in (15, 14)],
         ),
         (
