@@ -1,4 +1,4 @@
-"""The types of the arrays that every layer passes around."""
+"""The types of the arrays that every layer passes around, and their shape for a compiled loop."""
 
 from typing import Any, TypeAlias
 
@@ -11,3 +11,13 @@ Mask: TypeAlias = NDArray[np.bool_]
 # A float, or an array of them, of any width. The formulas are written once for all of these,
 # which NumPy's type stubs have no way to say.
 Real: TypeAlias = Any
+
+LARGEST_LOG = 700.0  # e to its power is still a double
+
+
+def as_matrix(values: Real, shape: tuple[int, ...]) -> Real:
+    """Fold all but the last axis of what broadcasts to a shape. A number or a row stays so."""
+    if len(shape) <= 2 or np.ndim(values) <= 1:
+        return values
+    width = values.shape[-1]
+    return np.broadcast_to(values, (*shape[:-1], width)).reshape(-1, width)

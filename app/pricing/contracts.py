@@ -21,6 +21,17 @@ class Contracts(NamedTuple):
     q: Real  # continuous yield
 
 
+class Schedule(NamedTuple):
+    """Cash dividends."""
+
+    ex_dates: Array  # in years
+    amounts: Array
+
+    def saved(self) -> list[dict[str, float]]:
+        """Return the form that a request has."""
+        return [{"t": float(t), "amount": float(amount)} for t, amount in zip(*self, strict=True)]
+
+
 class Features(NamedTuple):
     """What takes options beyond the closed form: early exercise, and cash dividends."""
 

@@ -9,7 +9,7 @@ from app.arrays import Array, Indices
 from app.pricing.contracts import PLAIN, Contracts, Features
 from app.pricing.engines import choice, closed_form
 from app.pricing.engines.table import AMERICAN, OptionTable
-from app.pricing.outputs import OUTPUTS, PREMIUM, Outputs
+from app.pricing.outputs import NAMED_OUTPUTS, OUTPUTS, Outputs, underlying_outputs
 
 
 def greeks(
@@ -22,7 +22,7 @@ def greeks(
     market_units: bool = False,
     threads: int = 1,
 ) -> Array:
-    """Return the named outputs, stacked, each in the contracts' broadcast shape.
+    """Return some of the 13 outputs, stacked, each in the contracts' broadcast shape.
 
     A result too large for a double is infinite. A NaN input gives NaN results. Options with
     features must be within `engines.limits`, and the features must not widen the shape.
@@ -30,7 +30,7 @@ def greeks(
     """
     names, on_futures = tuple(names), model == "black76"
     rows, divisors = _selection(names, market_units)
-    if features is PLAIN and PREMIUM not in names:
+    if features is PLAIN:
         return _closed_form(contracts, rows, divisors, on_futures, threads)
 
     out = _closed_form(contracts, rows, np.ones(len(rows)), on_futures, threads)
@@ -38,21 +38,19 @@ def greeks(
         table, flat = table or OptionTable.of(contracts, features), out.reshape(len(rows), -1)
         choice.revise(table, flat, rows, on_futures, threads)
         flat /= divisors[:, np.newaxis]
-        if PREMIUM in names:  # Its row has held the price so far.
-            p, american = flat[names.index(PREMIUM)], table.american
-            european = choice.prices(table.take(american).with_column(AMERICAN, 0), threads)
-            p[american] = np.maximum(p[american] - european, 0)
-            p[~american & ~np.isnan(p)] = 0
     return out
 
 
 def greeks_seconds(table: OptionTable, names: Sequence[str], most: float = np.inf) -> float:
-    """Estimate what `greeks` takes beyond the closed form. Past `most` it may be too low."""
-    if not names:
-        return 0.0
-    total = choice.seconds(table, not {"p", PREMIUM}.issuperset(names), most)
-    if PREMIUM in names:
-        total += choice.seconds(table.take(table.american).with_column(AMERICAN, 0), False, most)
+    """Estimate what any outputs take beyond the closed form. Past `most` it may be too low."""
+    needs = underlying_outputs(names)
+    total = choice.seconds(table, needs != ["p"], most) if needs else 0.0
+    for named in (NAMED_OUTPUTS[name] for name in names if name in NAMED_OUTPUTS):
+        if named.own_prices:
+            total += named.own_prices * choice.seconds(table, False, most)
+        if named.european_prices:
+            european = table.with_column(AMERICAN, 0)
+            total += named.european_prices * choice.seconds(european, False, most)
     return total
 
 
@@ -67,6 +65,5 @@ def _closed_form(
 @lru_cache(maxsize=256)
 def _selection(names: tuple[str, ...], market_units: bool) -> tuple[Indices, Array]:
     """Return each output's place among the 13, and what it is divided by."""
-    sources = ["p" if name == PREMIUM else name for name in names]
-    divisors = [OUTPUTS[name].market_divisor if market_units else 1 for name in sources]
-    return np.array([*map(Outputs._fields.index, sources)], np.intp), np.array(divisors, float)
+    divisors = [OUTPUTS[name].market_divisor if market_units else 1 for name in names]
+    return np.array([*map(Outputs._fields.index, names)], np.intp), np.array(divisors, float)

@@ -1,7 +1,12 @@
 """The table of outputs. Schemas, reply formats and the workbench all take theirs from it."""
 
+import math
 from collections import namedtuple
+from collections.abc import Iterable, Mapping
+from itertools import chain
 from typing import TYPE_CHECKING, Any, NamedTuple
+
+from app.arrays import Array, Real
 
 
 class Output(NamedTuple):
@@ -49,9 +54,57 @@ OUTPUTS = {
     "vomma": _output("Change in vega with volatility", "∂²P/∂σ²", "currency", "vol", "vol"),
 }
 
-# Beside the 13, and sent only when it is named.
-PREMIUM = "early_exercise_premium"
-EVERY_OUTPUT = OUTPUTS | {PREMIUM: _output("Worth of early exercise", "P − European P", "currency")}
+
+class NamedOutput(NamedTuple):
+    """An output beside the 13, sent only when it is named. `named_outputs` has its formula."""
+
+    output: Output
+    needs: tuple[str, ...] = ()  # of the 13
+    # The further prices that it takes: of the option itself, and of the same as a European one.
+    own_prices: int = 0
+    european_prices: int = 0
+
+
+def _delta(meaning: str, formula: str, *needs: str) -> NamedOutput:
+    return NamedOutput(_output(meaning, formula, "currency", "spot"), needs)
+
+
+PREMIUM, SMILE_DELTA, CHANCE = "early_exercise_premium", "smile_delta", "chance_in_the_money"
+NAMED_OUTPUTS = {
+    PREMIUM: NamedOutput(
+        _output("Worth of early exercise", "P − European P", "currency"), ("p",), european_prices=1
+    ),
+    "forward_delta": _delta("Delta in forward contracts", "delta·e^(qT)", "delta"),
+    "adjusted_delta": _delta("Delta less a premium in the underlying", "delta − P/S", "delta", "p"),
+    SMILE_DELTA: _delta("Delta as the smile moves", "delta + vega·dσ/dS", "delta", "vega"),
+    "decay": NamedOutput(
+        _output("Change in price by the next day", "next day's P − P", "currency"),
+        ("p",),
+        own_prices=1,
+    ),
+    CHANCE: NamedOutput(
+        _output("Chance of ending in the money", "e^(rT)·|dP/dX|", "risk-neutral probability"),
+        european_prices=6,
+    ),
+}
+EVERY_OUTPUT = OUTPUTS | {name: named.output for name, named in NAMED_OUTPUTS.items()}
+
+
+def underlying_outputs(names: Iterable[str]) -> list[str]:
+    """Return those of the 13 that it takes to compute some outputs."""
+    needs = (NAMED_OUTPUTS[name].needs if name in NAMED_OUTPUTS else (name,) for name in names)
+    return list(dict.fromkeys(chain.from_iterable(needs)))
+
+
+def of_one_share(name: str, s: Real) -> Real:
+    """Return an output for one unit of the underlying, which has a delta of 1 of every kind."""
+    return {"p": s, CHANCE: math.nan}.get(name, float(name.endswith("delta")))
+
+
+def of_positions(per_unit: Mapping[str, Array], weights: Array) -> dict[str, Array]:
+    """Multiply each output that adds up by the units held. Adding 0 leaves no −0."""
+    return {name: each * weights + 0.0 for name, each in per_unit.items() if name != CHANCE}
+
 
 # What an engine returns: a value for each of the 13.
 if TYPE_CHECKING:

@@ -1,24 +1,24 @@
 """A portfolio's profit and loss under shocks to spot, volatility and time, by full revaluation."""
 
-import math
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from app.arrays import Array, Indices
-from app.cancellation import checkpoint
-from app.pricing.contracts import PLAIN, Contracts, Features
+from app.arrays import Array
 from app.pricing.engines import choice
+from app.pricing.engines.repricing import LANES, book_gains
 from app.pricing.engines.table import ELAPSED, SIGMA, SPOT, TIME, OptionTable
-from app.pricing.greeks import greeks
 from app.pricing.option_set import OptionSet
 from app.threads import for_each, spans
 
-BLOCK = 32_768  # revaluations, whose few arrays stay in the cache
-_FEW = 64  # positions
+# The revaluations of one task. The first is as many as an engine's table holds within the cache.
+# The closed form needs no table, and takes about a millisecond, which dwarfs a task's start.
+BLOCK, CLOSED_FORM_BLOCK = 2**15, 2**18
+_SHARED_SPOTS = 64  # An American option's boundary takes about as long as so many prices from it.
+_SHARED_CELLS = 256  # So many spots and volatilities make light of a position's discounts.
 _DATES = 12  # from which the cost of all is estimated
 
 
@@ -26,83 +26,67 @@ class Shocks(NamedTuple):
     """The axes of the scenario cube."""
 
     spot: Array  # relative
-    vol: Array  # absolute
+    vol: Array  # absolute, on top of what the book's rule does
     years: Array  # time that has passed
 
 
-class _Cube:
-    """Positions × scenarios, in blocks. Spots run fastest, since they can share a boundary."""
-
-    def __init__(self, book: Contracts, features: Features, size: int, shocks: Shocks) -> None:
-        self.features, self.shocks = features, shocks
-        self.shape = tuple(map(len, reversed(shocks)))
-        self.fields = [np.broadcast_to(each, size) for each in (*book, features.american)]
-        across = max(BLOCK // size, 1 if features is PLAIN else min(len(shocks.spot), _FEW))
-        self.scenarios = spans(math.prod(self.shape), across)
-        self.positions = spans(size, BLOCK // across)
-        # Rows are copied a run at a time, so a short book goes down and its scenarios across.
-        self.book_axis = 0 if size < _FEW else 1
-
-    def along_book(self, values: Array, part: slice) -> Array:
-        return np.expand_dims(values[part], 1 - self.book_axis)
-
-    def blocks(self, scenarios: slice) -> Iterator[tuple[slice, Contracts, Features]]:
-        """Yield each part of the book as it stands in some scenarios."""
-        at = np.unravel_index(np.arange(scenarios.start, scenarios.stop), self.shape)
-        axes = zip(self.shocks, reversed(at), strict=True)
-        spot, vol, years = (np.expand_dims(axis[i], self.book_axis) for axis, i in axes)
-        for part in self.positions:
-            checkpoint()
-            sign, x, s, t, sigma, r, q, american = (self.along_book(f, part) for f in self.fields)
-            shocked = Contracts(sign, x, s + s * spot, np.maximum(t - years, 0), sigma + vol, r, q)
-            later = self.features._replace(american=american, elapsed=years)
-            yield part, shocked, PLAIN if self.features is PLAIN else later
-
-
-class Groups(NamedTuple):
-    """Parts of a book that are summed apart. That is quickest with each part's rows together."""
-
-    of: Indices  # each position
-    size: int  # how many there are
-
-
-def scenario_pnl(
-    book: OptionSet,
-    weights: Array,
-    shocks: Shocks,
-    *,
-    groups: Groups | None = None,
-    threads: int = 1,
-) -> Array:
-    """Return pnl[spot][vol][years] for a flat list of contracts, one block at a time.
-
-    With `groups` it is pnl[group][spot][vol][years].
-    """
-    cube = _Cube(book.contracts, book.features, len(weights), shocks)
-    today = book.greeks(["p"], threads)[0]
-    today, by_group = np.broadcast_to(today, weights.shape), (groups.size,) if groups else ()
-    pnl = np.zeros((math.prod(cube.shape), *by_group))
+def scenario_pnl(book: OptionSet, weights: Array, shocks: Shocks, *, threads: int = 1) -> Array:
+    """Return pnl[spot][vol][years] for a flat list of contracts, one block at a time."""
+    today = np.broadcast_to(book.prices(threads), weights.shape)
+    parts, boxes = _blocks(book.numerical, len(weights), shocks)
+    sums = np.empty((len(parts), *map(len, shocks)))
     # A block of the closed form is one thread's work. Any other is enough for them all.
     outer, inner = (1, threads) if book.numerical else (threads, 1)
 
-    @np.errstate(all="ignore")
-    def revalue(scenarios: slice) -> None:
-        for part, shocked, later in cube.blocks(scenarios):
-            (prices,) = greeks(shocked, ["p"], features=later, threads=inner)
-            gains = (prices - cube.along_book(today, part)) * cube.along_book(weights, part)
-            if groups:
-                _add_by_group(pnl[scenarios], gains if cube.book_axis else gains.T, groups.of[part])
-            else:
-                pnl[scenarios] += gains.sum(axis=cube.book_axis)
+    def revalue(block: tuple[tuple[int, slice], tuple[slice, ...]]) -> None:
+        (i, part), box = block
+        some = Shocks(*(axis[span] for axis, span in zip(shocks, box, strict=True)))
+        gains = _gains(book.take(part), today[part], weights[part], some, inner)
+        sums[i][box] = np.moveaxis(gains, 0, -1)
 
-    for_each(revalue, cube.scenarios, outer)
-    return np.ascontiguousarray(pnl.reshape(*cube.shape, *by_group).T)
+    for_each(revalue, product(enumerate(parts), boxes), outer)
+    with np.errstate(all="ignore"):
+        return np.asarray(sums.sum(axis=0))
 
 
-def _add_by_group(sums: Array, gains: Array, groups: Indices) -> None:
-    """Add gains[scenario][position] to sums[scenario][group], a run of positions at a time."""
-    starts = np.flatnonzero(np.diff(groups, prepend=-1))
-    np.add.at(sums.T, groups[starts], np.add.reduceat(gains, starts, axis=1).T)
+def _blocks(
+    numerical: bool, size: int, shocks: Shocks
+) -> tuple[list[slice], list[tuple[slice, ...]]]:
+    """Cut a book into parts, and the cube into boxes that keep together what shares the most work.
+
+    The cuts don't depend on the threads, so neither does any bit of a sum.
+    """
+    if numerical:
+        block, shared = BLOCK, min(len(shocks.spot), _SHARED_SPOTS)
+        spot, vol, years = _cuts(max(block // size, shared), shocks)
+    else:
+        block, shared = CLOSED_FORM_BLOCK, min(len(shocks.spot) * len(shocks.vol), _SHARED_CELLS)
+        vol, spot, years = _cuts(
+            max(block // size, shared), (shocks.vol, shocks.spot, shocks.years)
+        )
+    return spans(size, block // shared), list(product(spot, vol, years))
+
+
+def _cuts(most: int, axes: tuple[Array, ...]) -> Iterator[list[slice]]:
+    """Cut each axis in turn as little as leaves a box at most so many scenarios."""
+    for axis in axes:
+        yield spans(len(axis), most)
+        most //= len(axis)
+
+
+@np.errstate(all="ignore")
+def _gains(book: OptionSet, today: Array, weights: Array, shocks: Shocks, threads: int) -> Array:
+    """Return gains[years][spot][vol]."""
+    s, (spot, vol, years) = book.contracts.s, shocks
+    later = book.later(years[:, np.newaxis, np.newaxis], s + s * spot[:, np.newaxis])
+    if not book.numerical and len(spot) * len(vol) >= LANES // 2:
+        gains = book_gains(later.contracts, vol, today, weights)
+        if gains is not None:
+            return gains
+    shocked = later.having(sigma=later.contracts.sigma + vol.reshape(-1, 1, 1, 1))
+    prices = shocked.as_matrix().prices(threads).reshape(len(vol), len(years), len(spot), -1)
+    gains = ((prices - today) * weights).sum(axis=-1)
+    return np.moveaxis(np.asarray(gains), 0, -1)
 
 
 def scenario_seconds(book: OptionTable, shocks: Shocks, most: float = np.inf) -> float:
@@ -130,7 +114,7 @@ def mean_seconds(book: OptionTable, spot: Array, vol: Array) -> float:
     """
     total, highest = 0.0, book.with_column(SIGMA, book.options[:, SIGMA] + vol.max())
     for _, rows in choice.engines(highest):
-        spots = evenly(np.sort(spot), _FEW)
+        spots = evenly(np.sort(spot), _SHARED_SPOTS)
         vols = evenly(np.sort(vol), max(BLOCK // (len(rows) * len(spots)), 3))
         options = book.options[rows]
         in_order = np.lexsort((*options.T, options[:, TIME]))

@@ -9,6 +9,8 @@ from app.pricing.option_set import OptionSet
 from app.routes.shared.columns import input_columns, output_columns
 from app.routes.shared.cost import pricing_cost
 from app.routes.shared.replies import BatchReply
+from app.routes.shared.surface_warnings import surface_warnings
+from app.routes.shared.volatility import read, unread
 from app.schemas.lists import BatchRequest
 from app.serving.jobs import Job, Plan
 from app.serving.openapi import json_content, pricing_operation
@@ -34,7 +36,7 @@ async def price_batch(request: Request) -> Response:
 
 
 def _plan(batch: BatchRequest, _: Settings) -> Plan:
-    options = OptionSet(batch.valued(), batch.features(), batch.model)
+    options = read(unread(batch, batch.contracts(batch.sigma)))
     return Plan(pricing_cost(batch, options), partial(_answer, batch, options))
 
 
@@ -42,5 +44,6 @@ def _answer(batch: BatchRequest, options: OptionSet, threads: int) -> Result:
     outputs, overflows = output_columns(options, batch, threads)
     members, inputs = {"t": options.contracts.t}, input_columns(options.contracts)
     if batch.surface:
-        members["sigma"] = batch.sigma
-    return Result(batch.units, overflows, members, inputs, outputs, complete=not overflows)
+        members["sigma"] = inputs["sigma"]
+    warnings = [*surface_warnings(batch, options), *overflows]
+    return Result(batch.units, warnings, members, inputs, outputs, complete=not overflows)

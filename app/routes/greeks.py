@@ -9,6 +9,8 @@ from app.pricing.option_set import OptionSet
 from app.routes.shared.columns import input_columns, output_columns
 from app.routes.shared.cost import pricing_cost, pricing_seconds
 from app.routes.shared.replies import GridReply
+from app.routes.shared.surface_warnings import surface_warnings
+from app.routes.shared.volatility import read, unread
 from app.schemas.grid import GridRequest
 from app.serving.jobs import Job, Plan
 from app.serving.openapi import json_content, pricing_operation
@@ -36,11 +38,12 @@ async def price_grid(request: Request) -> Response:
 
 def _answer(grid: GridRequest, options: OptionSet, threads: int) -> Result:
     outputs, overflows = output_columns(options, grid, threads)  # from `kernel.black_scholes`
-    inputs = input_columns(options.contracts)
+    inputs, warnings = input_columns(options.contracts), overflows
     axes = {"calput": inputs["calput"], "x": inputs["x"].ravel(), "t": inputs["t"]}
     if grid.surface:
-        axes["sigma"] = grid.sigma
-    return Result(grid.units, overflows, axes, inputs, outputs, complete=not overflows)
+        axes["sigma"] = inputs["sigma"]
+        warnings = [*surface_warnings(grid, options), *overflows]
+    return Result(grid.units, warnings, axes, inputs, outputs, complete=not overflows)
 
 
 _ARRAYS_HELD = 4  # of one double per option, besides the outputs
@@ -48,21 +51,12 @@ _ARRAYS_HELD = 4  # of one double per option, besides the outputs
 
 def _plan(grid: GridRequest, _: Settings) -> Plan:
     """Say what the answer will cost, so that it can be admitted before it is computed."""
-    options = OptionSet(grid.contracts(), grid.features(), grid.model)
-    if grid.surface:
-        return _plan_on_surface(grid, options)
-    return Plan(pricing_cost(grid, options, _ARRAYS_HELD), partial(_answer, grid, options))
-
-
-def _plan_on_surface(grid: GridRequest, unread: OptionSet) -> Plan:
-    """A short body may ask for a million volatilities, so they are read only once admitted."""
-
-    @cache
-    def options() -> OptionSet:
-        grid.read_surface(unread.contracts.x, unread.contracts.t)
-        return unread.having(sigma=grid.sigma, q=grid.q)
-
-    cost = pricing_cost(grid, unread, _ARRAYS_HELD + 1)
+    options = unread(grid, grid.contracts())
+    cost = pricing_cost(grid, options, _ARRAYS_HELD)
+    if not grid.surface:
+        return Plan(cost, partial(_answer, grid, options))
+    # A short body may ask for a million volatilities, so they are read only once admitted.
+    once_read = cache(partial(read, options))
     if cost.seconds:
-        cost = cost._replace(seconds=lambda most: pricing_seconds(grid, options(), most))
-    return Plan(cost, lambda threads: _answer(grid, options(), threads))
+        cost = cost._replace(seconds=lambda most: pricing_seconds(grid, once_read(), most))
+    return Plan(cost, lambda threads: _answer(grid, once_read(), threads))

@@ -128,6 +128,9 @@ CONSTRAINTS = {
     "shares": Constraint(None, "shares must be a number, negative for a short position"),
     "cost": Constraint(None, "a cost must be 0 or more; a sale has a negative quantity", 0),
     "share_cost": Constraint(None, "a cost must be 0 or more; a sale has negative shares", 0),
+    "dynamics.ssr": Constraint(None, "the skew stickiness ratio must lie between 0 and 10", 0, 10),
+    "dynamics.closed_weight": Constraint(None, "a closed hour's weight must lie in 0 to 1", 0, 1),
+    "days": Constraint(None, "the days that have passed must lie between 0 and 36,500", 0, 36_500),
     "scenarios.spot": Constraint(
         None, "a spot shock must be above -1; a fall of 10% is -0.1", math.nextafter(-1, 0)
     ),
@@ -138,6 +141,10 @@ NO_YIELD_ON_FUTURES = Constraint(None, "leave q out with black76, since a future
 RATES = ("r", "q")
 SIGNS = {"c": CALL, "call": CALL, "p": PUT, "put": PUT}
 STYLES = {"european": 0.0, "american": 1.0}
+
+
+def style_named(american: float) -> str:
+    return list(STYLES)[int(american)]
 
 
 def constraint_on(field: str, *, allow_negative_rates: bool) -> Constraint:

@@ -12,6 +12,7 @@ from app.problems import Notice
 class ValidationContext:
     max_options: int = sys.maxsize  # A longer list is refused before all of it is read.
     warnings: list[Notice] = field(default_factory=list)  # The validators add to these.
+    allow_negative_rates: bool = False  # for an object within a request that does
 
 
 def context_of(info: ValidationInfo) -> ValidationContext:

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from itertools import chain, islice
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import PlainValidator, ValidationInfo, WithJsonSchema
 
-from app.arrays import Array
+from app.pricing.contracts import Schedule
 from app.problems import Fault, ProblemError
 from app.schemas.constraints import CONSTRAINTS, MOST_DIVIDENDS, Constraint, RuleError, suspicions
 from app.schemas.context import context_of
@@ -19,39 +19,38 @@ _FORM = 'like [{"t": 0.2, "amount": 0.5}]'
 _RULE = CONSTRAINTS["dividends"]
 
 
-class Schedule(NamedTuple):
-    ex_dates: Array  # in years
-    amounts: Array
-
-
 NO_DIVIDENDS = Schedule(np.empty(0), np.empty(0))
 
 
 def _read(value: Any, info: ValidationInfo) -> Schedule:
     if value is None:
         return NO_DIVIDENDS
+    if value and isinstance(value, LISTS) and info.data.get("model") == "black76":
+        raise ProblemError(NOT_ON_FUTURES.conflict("dividends", value))
+    dates = ExDateReader(Constraint(None, ""), info.data)
+    schedule = read_schedule(value, "dividends", dates, _RULE)
+    context_of(info).warnings += suspicions("dividends", dates.typed(schedule.ex_dates))
+    return schedule
+
+
+def read_schedule(value: Any, field: str, dates: NumberReader, rule: Constraint) -> Schedule:
     if not isinstance(value, LISTS):
         raise ValueError(f"expected a list of cash dividends, {_FORM}. A yield goes in q")
     entries = list(islice(chain.from_iterable(pieces(value)), MOST_DIVIDENDS + 1))
     if len(entries) > MOST_DIVIDENDS:
         raise ValueError(f"expected at most {MOST_DIVIDENDS}")
-    if entries and info.data.get("model") == "black76":
-        raise ProblemError(NOT_ON_FUTURES.conflict("dividends", value))
-
-    dates = ExDateReader(Constraint(None, ""), info.data)
-    readers: dict[str, NumberReader] = {"t": dates, "amount": NumberReader(_RULE, info.data)}
-    read = [each for i, entry in enumerate(entries) for each in _parts(entry, i, readers)]
+    readers = {"t": dates, "amount": NumberReader(rule, {})}
+    read = [each for i, entry in enumerate(entries) for each in _parts(entry, field, i, readers)]
     if faults := [each for each in read if isinstance(each, Fault)]:
         raise ProblemError(*{fault.message: fault for fault in faults}.values())  # each once
-    schedule = Schedule(*np.reshape(read, (-1, 2)).T)
-    context_of(info).warnings += suspicions("dividends", dates.typed(schedule.ex_dates))
-    return schedule
+    return Schedule(*np.reshape(read, (-1, 2)).T)
 
 
-def _parts(entry: Any, i: int, readers: Mapping[str, NumberReader]) -> Iterator[Any]:
+def _parts(entry: Any, field: str, i: int, readers: Mapping[str, NumberReader]) -> Iterator[Any]:
     """Yield one dividend's time and amount, or faults in their place."""
+    rule = readers["amount"].constraint
     if not isinstance(entry, dict) or entry.keys() != readers.keys():
-        yield _RULE.fault("dividends", entry, (i,), f"expected just t and amount, {_FORM}")
+        yield rule.fault(field, entry, (i,), f"expected just t and amount, {_FORM}")
         return
     for name, reader in readers.items():
         try:
@@ -60,9 +59,9 @@ def _parts(entry: Any, i: int, readers: Mapping[str, NumberReader]) -> Iterator[
             yield from problem.faults
         except ValueError as error:
             why = f"{error}. Dividends are {_FORM}, and t may be a date if as_of is given"
-            fault = _RULE.fault(f"dividends[{i}].{name}", entry[name], why=why)
+            fault = rule.fault(f"{field}[{i}].{name}", entry[name], why=why)
             code = error.code if isinstance(error, RuleError) else fault.code
-            yield Fault(code, "dividends", fault.message, index=(i,), value=fault.value)
+            yield Fault(code, field, fault.message, rule.ifail, (i,), fault.value)
 
 
 _ENTRY = {
@@ -77,8 +76,5 @@ _ENTRY = {
         "amount": {"type": "number", "minimum": 0, "description": "In the currency of `s`."},
     },
 }
-Dividends = Annotated[
-    Schedule,
-    PlainValidator(_read),
-    WithJsonSchema({"type": "array", "items": _ENTRY, "maxItems": MOST_DIVIDENDS}),
-]
+SCHEDULE_SCHEMA = {"type": "array", "items": _ENTRY, "maxItems": MOST_DIVIDENDS}
+Dividends = Annotated[Schedule, PlainValidator(_read), WithJsonSchema(SCHEDULE_SCHEMA)]

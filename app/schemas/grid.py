@@ -22,7 +22,7 @@ from app.schemas.inputs import (
 from app.schemas.json_body import LISTS, length_of, pieces
 from app.schemas.numbers import Form, Numbers
 from app.schemas.value_readers import ExerciseReader, OptionTypeReader, read_number
-from app.schemas.volatility import OR_IMPLIED, Sigma, VolatilityRequest, documented_sigma
+from app.schemas.volatility import OR_IMPLIED, Supplied, VolatilityRequest, documented_supplied
 
 _LIST = "A list, or one value."
 _PER_EXPIRY = "One value, or a list with one per expiry."
@@ -61,8 +61,8 @@ class GridRequest(VolatilityRequest):
     x: Strikes = documented("x", _LIST)
     s: Annotated[float, Numbers("s", Form.ONE)] = documented("s")
     t: Times = documented("t", _LIST)
-    sigma: Annotated[Real, Sigma("sigma", Form.ONE | Form.MATRIX)] = documented_sigma(
-        "One value, or an m×n, m×1 or 1×n matrix."
+    sigma: Annotated[Real, Supplied("sigma", "surface", Form.ONE | Form.MATRIX)] = (
+        documented_supplied("sigma", "surface", "One value, or an m×n, m×1 or 1×n matrix.")
     )
     r: Rates = documented("r", _PER_EXPIRY)
     q: YieldsOrImplied = documented_yield(f"{_PER_EXPIRY} {OR_IMPLIED}")

@@ -51,6 +51,13 @@ INPUTS: dict[str, tuple[str, Any]] = {
     "shares": ("Units of the underlying held beside the options. They count in `totals`.", 100),
     "cost": ("Price paid or received for one unit, in currency, before the multiplier.", [3.5]),
     "share_cost": ("Price paid or received for one of the `shares`, in currency.", 98.5),
+    "dynamics.ssr": (
+        "The volatility at the money moves by this × the skew × the forward's log return. 0 is "
+        "sticky moneyness, 1 is near sticky strike, and 2 near local volatility.",
+        1.5,
+    ),
+    "dynamics.closed_weight": ("The variance of a closed hour, beside 1 for an open one.", 0.06),
+    "days": ("Calendar days from then to today, turned into years by `day_count`.", 3),
     "scenarios.spot": (
         "Relative shocks to `s`, as decimals: -0.1 is a fall of 10%.",
         [-0.1, 0, 0.1],

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 from functools import cache, cached_property
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
-from pydantic import ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field
 
 from app.arrays import Real
 from app.pricing.contracts import Contracts
@@ -26,7 +26,7 @@ from app.schemas.inputs import (
 from app.schemas.json_body import LISTS, length_of
 from app.schemas.numbers import Form, Numbers
 from app.schemas.value_readers import ExerciseReader
-from app.schemas.volatility import OR_IMPLIED, Sigma, VolatilityRequest, documented_sigma
+from app.schemas.volatility import OR_IMPLIED, Supplied, VolatilityRequest, documented_supplied
 
 EACH = "One value for all contracts, or a list with one per contract."
 _CONTRACTS: Any = {
@@ -43,8 +43,20 @@ def list_example(**fields: Any) -> ConfigDict:
     return ConfigDict(json_schema_extra={"examples": [_CONTRACTS | fields]})
 
 
+@cache
+def _list_fields(model: type[BaseModel]) -> list[str]:
+    return [
+        name
+        for name, field in model.model_fields.items()
+        if any(isinstance(each, Numbers) and Form.LIST in each.forms for each in field.metadata)
+    ]
+
+
 class ListRequest(PricingRequest):
     """Contracts, all but their volatility."""
+
+    # The fields that are objects whose lists also have a value for each contract.
+    objects_per_contract: ClassVar[Mapping[str, type[BaseModel]]] = {}
 
     calput: Types = documented("calput", EACH)
     x: Strikes = documented("x", EACH)
@@ -55,19 +67,18 @@ class ListRequest(PricingRequest):
     exercise: Annotated[Real, Numbers("exercise", kind=ExerciseReader)] = documented_exercise(EACH)
 
     @classmethod
-    @cache
-    def per_contract(cls) -> list[str]:
-        """Return the fields that may be a list with a value for each contract."""
-        return [
-            name
-            for name, field in cls.model_fields.items()
-            if any(isinstance(each, Numbers) and Form.LIST in each.forms for each in field.metadata)
-        ]
+    def lists_in(cls, sent: Mapping[str, Any]) -> dict[str, Any]:
+        """Return what may have a value for each contract, from a document or a model's fields."""
+        found = {name: sent.get(name) for name in _list_fields(cls)}
+        for outer, model in cls.objects_per_contract.items():
+            if isinstance(inner := sent.get(outer), model | dict):
+                found |= {f"{outer}.{name}": dict(inner).get(name) for name in _list_fields(model)}
+        return found
 
     @classmethod
     def shape_faults(cls, sent: Mapping[str, Any]) -> Iterator[Fault]:
-        lists = (name for name in cls.per_contract() if isinstance(sent.get(name), LISTS))
-        lengths = {name: length for name in lists if (length := length_of(sent[name]))}
+        lists = {name: each for name, each in cls.lists_in(sent).items() if isinstance(each, LISTS)}
+        lengths = {name: length for name, each in lists.items() if (length := length_of(each))}
         # The odd ones out are at fault. In a tie, the strikes count the contracts.
         counts = list(lengths.values())
         model = max(
@@ -81,7 +92,8 @@ class ListRequest(PricingRequest):
 
     @cached_property
     def count(self) -> int:
-        return max((each.size for _, each in self if isinstance(each, np.ndarray)), default=1)
+        inputs = self.lists_in(vars(self)).values()
+        return max((each.size for each in inputs if isinstance(each, np.ndarray)), default=1)
 
     def contracts(self, sigma: Real) -> Contracts:
         """`t` has a value for each contract, so that every result does."""
@@ -93,12 +105,9 @@ class ValuedRequest(ListRequest, VolatilityRequest):
     """Contracts with their volatilities, or with a surface."""
 
     q: YieldsOrImplied = documented_yield(f"{EACH} {OR_IMPLIED}")
-    sigma: Annotated[Real, Sigma("sigma")] = documented_sigma(EACH)
-
-    def valued(self) -> Contracts:
-        if self.surface:
-            self.read_surface(self.x, self.contracts(self.sigma).t)
-        return self.contracts(self.sigma)
+    sigma: Annotated[Real, Supplied("sigma", "surface")] = documented_supplied(
+        "sigma", "surface", EACH
+    )
 
 
 class QuotedRequest(ListRequest):

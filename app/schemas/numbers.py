@@ -75,7 +75,7 @@ class Numbers:
     def read(self, value: Any, info: ValidationInfo) -> Real:
         """Read what is unusual, long or faulty."""
         context, options = context_of(info), info.data
-        lifted = options.get("allow_negative_rates", False)
+        lifted = options.get("allow_negative_rates", context.allow_negative_rates)
         reader = self.kind(constraint_on(self.name, allow_negative_rates=lifted), options)
         values = FieldReader(self.name, reader, context).read(value, self.forms)
         context.warnings += suspicions(self.name, reader.typed(values))

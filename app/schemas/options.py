@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from datetime import time
 from itertools import chain
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PlainValidator, WithJsonSchema
+from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 
-from app.pricing.outputs import EVERY_OUTPUT, OUTPUTS
+from app.pricing.outputs import EVERY_OUTPUT, OUTPUTS, SMILE_DELTA
 from app.problems import ProblemError
 from app.schemas.constraints import Constraint
-from app.schemas.dates import Moment, parse_moment, parse_time_of_day
+from app.schemas.dates import DAYS_PER_YEAR, Moment, parse_moment, parse_time_of_day
 from app.schemas.json_body import LISTS, pieces
 from app.schemas.spelling import did_you_mean
 from app.schemas.validation import RequestModel
@@ -61,9 +61,7 @@ def from_text(parse: Callable[[str], Any]) -> PlainValidator:
 class Options(RequestModel):
     """How to read the inputs, and what to send back. The defaults behave as s30abf does."""
 
-    outputs: OutputNames = documented_outputs(
-        ALL_OUTPUTS, "the 13, without `early_exercise_premium`."
-    )
+    outputs: OutputNames = documented_outputs(ALL_OUTPUTS, "the price and the 12 Greeks.")
     units: Units = Field(
         "raw",
         description="`raw` is per 1.00 of volatility or rate, and per year. `market` is per "
@@ -97,3 +95,20 @@ class Options(RequestModel):
         "elapsed seconds.",
         examples=["ACT/365F"],
     )
+
+    @model_validator(mode="after")
+    def _has_a_smile_delta(self) -> Self:
+        if SMILE_DELTA in self.outputs and not self.smile_moves:
+            rule = "it needs both surface and dynamics, which /greeks and /portfolio take"
+            raise ProblemError(
+                Constraint(None, rule).fault("outputs", SMILE_DELTA, code="conflict")
+            )
+        return self
+
+    @property
+    def smile_moves(self) -> bool:
+        return False
+
+    def years_to_next_day(self) -> float:
+        """Return the time that `decay` is over."""
+        return 1 / DAYS_PER_YEAR[self.day_count]

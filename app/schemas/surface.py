@@ -8,13 +8,15 @@ from pydantic import PlainValidator, ValidationInfo, WithJsonSchema
 
 from app.arrays import Array
 from app.problems import MAX_FAULTS, Fault, ProblemError, too_large
-from app.schemas.constraints import CONSTRAINTS, Constraint, suspicions
+from app.schemas.constraints import CONSTRAINTS, STYLES, Constraint, style_named, suspicions
 from app.schemas.context import ValidationContext, context_of
+from app.schemas.dates import parse_moment
+from app.schemas.dividends import SCHEDULE_SCHEMA, read_schedule
 from app.schemas.json_body import LISTS, pieces
 from app.schemas.numbers import FieldReader, Form
 from app.schemas.spelling import did_you_mean
-from app.schemas.value_readers import NumberReader
-from app.surfaces.surface import MOST_EXPIRIES, VERSION, Surface
+from app.schemas.value_readers import ExerciseReader, NumberReader
+from app.surfaces.surface import MOST_EXPIRIES, VERSION, FitTerms, Surface
 
 RULE = CONSTRAINTS["surface"]
 # Each member's depth in lists, what its numbers may be, and its meaning.
@@ -32,6 +34,18 @@ _MEMBERS: dict[str, tuple[int, Constraint, str]] = {
     "sigma": (2, CONSTRAINTS["sigma"], "The volatility at each of those, as a decimal."),
 }
 _REQUIRED = [name for name in _MEMBERS if name != "q"]
+# What it was fitted with. Each is optional, and has its JSON schema, its meaning and an example.
+_TERMS: dict[str, tuple[dict[str, Any], str, Any]] = {
+    "as_of": ({"type": "string"}, "The date or time of its quotes, in ISO 8601.", "2027-01-15"),
+    "r": (
+        {"anyOf": [{"type": "number"}, {"type": "array", "items": {"type": "number"}}]},
+        "The rate that it was fitted with: one, or one per expiry.",
+        0.04,
+    ),
+    "exercise": ({"type": "string", "enum": [*STYLES]}, "The style of its options.", "european"),
+    "dividends": (SCHEDULE_SCHEMA, "The cash dividends, in years from its own `as_of`.", []),
+}
+_ANY_NUMBER = NumberReader(Constraint(RULE.ifail, "expected a number"), {})
 _ASCENDING = ("surface.t", "surface.x")
 EXAMPLE = {
     "version": VERSION,
@@ -54,9 +68,13 @@ def _read(value: Any, info: ValidationInfo) -> Surface | None:
         _member("version", value["version"], context)
     faults = [RULE.missing(f"surface.{name}") for name in _REQUIRED if name not in value]
     read: dict[str, Any] = {"q": None}
+    terms: dict[str, Any] = {}
     for name, sent in islice(value.items(), MAX_FAULTS):
         try:
-            read[name] = None if name == "q" and sent is None else _member(name, sent, context)
+            if name in _TERMS:
+                terms[name] = None if sent is None else _term(name, sent, context)
+            else:
+                read[name] = None if name == "q" and sent is None else _member(name, sent, context)
         except ProblemError as problem:
             if problem.status != 422:
                 raise
@@ -64,7 +82,7 @@ def _read(value: Any, info: ValidationInfo) -> Surface | None:
     if faults:
         raise ProblemError(*faults)
     del read["version"]
-    _check_lengths(surface := Surface(**read))
+    _check_lengths(surface := Surface(**read, terms=FitTerms(**terms)))
     # A wing may be very high, so only the lowest volatility tells of a slip in units.
     for name, least in (("sigma", min(map(np.min, surface.sigma))), ("t", surface.t[-1])):
         context.warnings += suspicions(name, least, within="surface.")
@@ -73,7 +91,7 @@ def _read(value: Any, info: ValidationInfo) -> Surface | None:
 
 def _member(name: str, value: Any, context: ValidationContext) -> Any:
     if name not in _MEMBERS:
-        why = f"a surface has no such member. {did_you_mean(name, _MEMBERS)}"
+        why = f"a surface has no such member. {did_you_mean(name, _MEMBERS | _TERMS)}"
         raise ProblemError(RULE.fault(f"surface.{name[:60]}", value, why=why, code="unknown_name"))
     depth, constraint, _ = _MEMBERS[name]
     field, reader = f"surface.{name}", NumberReader(constraint._replace(ifail=RULE.ifail), {})
@@ -95,6 +113,23 @@ def _member(name: str, value: Any, context: ValidationContext) -> Any:
     return rows
 
 
+def _term(name: str, value: Any, context: ValidationContext) -> Any:
+    field = f"surface.{name}"
+    if name == "r":
+        return FieldReader(field, _ANY_NUMBER, context).read(value, Form.ONE | Form.LIST)
+    try:
+        if name == "as_of":
+            return parse_moment(value)
+        if name == "dividends":
+            rule = CONSTRAINTS[name]._replace(ifail=RULE.ifail)
+            return read_schedule(value, field, _ANY_NUMBER, rule)
+        return style_named(ExerciseReader(CONSTRAINTS[name], {}).one(value))
+    except ProblemError:
+        raise
+    except ValueError as error:
+        raise ProblemError(RULE.fault_from(error, field, value)) from None
+
+
 def _list(reader: FieldReader, items: Any) -> Array:
     field, within = reader.name, reader.within
     if not isinstance(items, LISTS) or next(pieces(items), None) is None:
@@ -113,10 +148,12 @@ def _check_lengths(surface: Surface) -> None:
         message = f"{place} is a list of {found}: expected {expected}."
         return Fault("wrong_shape", f"surface.{name}", message, RULE.ifail, index)
 
+    lists = {name: getattr(surface, name) for name in ("forward", "q", "x", "sigma")}
+    lists["r"] = surface.terms.r if isinstance(surface.terms.r, np.ndarray) else None
     faults = [
         unequal(name, (), len(values), f"{len(surface.t)}, one per expiry")
-        for name in ("forward", "q", "x", "sigma")
-        if (values := getattr(surface, name)) is not None and len(values) != len(surface.t)
+        for name, values in lists.items()
+        if values is not None and len(values) != len(surface.t)
     ] or [
         unequal("sigma", (i,), len(sigma), f"{len(x)}, one per strike")
         for i, (x, sigma) in enumerate(zip(surface.x, surface.sigma, strict=True))
@@ -127,6 +164,9 @@ def _check_lengths(surface: Surface) -> None:
 
 
 def _member_schema(name: str) -> dict[str, Any]:
+    if name in _TERMS:
+        schema, meaning, example = _TERMS[name]
+        return schema | {"description": f"{meaning} Optional.", "examples": [example]}
     depth, constraint, meaning = _MEMBERS[name]
     schema = NumberReader(constraint, {}).json_schema()
     for _ in range(depth):
@@ -143,7 +183,7 @@ SavedSurface = Annotated[
             "description": "Volatilities by strike and expiry, as `/surface` fits them or as you "
             "mark them. It passes through every one, and is read the same by every release.",
             "type": "object",
-            "properties": {name: _member_schema(name) for name in _MEMBERS},
+            "properties": {name: _member_schema(name) for name in _MEMBERS | _TERMS},
             "required": _REQUIRED,
         }
     ),

@@ -1,41 +1,52 @@
-"""The base of the requests that take `sigma`, or a `surface` in its place."""
+"""The base of the requests that take `sigma`, or a `surface` in its place, and `dynamics`."""
 
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from pydantic import ValidationInfo
+from pydantic import Field, ValidationInfo, field_validator
 
-from app.arrays import Array, Real
-from app.problems import MAX_FAULTS, Fault, ProblemError
-from app.schemas.constraints import CONSTRAINTS
+from app.arrays import Real
+from app.dynamics.clock import YEARS, VolatilityClock
+from app.exchanges import EXCHANGES
+from app.problems import ProblemError
+from app.schemas.constraints import CONSTRAINTS, Constraint
+from app.schemas.dates import DAYS_PER_YEAR
+from app.schemas.dynamics import Dynamics, DynamicsOrFlag
 from app.schemas.inputs import IMPLIED, LEFT_OUT, PricingRequest, documented
-from app.schemas.numbers import Numbers
-from app.schemas.surface import RULE, SavedSurface
-from app.surfaces.surface import rate_at
+from app.schemas.numbers import Form, Numbers
+from app.schemas.surface import SavedSurface
+from app.surfaces.surface import Surface
 
 OR_IMPLIED = f"With a `surface` that has `q`, it may be `{IMPLIED}`: the surface's at each expiry."
-_NOT_WITH_A_SURFACE = CONSTRAINTS["sigma"]._replace(
-    rule="leave sigma out with a surface, which supplies it"
-)
 
 
-class Sigma(Numbers):
-    """Annotates `sigma`, which is left out if there is a surface, even a faulty one."""
+class Supplied(Numbers):
+    """Annotates a field that is left out if an earlier one supplies it, even a faulty one."""
+
+    def __init__(self, name: str, by: str, forms: Form = Form.ONE | Form.LIST) -> None:
+        super().__init__(name, forms)
+        self.by = by
 
     def validate(self, value: Any, info: ValidationInfo) -> Real:
-        surface = info.data.get("surface", LEFT_OUT)  # A faulty one is not among the data.
-        if (value is LEFT_OUT or value is None) and surface is not None:
+        name, supplier = self.name, info.data.get(self.by, LEFT_OUT)  # A faulty one is not there.
+        if (value is LEFT_OUT or value is None) and supplier is not None:
             return LEFT_OUT
         if value is LEFT_OUT:
-            raise ProblemError(CONSTRAINTS["sigma"].missing("sigma"))
-        if surface is not None and surface is not LEFT_OUT:
-            raise ProblemError(_NOT_WITH_A_SURFACE.conflict("sigma", value))
+            raise ProblemError(CONSTRAINTS[name].missing(name))
+        if supplier is not None and supplier is not LEFT_OUT:
+            rule = f"leave {name} out with {self.by}, which supplies it"
+            raise ProblemError(CONSTRAINTS[name]._replace(rule=rule).conflict(name, value))
         return super().validate(value, info)
 
 
-def documented_sigma(forms: str) -> Any:
-    forms += " Required, except with a `surface`."
-    return documented("sigma", forms, default_factory=lambda: LEFT_OUT, validate_default=True)
+def documented_supplied(name: str, by: str, forms: str) -> Any:
+    forms += f" Required, except with `{by}`."
+    return documented(name, forms, default_factory=lambda: LEFT_OUT, validate_default=True)
+
+
+def check_implies_yield(surface: Surface | None, word: str) -> None:
+    if surface is None or surface.q is None:
+        why = "that needs a surface that has q. Or else send the yield as a number"
+        raise ProblemError(CONSTRAINTS["q"].fault("q", word, why=why, code="conflict"))
 
 
 class VolatilityRequest(PricingRequest):
@@ -44,34 +55,39 @@ class VolatilityRequest(PricingRequest):
         q: Real
 
     surface: SavedSurface = documented("surface", default=None)
+    dynamics: DynamicsOrFlag = Field(
+        None,
+        description="`true` lets volatility change as time passes and the spot moves: in "
+        "`scenarios`, `payoff`, `since`, `decay` and `smile_delta`, and on a `surface` that is "
+        "older than `as_of`. Without it, each option keeps its volatility.",
+        examples=[True],
+    )
+
+    @field_validator("dynamics")
+    @classmethod
+    def _within_calendars(cls, dynamics: Dynamics | None, info: ValidationInfo) -> Dynamics | None:
+        if dynamics and (as_of := info.data.get("as_of")) and as_of.year not in YEARS:
+            rule = f"with dynamics, the year must lie between {YEARS[0]} and {YEARS[-1]}"
+            raise ProblemError(
+                Constraint(None, rule).fault("as_of", as_of.isoformat(), code="out_of_range")
+            )
+        return dynamics
 
     @classmethod
     def implied_yield(cls, value: str, read: Any, info: ValidationInfo) -> Real:
         surface = info.data.get("surface", LEFT_OUT)
-        if surface is not LEFT_OUT and (surface is None or surface.q is None):
-            why = "that needs a surface that has q. Or else send the yield as a number"
-            raise ProblemError(CONSTRAINTS["q"].fault("q", value, why=why, code="conflict"))
+        if surface is not LEFT_OUT:
+            check_implies_yield(surface, value)
         return IMPLIED
 
-    def read_surface(self, x: Real, t: Array) -> None:
-        """Fill in `sigma`, and `q` if it is implied, as if they had been sent."""
-        self.sigma = self.volatility_at(x, t)
-        if self.q is IMPLIED:
-            self.q = rate_at(t, self.surface.t, self.surface.q)
+    @property
+    def smile_moves(self) -> bool:
+        return bool(self.dynamics and self.surface)
 
-    def volatility_at(self, x: Real, t: Real, *, listed: bool = True) -> Array:
-        """Read the surface. A fault's index is the option's, if these are the `listed` ones."""
-        sigma: Array = self.surface.volatility(x, t)
-        if np.isnan(sigma.min(initial=0)):
-            x, t = np.broadcast_arrays(x, t)
-            places = [tuple(at) for at in np.argwhere(np.isnan(sigma))[:MAX_FAULTS].tolist()]
-            raise ProblemError(*(_no_variance(x[at], t[at], at if listed else ()) for at in places))
-        return sigma
+    def clock(self) -> VolatilityClock:
+        dynamics, days_per_year = self.dynamics or Dynamics(), DAYS_PER_YEAR[self.day_count]
+        exchange = EXCHANGES[dynamics.exchange]
+        return VolatilityClock(self.as_of, exchange, dynamics.closed_weight, days_per_year)
 
-
-def _no_variance(x: float, t: float, index: tuple[int, ...]) -> Fault:
-    message = (
-        f"The surface has no positive variance at x = {x:g} and t = {t:g}. A spline swings between "
-        "volatilities that differ sharply, so smooth them there, or add a strike."
-    )
-    return Fault("no_variance", "surface", message, RULE.ifail, index)
+    def years_to_next_day(self) -> float:
+        return self.clock().to_next_trading_day() if self.dynamics else super().years_to_next_day()

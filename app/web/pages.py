@@ -9,7 +9,7 @@ from pathlib import Path
 
 from fastapi import FastAPI, HTTPException, Request, Response
 
-from app.pricing.outputs import EVERY_OUTPUT
+from app.pricing.outputs import EVERY_OUTPUT, OUTPUTS, PREMIUM
 from app.web.assets import Asset
 from app.web.bundle import bundle
 
@@ -49,7 +49,7 @@ def _description(app: FastAPI) -> str:
     """Return what the workbench needs to know of the service, as JSON that is safe in a page."""
     paths = app.openapi()["paths"]
     description = {
-        "outputs": {name: output._asdict() for name, output in EVERY_OUTPUT.items()},
+        "outputs": {name: EVERY_OUTPUT[name]._asdict() for name in (*OUTPUTS, PREMIUM)},
         "parameters": {path: paths[path]["post"]["parameters"] for path in ("/chain", "/account")},
     }
     return json.dumps(description).replace("<", r"\u003c")

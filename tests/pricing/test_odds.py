@@ -9,9 +9,10 @@ from scipy.optimize import brentq
 from scipy.stats import norm
 
 from app.pricing.contracts import CALL, PUT, Contracts
-from app.pricing.engines.table import OptionTable
+from app.pricing.option_set import OptionSet
 from app.pricing.payoff.summary import payoff
 from app.pricing.payoff.trade import Trade
+from app.pricing.volatility_rule import FIXED, VolatilityRule
 from tests.american_reference import features
 
 S, T, R, Q, EX_DATE = 100, 0.25, 0.04, 0.01, 0.1
@@ -47,12 +48,19 @@ def market(request):
     return request.param, true_smile(request.param)
 
 
+class GivenSmile(VolatilityRule):
+    has_smile = True
+
+    def __init__(self, spline):
+        self.smile = lambda _: lambda x: spline(np.clip(x, *spline.x[[0, -1]]))
+
+
 def payoff_of(legs, sigma, outlay, *, s=S, r=R, q=Q, dividend=0.0, smile=None):
     quantity, sign, x = np.array(legs, float).T
-    book = OptionTable.of(
-        Contracts(sign, x, s, T, sigma, r, q), features([(EX_DATE, dividend)], False)
-    )
-    return payoff(Trade.of(book, quantity, 0), np.array([outlay]), smile=smile)
+    contracts = Contracts(sign, x, s, T, np.asarray(sigma, float), r, q)
+    rule = GivenSmile(smile) if smile else FIXED
+    book = OptionSet(contracts, features([(EX_DATE, dividend)], False), rule=rule)
+    return payoff(Trade.of(book, quantity, 0), np.array([outlay]))
 
 
 def true_odds(found, dividend):

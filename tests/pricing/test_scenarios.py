@@ -7,7 +7,8 @@ from app.pricing import scenarios
 from app.pricing.contracts import Contracts, Features
 from app.pricing.engines import choice
 from app.pricing.option_set import OptionSet
-from app.pricing.scenarios import Groups, Shocks, scenario_pnl, scenario_seconds
+from app.pricing.scenarios import Shocks, scenario_pnl, scenario_seconds
+from benchmarks.textbook import textbook_price
 
 
 def book(size):
@@ -23,7 +24,7 @@ def shocks(spots):
 @pytest.mark.parametrize("size", [40, 300])
 def test_blocks_add_up_to_the_whole_and_threads_change_no_bit(size, monkeypatch):
     whole = scenario_pnl(*book(size), shocks(5))
-    monkeypatch.setattr(scenarios, "BLOCK", 32)
+    monkeypatch.setattr(scenarios, "CLOSED_FORM_BLOCK", 32)
     in_blocks = scenario_pnl(*book(size), shocks(5))
     assert in_blocks == pytest.approx(whole, rel=1e-12, abs=1e-12)
     assert in_blocks[2, 1, 0] == 0
@@ -43,7 +44,9 @@ def test_no_array_is_as_large_as_positions_by_scenarios():
     ("size", "spots", "vols", "days", "live"),
     [(512, 64, 1, 24, 0.5), (4, 1, 300, 5, 1), (3000, 3, 2, 2, 0.003), (20, 9, 3, 200, 0.01)],
 )
-def test_the_estimate_is_near_the_sum_over_all_blocks_in_any_order(size, spots, vols, days, live):
+def test_the_estimate_is_near_the_sum_over_all_blocks_in_any_order(
+    size, spots, vols, days, live, monkeypatch
+):
     """A share of the days or positions is live, and the rest have expired."""
     rng = np.random.default_rng(3)
     by_days = days > size / 100
@@ -58,20 +61,30 @@ def test_the_estimate_is_near_the_sum_over_all_blocks_in_any_order(size, spots, 
         return options, Shocks(*map(rng.permutation, axes))
 
     options, moves = shuffled()
-    cube = scenarios._Cube(options.contracts, features, size, moves)
-    blocks = [OptionSet(*each[1:]) for part in cube.scenarios for each in cube.blocks(part)]
-    whole = sum(choice.seconds(each.table, False) for each in [options, *blocks])
+    priced = []  # the estimate of each block, as it comes to be priced
+
+    def estimated(block, _):
+        priced.append(choice.seconds(block.table, False))
+        return np.zeros(np.broadcast(*block.contracts).shape)
+
+    monkeypatch.setattr(OptionSet, "prices", estimated)
+    scenario_pnl(options, np.ones(size), moves)
+    whole = sum(priced)
     estimate = scenario_seconds(options.table, moves)
     assert whole / 1.5 < estimate < 2.5 * whole
     options, moves = shuffled()
     assert scenario_seconds(options.table, moves) == pytest.approx(estimate, rel=1e-9)
 
 
-@pytest.mark.parametrize("size", [40, 300])
-@pytest.mark.parametrize("block", [32, scenarios.BLOCK])
-def test_groups_in_any_order_are_books_of_their_own(size, block, monkeypatch):
-    (options, weights), of = book(size), np.random.default_rng(4).choice([0, 1, 3], size)
-    apart = [scenario_pnl(options, weights * (of == group), shocks(5)) for group in range(4)]
-    monkeypatch.setattr(scenarios, "BLOCK", block)
-    together = scenario_pnl(options, weights, shocks(5), groups=Groups(of, 4), threads=3)
-    assert together == pytest.approx(np.array(apart), rel=1e-12, abs=1e-12)
+@pytest.mark.parametrize("spots", [1, 3, 50])
+def test_every_cell_is_the_textbook_price_less_todays(spots):
+    """Few scenarios and many take different loops. The volatilities go to zero, and some expire."""
+    (options, weights), moves = book(30), shocks(spots)
+    sign, x, s, t, sigma, r, q = options.contracts
+
+    def value(spot, vol, years):
+        left, level = np.maximum(t - years, 1e-300), max(sigma + vol, 1e-100)
+        return weights @ textbook_price(Contracts(sign, x, s + s * spot, left, level, r, q))
+
+    expected = np.vectorize(value)(*np.ix_(*moves)) - value(0, 0, 0)
+    assert scenario_pnl(options, weights, moves) == pytest.approx(expected, abs=1e-11)

@@ -64,7 +64,8 @@ def test_each_error_has_an_example_of_its_own_and_no_reply_is_closed():
         assert problem["example"]["status"] == int(status)
         Draft202012Validator(DOCUMENT | problem["schema"]).validate(problem["example"])
     closed = {name for name, each in SCHEMAS.items() if each.get("additionalProperties") is False}
-    assert closed == {name for name in SCHEMAS if name.endswith("Request")} | {"Scenarios"}
+    members = {"Scenarios", "Since", "Dynamics"}
+    assert closed == {name for name in SCHEMAS if name.endswith("Request")} | members
 
 
 def test_the_probe_has_a_schema(client):

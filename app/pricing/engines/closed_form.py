@@ -20,7 +20,7 @@ def _outputs(cell: Any) -> tuple[Outputs, Real]:
 
 
 @formula
-def _price(cell: Any) -> tuple[tuple[Real], Real]:
+def price_of(cell: Any) -> tuple[tuple[Real], Real]:
     """A scenario may leave no time or no volatility. The limit is the intrinsic value."""
     contracts = Contracts(*cell)
     no_variance = (contracts.t <= 0) | (contracts.sigma <= 0)
@@ -29,4 +29,4 @@ def _price(cell: Any) -> tuple[tuple[Real], Real]:
 
 
 outputs = Fused(_outputs, _CONTRACT_FIELDS + 1, len(OUTPUTS))
-price = Fused(_price, _CONTRACT_FIELDS, 1)
+price = Fused(price_of, _CONTRACT_FIELDS, 1)

@@ -12,7 +12,7 @@ from app.pricing.contracts import Contracts, Features
 
 # The columns: those of `Contracts`, and then the features that vary by option.
 SIGN, STRIKE, SPOT, TIME, SIGMA, RATE, YIELD, AMERICAN, ELAPSED = range(9)
-_SAME_MOMENT = 1 + 1e-13  # Two ways of counting to one date may differ by a few roundings.
+SAME_MOMENT = 1 + 1e-13  # Two ways of counting to one date may differ by a few roundings.
 
 
 @formula
@@ -75,7 +75,7 @@ class OptionTable(NamedTuple):
         return np.asarray(paid[self._dividends_paid_by(years) - self._dividends_paid_by(0.0)])
 
     def _dividends_paid_by(self, years: Array | float) -> Indices:
-        return np.asarray(np.searchsorted(self.ex_dates, years * _SAME_MOMENT, "right"))
+        return np.asarray(np.searchsorted(self.ex_dates, years * SAME_MOMENT, "right"))
 
 
 class Task(NamedTuple):

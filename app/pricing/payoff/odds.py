@@ -1,34 +1,31 @@
-"""The risk-neutral distribution of the spot at an expiry, as a smile implies it.
+"""The risk-neutral distribution of the spot at an expiry, as a smile implies it."""
 
-The chance of ending under X is e^(rT)·dP/dX, for a European put struck at X (Breeden and
-Litzenberger). Its volatility moves with its strike, so dP/dX = ∂P/∂X + vega·dσ/dX.
-"""
-
-import math
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
-from app.arrays import Array
+from app.arrays import LARGEST_LOG, Array, Real
+from app.pricing.chance import chance_in_the_money, chance_seconds, european_out_of_the_money
 from app.pricing.contracts import CALL, PUT
 from app.pricing.engines.choice import prices, seconds
-from app.pricing.engines.limits import MOST_SIGMA, least_sigma
-from app.pricing.engines.needs import needs
-from app.pricing.engines.table import AMERICAN, SIGMA, SIGN, STRIKE, OptionTable
-from app.pricing.normal import SQRT_2PI
-from app.pricing.payoff.smile import Smile
+from app.pricing.forwards import log_forward
+from app.pricing.option_set import OptionSet
+from app.pricing.volatility_rule import SMILE_STEP, Smile
 
-# Steps in ln x: for an engine's price and for the density in deviations, and for a smile as it is.
-_PRICE_STEP, _DENSITY_STEP, _SMILE_STEP = 0.05, 0.005, 1e-7
-_SIGMA_STEP = 0.002  # of the volatility
-# The bumps of a strike and of a volatility, in steps, and their weights in the slope in each.
-_BUMPS = np.array([[-2, -1, 1, 2, 0, 0], [0, 0, 0, 0, -1, 1]])
-_WEIGHTS = np.array([[1, -8, 8, -1, 0, 0], [0, 0, 0, 0, -6, 6]]) / 12
-_WIDEST = 1e5  # The spot over a strike, or its inverse, that leaves an engine room for the bumps.
+_DENSITY_STEP = 0.005  # standard deviations, which is wide enough for an engine's chances
+_TAIL = 1e-4  # the chance of ending under the likely range, and of ending over it
+# Where its ends are first looked for, in standard deviations. A flat smile has them at 3.72.
+_LADDER = np.array([0, 2, 3, 4, 5, 7, 10, 14, 20, 40, 80])
+# Normal quantiles are nearly linear in ln x, so each step gains a digit or two.
+_FALSE_POSITION_STEPS = 6
+_LEAST_CHANCE = 1e-9  # It keeps a normal quantile finite, and near enough to interpolate to.
+LEVELS_SEARCHED = 2 * (len(_LADDER) + _FALSE_POSITION_STEPS)
+_normal_quantile = np.vectorize(NormalDist().inv_cdf)
 
 
 class Distribution(NamedTuple):
-    option: OptionTable  # One, with the expiry, the rates and the volatility at the money.
+    option: OptionSet  # One, with the expiry, the rates and the volatility at the money.
     smile: Smile
 
     @property
@@ -38,58 +35,69 @@ class Distribution(NamedTuple):
         return float((sigma * np.sqrt(t)).item())
 
     def chance_below(self, levels: Array, threads: int) -> Array:
-        """A smile with arbitrage can imply a chance outside 0 to 1. It is cut off there."""
-        if needs(self.option).dividends.any():
-            return np.clip(self._by_engine(levels, threads), 0, 1)
-        _, _, s, t, _, r, q = self.option.contracts
-        deviation = self.smile(levels) * np.sqrt(t)
-        drift = np.log(levels) - np.log(s) - (r - q) * t
-        d2 = -np.nan_to_num(drift / deviation) - deviation / 2
-        flat = np.array([math.erfc(each / math.sqrt(2)) / 2 for each in d2])
-        by_skew = np.exp(-d2 * d2 / 2) / SQRT_2PI * np.sqrt(t) * self._skew(levels)
-        return np.asarray(np.clip(flat + np.nan_to_num(by_skew), 0, 1))
+        return chance_in_the_money(self._struck_at(levels), self.smile, threads)
 
     def density(self, levels: Array, threads: int) -> Array:
         """Return the slope of `chance_below`, or 0 where a smile with arbitrage makes it fall."""
-        step = np.clip(_DENSITY_STEP * self.deviation, _SMILE_STEP, _DENSITY_STEP)
-        around = _either_side(levels, step)
+        step = np.clip(_DENSITY_STEP * self.deviation, SMILE_STEP, _DENSITY_STEP)
+        around = np.outer([1 - step, 1 + step], levels).ravel()
         lower, higher = self.chance_below(around, threads).reshape(2, -1)
         return np.asarray(np.maximum(higher - lower, 0) / (2 * step * levels))
 
-    def seconds(self, levels: Array) -> float:
-        """Estimate what `chance_below` takes. `density` takes twice as long."""
-        return seconds(self._bumped(levels)[0], greeks=False)
+    def likely_range(self, threads: int) -> Array:
+        """Return the two spots beyond each of which the chance is `_TAIL`."""
+        sides = np.array([[PUT], [CALL]])
+        forward = log_forward(self.option.contracts, self.option.features)
+        centre = forward - np.square(self.deviation) / 2
 
-    def _skew(self, levels: Array) -> Array:
-        """Return dσ/d(ln x)."""
-        lower, higher = self.smile(_either_side(levels, _SMILE_STEP)).reshape(2, -1)
-        return np.asarray((higher - lower) / (2 * _SMILE_STEP))
+        def levels(distances: Array) -> Array:
+            logs = np.nan_to_num(centre + sides * distances * self.deviation)
+            return np.asarray(np.exp(np.clip(logs, -LARGEST_LOG, LARGEST_LOG)))
 
-    def _by_engine(self, levels: Array, threads: int) -> Array:
-        """With cash dividends, a volatility is that of our model of them, so its prices serve."""
+        def excess(distances: Array) -> Array:
+            """Return how much likelier than `_TAIL` it is to end beyond, in normal quantiles."""
+            options = self._struck_at(levels(distances), sides)
+            chances = np.nan_to_num(chance_in_the_money(options, self.smile, threads))
+            chances = np.clip(chances, _LEAST_CHANCE, 1 - _LEAST_CHANCE)
+            return np.asarray(_normal_quantile(chances) - NormalDist().inv_cdf(_TAIL))
+
+        found = excess(_LADDER)
+        # With arbitrage a chance may rise again further out, so the last crossing counts.
+        last = np.max((found > 0) * np.arange(len(_LADDER)), axis=1, keepdims=True)
+        ends = last, np.minimum(last + 1, len(_LADDER) - 1)
+        near, far = (_LADDER[end] for end in ends)
+        over, under = (np.take_along_axis(found, end, axis=1) for end in ends)
+        for _ in range(_FALSE_POSITION_STEPS):
+            share = np.clip(np.nan_to_num(over / (over - under)), 0, 1)
+            miss = excess(distance := near + share * (far - near))
+            if (abs(miss) < _LEAST_CHANCE).all():
+                break
+            near, over = np.where(miss > 0, (distance, miss), (near, over))
+            far, under = np.where(miss > 0, (far, under), (distance, miss))
+        return levels(distance).ravel()
+
+    def mean(self, spots: Array, values: Array, final_slope: float, threads: int) -> float:
+        """Return the mean of a broken line through points from 0 up, today's spot among them.
+
+        Each bend in it is so many options, and an option's mean payoff is its price, grown at r.
+        """
         _, _, s, t, _, r, _ = self.option.contracts
-        bumped, weights = self._bumped(levels)
-        slopes = (prices(bumped, threads).reshape(weights.shape) * weights).sum(axis=1)
-        return np.asarray(np.exp(r * t) * slopes + (levels > s))  # A call's slope is lower by 1.
+        slopes = np.append(np.diff(values) / np.diff(spots), final_slope)
+        bends, today = np.diff(slopes), int(np.searchsorted(spots, s.item()))
+        # A put is what is out of the money at today's spot itself, so from there on the line's
+        # slope counts the whole move to the forward.
+        growth = np.exp(log_forward(self.option.contracts, self.option.features) - np.log(s))
+        held = bends != 0
+        options = european_out_of_the_money(self._struck_at(spots[1:][held]).table)
+        by_bends = np.exp(r * t) * (bends[held] @ prices(options, threads))
+        by_slope = slopes[today] * s * (growth - 1) if slopes[today] else 0.0
+        return float((values[today] + by_slope + by_bends).item())
 
-    def _bumped(self, levels: Array) -> tuple[OptionTable, Array]:
-        """Return options out of the money around each level, and their weights in dP/dX."""
-        _, _, s, t, *_ = self.option.contracts
-        levels = np.clip(levels, s / _WIDEST, s * _WIDEST)
-        sigma = np.clip(self.smile(levels), least_sigma(self.option), MOST_SIGMA)
-        step = levels * _PRICE_STEP * np.minimum(sigma * np.sqrt(t), 1)
-        sigma_step = _SIGMA_STEP * sigma
-        columns = {
-            STRIKE: levels[:, np.newaxis] + np.outer(step, _BUMPS[0]),
-            SIGMA: sigma[:, np.newaxis] + np.outer(sigma_step, _BUMPS[1]),
-            SIGN: np.repeat(np.where(levels > s, CALL, PUT), _BUMPS.shape[1]),
-        }
-        table = self.option.take(np.zeros(columns[SIGN].size, np.intp)).with_column(AMERICAN, 0)
-        for column, values in columns.items():
-            table = table.with_column(column, values.ravel())
-        per_step = np.column_stack([1 / step, self._skew(levels) / levels / sigma_step])
-        return table, per_step @ _WEIGHTS
+    def seconds(self, levels: Array) -> tuple[float, float]:
+        """Estimate what it takes to find one chance near these levels, and one term of a mean."""
+        options = self._struck_at(levels)
+        price = seconds(european_out_of_the_money(options.table), greeks=False)
+        return chance_seconds(options) / len(levels), price / len(levels)
 
-
-def _either_side(levels: Array, step: float) -> Array:
-    return np.outer([1 - step, 1 + step], levels).ravel()
+    def _struck_at(self, levels: Array, sign: Real = PUT) -> OptionSet:
+        return self.option.having(sign=sign, x=levels, sigma=self.smile(levels))

@@ -14,11 +14,12 @@ from app.pricing.payoff.trade import ROUNDING, Trade
 
 _DEVIATIONS = 8  # past which an option's time value is under 1e-15 of its strike
 _FURTHEST = 1e6  # times the highest strike. Rounding swamps a profit that lies further out.
-_FIRST_SPOTS = 17
-_ROUNDS, _SPLITS = 10, 24  # Each round halves so many of the stretches that sag most.
+_FIRST_SPOTS = 17  # about one a deviation, from 8 under the strikes to 8 over them
+_SPLITS = 24  # Each round halves so many of the stretches that sag most: a few at each bend.
+_ROUNDS = 10  # They narrow a stretch to a thousandth, about a minute's deviation beside a year's.
 _TURNS = 8  # The peaks, and as many troughs, that are solved for.
-_STEPS = 24  # of a solver, at most
-_USUAL_STEPS = 8
+_STEPS = 24  # of a solver, at most. An engine's noise could keep it going.
+_USUAL_STEPS = 8  # for the estimate
 
 
 class Profile(NamedTuple):
@@ -58,7 +59,7 @@ class Profit(NamedTuple):
 
 def spots_searched(trade: Trade) -> int:
     """Return about how many spots the later legs are priced at, with a zero beside every strike."""
-    fixed = _FIRST_SPOTS + _ROUNDS * _SPLITS + 2 * _TURNS * _STEPS
+    fixed = _FIRST_SPOTS + _ROUNDS * _SPLITS + 2 * _TURNS * (_STEPS + _USUAL_STEPS)
     return fixed + (1 + _USUAL_STEPS) * len(trade.strikes)
 
 
@@ -95,6 +96,17 @@ def find_profile(profit: Profit) -> Profile:
             spots = profile.spots
         profile = _with_turns(profit, profile, _sags(spots, gross))
     return _with_zeros(profit, profile)
+
+
+def extremes_between(profit: Profit, profile: Profile, low: float, high: float) -> Profile:
+    """Cut a profile down to a range, given points at both ends, and solve for its extremes."""
+    inside = (low <= profile.spots) & (profile.spots <= high)
+    part = profile._replace(spots=profile.spots[inside], profits=profile.profits[inside])
+    turns = [pick(part.profits) for pick in (np.argmin, np.argmax)]
+    solved = (profile.profits.min(), profile.profits.max(), part.profits[0], part.profits[-1])
+    if profit.trade.curved and not np.isin(part.profits[turns], solved).all():
+        return _with_turns(profit, part, _sags(part.spots, part.profits))
+    return part
 
 
 def _sags(spots: Array, gross: Array) -> Array:

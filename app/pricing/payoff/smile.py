@@ -1,12 +1,9 @@
 """The volatility of each strike at one expiry, drawn through the few that a trade has."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from app.arrays import Array
-
-Smile = Callable[[Array], Array]  # from a flat list of strikes to their volatilities
+from app.pricing.volatility_rule import Smile
 
 _TRUSTED = 2  # How far beyond the strikes a slope reaches, in multiples of their span.
 _MOST_GROWTH = np.log(2)  # Out there, the volatility at most doubles or halves.
@@ -20,7 +17,7 @@ def smile_through(strikes: Array, sigmas: Array) -> Smile:
     volatilities, as a call and a put may have, gets their mean.
     """
     if not np.ptp(sigmas):
-        return lambda x: np.full(len(x), sigmas[0])
+        return lambda x: np.full(np.shape(x), sigmas[0])
     logs, sigmas = np.unique([np.log(strikes), sigmas], axis=1)
     knots, knot = np.unique(logs, return_inverse=True)
     means = np.bincount(knot, sigmas / np.bincount(knot)[knot]).astype(np.float64)

@@ -1,21 +1,41 @@
 """A trade's breakevens, extremes and odds, and the curve that shows them."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from app.arrays import Array
-from app.pricing.engines.table import RATE, SIGMA, YIELD
-from app.pricing.payoff.odds import Distribution
-from app.pricing.payoff.profile import Profile, Profit, find_profile, first_spots, spots_searched
-from app.pricing.payoff.smile import Smile, smile_through
+from app.arrays import Array, Real
+from app.pricing.contracts import PLAIN
+from app.pricing.engines.needs import needs
+from app.pricing.engines.table import RATE, YIELD
+from app.pricing.option_set import OptionSet
+from app.pricing.payoff.odds import LEVELS_SEARCHED, Distribution
+from app.pricing.payoff.profile import (
+    Profile,
+    Profit,
+    extremes_between,
+    find_profile,
+    first_spots,
+    spots_searched,
+)
+from app.pricing.payoff.smile import smile_through
 from app.pricing.payoff.trade import Trade
 from app.pricing.scenarios import evenly, mean_seconds
 
-_EVEN_SPOTS = 101
+# The curve's spots: over the likely range, and over all that it shows. The first is a spot every
+# twentieth of a deviation, which looks smooth on any screen.
+_LIKELY_SPOTS, _OUTER_SPOTS = 151, 31
 _MARGIN = 2.5  # deviations, on each side of the strikes and the spot
-_LEAST_MARGIN, _MOST_MARGIN = 0.005, 1.0
+_LEAST_MARGIN, _MOST_MARGIN = 0.005, 1.0  # in ln s, so that the curve is neither a point nor a wall
 _SAMPLE = 32  # levels, from which the cost of all is estimated
+
+
+class Likely(NamedTuple):
+    low: float
+    high: float
+    max_profit: float
+    max_loss: float
 
 
 class PayoffSummary(NamedTuple):
@@ -25,29 +45,29 @@ class PayoffSummary(NamedTuple):
     max_profit: float | None  # None when unbounded
     max_loss: float | None
     probability_of_profit: float
+    expected_profit: float
+    likely: Likely
     sigma: float
     spot: Array
     profit: Array
-    density: Array | None  # along `spot`, if a smile was given
+    density: Array | None  # along `spot`, if the trade's rule has a smile
 
 
 @np.errstate(all="ignore")
-def payoff(
-    trade: Trade, outlays: Array, threads: int = 1, smile: Smile | None = None
-) -> PayoffSummary:
-    """`outlays` has what was paid for each position. Raises OverflowError past a double's range.
-
-    `smile` is that of the first expiry. Without it, one is drawn through the legs that expire then.
-    """
+def payoff(trade: Trade, outlays: Array, threads: int = 1) -> PayoffSummary:
+    """`outlays` has what was paid for each position. Raises OverflowError past a double's range."""
     profit = Profit(trade, float(outlays.sum()), float(abs(outlays).sum()), threads)
-    profile, odds = find_profile(profit), _distribution(trade, smile)
-    spots, profits, slope, limit = profile
+    profile, odds = find_profile(profit), distribution(trade)
+    _, profits, slope, limit = profile
     reached = np.append(profits, [] if slope else [limit])
-    breakevens = _breakevens(trade, profile)
+    breakevens, (low, high) = _breakevens(trade, profile), odds.likely_range(threads)
 
-    drawn = _curve_spots(trade, odds, breakevens)
-    extremes = spots[[profits.argmin(), profits.argmax()]]
+    drawn = _curve_spots(trade, odds, breakevens, low, high)
+    detailed = profile.with_points(drawn, np.where(np.isin(drawn, breakevens), 0, profit.at(drawn)))
+    likely = extremes_between(profit, detailed, low, high)
+    extremes = np.append(_extreme_spots(profile), _extreme_spots(likely))
     drawn = np.union1d(drawn, extremes[(drawn[0] < extremes) & (extremes < drawn[-1])])
+    known = detailed.with_points(likely.spots, likely.profits)
     return PayoffSummary(
         t=trade.t,
         net_cost=profit.net_cost,
@@ -55,47 +75,67 @@ def payoff(
         max_profit=None if slope > 0 else float(reached.max()),
         max_loss=None if slope < 0 else float(reached.min()),
         probability_of_profit=_chance_of_profit(odds, profile, threads),
+        expected_profit=_expected_profit(profit, odds, detailed),
+        likely=Likely(*map(float, (low, high, likely.profits.max(), likely.profits.min()))),
         sigma=float(odds.option.contracts.sigma[0]),
         spot=drawn,
-        profit=np.where(np.isin(drawn, breakevens), 0, profit.at(drawn)),
-        density=odds.density(drawn, threads) if smile else None,
+        profit=known.profits[np.searchsorted(known.spots, drawn)],
+        density=odds.density(drawn, threads) if trade.rule.has_smile else None,
     )
 
 
 def payoff_revaluations(trade: Trade) -> int:
-    """Return about how many prices `payoff` asks of a model."""
-    return len(trade.later.weights) * (spots_searched(trade) + _EVEN_SPOTS)
+    """Return about how many prices of later legs `payoff` asks of a model."""
+    return len(trade.later.weights) * _spots_priced(trade)
 
 
 @np.errstate(all="ignore")
-def payoff_seconds(trade: Trade, smile: Smile | None = None) -> float:
+def payoff_seconds(trade: Trade) -> float:
     """Estimate what `payoff` takes beyond the closed form."""
-    levels = np.append(trade.strikes, trade.strikes[-1])  # as many as there can be breakevens
-    chances = len(levels) + (2 * (_EVEN_SPOTS + 2 * len(levels)) if smile else 0)
-    sample = evenly(levels, _SAMPLE)
-    total = _distribution(trade, smile).seconds(sample) * chances / len(sample)
-    if trade.curved:
-        spots = first_spots(trade)[1:] / trade.later.table.contracts.s[0] - 1
-        each = mean_seconds(trade.later.table, spots, np.zeros(1))
-        total += each * (spots_searched(trade) + _EVEN_SPOTS)
-    return total
+    chances = len(trade.strikes) + 1 + LEVELS_SEARCHED  # There can be a breakeven for each strike.
+    if trade.rule.has_smile:
+        chances += 2 * (_LIKELY_SPOTS + _OUTER_SPOTS + 2 * len(trade.strikes))
+    per_chance, per_term = distribution(trade).seconds(evenly(trade.strikes, _SAMPLE))
+    if not trade.curved:
+        return chances * per_chance + len(trade.strikes) * per_term
+    shocks = first_spots(trade)[1:] / trade.later.table.contracts.s[0] - 1
+    per_spot = mean_seconds(trade.later.table, shocks, np.zeros(1))
+    return chances * per_chance + _spots_priced(trade) * (per_spot + per_term)
 
 
-def _distribution(trade: Trade, smile: Smile | None) -> Distribution:
-    """Legs may differ in r and q, yet there is one forward. Their order must not matter to it.
+def distribution(trade: Trade) -> Distribution:
+    """Without a surface, the smile is drawn through the legs that expire first.
 
-    It comes from the legs that shape the smile: of a flat one, those nearest the money.
+    They may differ in r and q, yet there is one forward, and their order must not matter to it. It
+    comes from the legs that shape the smile: of a flat one, those nearest the money.
     """
     legs = trade.expiring.table
     _, x, s, _, sigma, *_ = legs.contracts
-    smile = smile or smile_through(x, sigma)
     if not np.ptp(sigma):
         legs = legs.take(abs(x - s) == abs(x - s).min())
-    option = legs.take(slice(1)).with_column(SIGMA, smile(s[:1]))
+    first = legs.take(slice(1))
     for column in (RATE, YIELD):
         terms = np.sort(legs.options[:, column])
-        option = option.with_column(column, terms[0] + np.mean(terms - terms[0]))
-    return Distribution(option, smile)
+        first = first.with_column(column, terms[0] + np.mean(terms - terms[0]))
+    option = OptionSet.of_table(first)
+    if not needs(first).dividends.any():
+        option = replace(option, features=PLAIN)
+    given = trade.rule.smile(option.contracts) if trade.rule.has_smile else smile_through(x, sigma)
+
+    def smile(levels: Real) -> Array:
+        """Where a surface has no positive variance, it has the limit of one that has."""
+        return np.asarray(np.fmax(given(levels), np.finfo(float).tiny))
+
+    return Distribution(option.having(sigma=smile(s[:1])), smile)
+
+
+def _spots_priced(trade: Trade) -> int:
+    """The expected profit takes a spot midway between each two that are searched or drawn."""
+    return 2 * (spots_searched(trade) + _LIKELY_SPOTS)
+
+
+def _extreme_spots(profile: Profile) -> Array:
+    return profile.spots[[profile.profits.argmin(), profile.profits.argmax()]]
 
 
 def _signs(profile: Profile) -> Array:
@@ -122,12 +162,33 @@ def _chance_of_profit(odds: Distribution, profile: Profile, threads: int) -> flo
     return float(np.clip(wins[-1] - np.diff(wins)[at] @ below, 0, 1))
 
 
-def _curve_spots(trade: Trade, odds: Distribution, breakevens: Array) -> Array:
+def _expected_profit(profit: Profit, odds: Distribution, profile: Profile) -> float:
+    """A broken line is exact for one expiry. For more, its error falls as the step squared.
+
+    So Richardson's extrapolation from half the step takes that error off.
+    """
+    spots, profits, slope, _ = profile
+    if not profit.trade.curved:
+        corners = np.isin(spots, np.hstack([0, profit.trade.kinks, odds.option.contracts.s]))
+        return odds.mean(spots[corners], profits[corners], slope, profit.threads)
+    middles = np.setdiff1d(spots[:-1] / 2 + spots[1:] / 2, spots)
+    finer = profile.with_points(middles, profit.at(middles))
+    extrapolated = finer.profits + (finer.profits - np.interp(finer.spots, spots, profits)) / 3
+    return odds.mean(finer.spots, extrapolated, slope, profit.threads)
+
+
+def _curve_spots(
+    trade: Trade, odds: Distribution, breakevens: Array, low: float, high: float
+) -> Array:
     margin = np.exp(np.clip(_MARGIN * odds.deviation, _LEAST_MARGIN, _MOST_MARGIN)).item()
 
     def ends(spots: Array) -> tuple[float, float]:
         return spots.min() / margin, min(spots.max() * margin, np.finfo(float).max)
 
     near = np.append(trade.strikes, odds.option.contracts.s)
-    marked = np.append(near, breakevens)
-    return np.unique(np.hstack([np.linspace(*ends(near), _EVEN_SPOTS), marked, ends(marked)]))
+    marked, (first, last) = np.append(near, breakevens), ends(near)
+    outer = np.geomspace(min(first, low), max(last, high), _OUTER_SPOTS)
+    likely = np.geomspace(low, high, _LIKELY_SPOTS)
+    return np.unique(
+        np.hstack([likely, outer[(outer < low) | (outer > high)], marked, ends(marked)])
+    )

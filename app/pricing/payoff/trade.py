@@ -1,18 +1,21 @@
 """A trade's profit at its first expiry, as a function of the spot."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from app.arrays import Array
+from app.arrays import Array, Mask, Real
 from app.cancellation import checkpoint
 from app.pricing.contracts import PLAIN, Contracts, Features
 from app.pricing.engines.limits import breaches
 from app.pricing.engines.needs import needs
-from app.pricing.engines.table import AMERICAN, ELAPSED, SIGMA, SPOT, TIME, OptionTable
+from app.pricing.engines.table import AMERICAN, ELAPSED, SIGMA, SPOT, OptionTable
 from app.pricing.greeks import greeks
+from app.pricing.option_set import OptionSet
 from app.pricing.scenarios import BLOCK
+from app.pricing.volatility_rule import VolatilityRule
 from app.threads import spans
 
 # Of the size of the terms in a sum. Below this, what is left of them is rounding: 0.1 + 0.2 - 0.3.
@@ -25,6 +28,8 @@ class Legs(NamedTuple):
 
     table: OptionTable
     weights: Array
+    # From a column of spots to the volatilities there, by spot and leg.
+    sigma_at: Callable[[Array], Real] | None = None
 
     def prices(self, spots: Array, threads: int, *, zero_volatility: bool = False) -> Array:
         """Return price[leg][spot]. With `zero_volatility`, those at zero volatility."""
@@ -38,6 +43,8 @@ class Legs(NamedTuple):
         """
         options = np.repeat(self.table.options[:, np.newaxis], len(spots), axis=1)
         options[..., SPOT] = np.maximum(spots, np.finfo(float).tiny)
+        if self.sigma_at:
+            options[..., SIGMA].T[:] = self.sigma_at(options[0, :, SPOT, np.newaxis])
         options[:, (spots == 0) | zero_volatility, SIGMA] = 0
         columns = np.moveaxis(options, -1, 0)
         contracts = Contracts(*columns[:AMERICAN])
@@ -57,20 +64,25 @@ class Trade(NamedTuple):
     t: float  # years from today
     expiring: Legs  # as they are today
     later: Legs
+    later_rows: Mask  # their places in the book
     shares: float
     income: float  # the cash dividends on them until then, which a short seller owes
+    rule: VolatilityRule
 
     @classmethod
-    def of(cls, book: OptionTable, weights: Array, shares: float) -> Self:
+    def of(cls, book: OptionSet, weights: Array, shares: float) -> Self:
         """A leg of no contracts is left out, unless all are."""
-        held = (weights != 0) | (not weights.any())
-        table, weights = book.take(held), weights[held]
-        expiries = table.options[:, TIME]
-        t = float(expiries.min())
+        held, expiries = (weights != 0) | (not weights.any()), book.table.contracts.t
+        t = float(expiries[held].min())
         first = expiries <= t * _SAME_EXPIRY
-        later = table.take(~first).with_column(TIME, expiries[~first] - t).with_column(ELAPSED, t)
-        legs = Legs(table.take(first), weights[first]), Legs(later, weights[~first])
-        return cls(t, *legs, shares, shares * float(book.paid_within(t)) if shares else 0.0)
+        expiring, rows = Legs(book.table.take(held & first), weights[held & first]), held & ~first
+        later = Legs(book.table.take(rows), weights[rows])
+        if rows.any():
+            today = book.take(np.flatnonzero(rows))
+            table = today.later(t, today.contracts.s).table
+            later = Legs(table, later.weights, lambda s: today.later(t, s).contracts.sigma)
+        income = shares * float(book.table.paid_within(t)) if shares else 0.0
+        return cls(t, expiring, later, rows, shares, income, book.rule)
 
     @property
     def curved(self) -> bool:

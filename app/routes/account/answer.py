@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from app.accounts.account import Account
 from app.formats.result import Result
+from app.pricing.outputs import of_positions
 from app.routes.account import warnings
 from app.routes.account.positions import Solved, outputs, solve
 from app.routes.account.risk import computed, risk
@@ -19,9 +20,11 @@ def answer(account: Account, threads: int) -> Result:
     query, solved = account.query, solve(account, threads)
     per_unit = outputs(account, solved, computed(query), threads)
     weights = account.quantity * account.multiplier
-    values = {name: each * weights + 0.0 for name, each in per_unit.items()}  # which is never -0
+    values = of_positions(per_unit, weights)
     underlyings, totals = risk(account, solved, values, threads)
-    positions = _terms(account, solved) | {name: values[name] for name in query.outputs}
+    positions = _terms(account, solved) | {
+        name: (per_unit | values)[name] for name in query.outputs
+    }
     members = {
         "complete": bool(solved.counted.all()),
         "shocks": np.array(query.shocks),

@@ -9,8 +9,10 @@ from numpy.typing import NDArray
 from app.accounts.account import Account
 from app.arrays import Array, Mask
 from app.pricing.implied import Status
+from app.pricing.named_outputs import any_outputs
 from app.pricing.option_set import OptionSet
-from app.pricing.zero_volatility_greeks import zero_volatility_greeks
+from app.pricing.outputs import of_one_share
+from app.pricing.zero_volatility_greeks import greeks_at_any_volatility
 from app.routes.shared.cost import out_of_range
 from app.routes.shared.files import EXPIRED, INVALID
 
@@ -76,17 +78,14 @@ def outputs(
     account: Account, solved: Solved, names: Sequence[str], threads: int
 ) -> dict[str, Array]:
     """Return the outputs for one unit, with NaN for what doesn't count."""
-    options, in_market_units = solved.options, account.query.units == "market"
-    zero_volatility = options.contracts.sigma == 0
-    values = options.without(zero_volatility).greeks(names, threads, market_units=in_market_units)
-    if (rows := np.flatnonzero(zero_volatility)).size:
-        found = zero_volatility_greeks(
-            options.take(rows), names, threads, market_units=in_market_units
-        )
-        values[:, rows] = found
-    of_shares = {"p": account.as_read.contracts.s, "delta": 1}
-    shares = account.held.shares & solved.counted
-    return {
-        name: np.where(shares, of_shares.get(name, 0), row)
-        for name, row in zip(names, values, strict=True)
-    }
+    query, shares = account.query, account.held.shares & solved.counted
+    values = any_outputs(
+        solved.options,
+        names,
+        threads,
+        market_units=query.units == "market",
+        next_day=query.years_to_next_day(),
+        greeks=greeks_at_any_volatility,
+    )
+    s = account.as_read.contracts.s
+    return {name: np.where(shares, of_one_share(name, s), each) for name, each in values.items()}

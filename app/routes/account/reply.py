@@ -114,6 +114,7 @@ AccountUnderlyings = with_outputs(
     _AccountUnderlyingsBase,
     1,
     "The sums by underlying, in order of first appearance.",
+    summed=True,
 )
 AccountTotals = create_model(
     "AccountTotals",

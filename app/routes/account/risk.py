@@ -44,7 +44,7 @@ def risk(
     each = {
         "name": np.array(account.held.names, object)[present],
         "s": s,
-        **{name: sums[name] for name in query.outputs},
+        **{name: sums[name] for name in query.outputs if name in sums},
         "cash_delta": sums["delta"] * s,
         "cash_gamma": sums["gamma"] * s * s / 100,
     }

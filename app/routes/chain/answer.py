@@ -35,8 +35,9 @@ def answer(chain: Chain, threads: int) -> Result:
     members: dict[str, Any] = {"read": chain.read}
     fit_warnings: list[Notice] = []
     if chain.vol_from == "surface":
-        sigma, fit, fit_warnings = on_surface(chain, threads)
-        chain = _within_range(replace(chain, as_read=chain.as_read.having(sigma=sigma)))
+        sigma, rule, fit, fit_warnings = on_surface(chain, threads)
+        on_it = replace(chain.as_read.having(sigma=sigma), rule=rule)
+        chain = _within_range(replace(chain, as_read=on_it))
         members |= fit
     query, as_read, live = chain.query, chain.as_read, chain.live()
     if chain.vol_from in ("iv", "surface"):

@@ -5,6 +5,7 @@ import numpy as np
 from app.chains.chain import Chain
 from app.problems import Fault, ProblemError
 from app.routes.shared.fits import Fitted, fitted
+from app.schemas.dates import parse_moment
 
 
 def on_surface(chain: Chain, threads: int) -> Fitted:
@@ -21,7 +22,8 @@ def on_surface(chain: Chain, threads: int) -> Fitted:
     np.maximum.at(ends, groups, live.contracts.t[rows])
     middle, half_spread = chain.premiums.middle[rows], chain.premiums.half_spread[rows]
     bid, ask = middle - half_spread, middle + half_spread
-    found = fitted(live.take(rows), bid, ask, ends[groups], threads, "vol_from")
+    as_of = parse_moment(chain.read["as_of"]) if chain.read.get("as_of") else None
+    found = fitted(live.take(rows), bid, ask, ends[groups], as_of, threads, "vol_from")
     sigma = np.full(len(chain.lines), np.nan)
     sigma[rows] = found.sigma
     return found._replace(sigma=sigma)

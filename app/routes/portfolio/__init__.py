@@ -9,6 +9,7 @@ from app.routes.portfolio.book import Book
 from app.routes.portfolio.cost import cost
 from app.routes.portfolio.reply import PortfolioReply
 from app.routes.portfolio.request import PortfolioRequest
+from app.routes.shared.volatility import read, unread
 from app.serving.jobs import Job, Plan
 from app.serving.openapi import json_content, pricing_operation
 from app.serving.reading import read_request
@@ -31,12 +32,12 @@ async def value_portfolio(request: Request) -> Response:
     with any `shares`. With `scenarios`, `pnl[spot][vol][days]` comes from full revaluation, in
     which a contract that has expired is worth its payoff. With `payoff`, the reply has the
     breakevens, the most that can be made and lost, and the odds of a profit at the first
-    expiry.
+    expiry. With `since`, `explain` has the profit from an earlier market, by cause.
     """
     job = Job(request, _FORMATS)
     return await job.respond(await read_request(job, PortfolioRequest, plan))
 
 
 def plan(request: PortfolioRequest, settings: Settings) -> Plan:
-    book = Book.of(request)
+    book = Book.of(request, read(unread(request, request.contracts(request.sigma))))
     return Plan(cost(request, book, settings), partial(answer, request, book))

@@ -5,20 +5,23 @@ from functools import partial
 
 import numpy as np
 
+from app.pricing.explain import REVALUATIONS, explain_seconds
 from app.pricing.greeks import greeks_seconds
 from app.pricing.option_set import OptionSet
 from app.pricing.payoff.summary import payoff_revaluations, payoff_seconds
-from app.pricing.scenarios import Shocks, scenario_seconds
+from app.pricing.scenarios import CLOSED_FORM_BLOCK, Shocks, scenario_seconds
 from app.problems import ProblemError, too_large
 from app.routes.portfolio.book import Book
 from app.routes.portfolio.request import PortfolioRequest
-from app.routes.shared.cost import OUTSIDE_RANGE, check_range, pricing_cost, range_rule
+from app.routes.portfolio.since import faults_in_since
+from app.routes.shared.cost import OUTSIDE_RANGE, RULE_ARRAYS, check_range, pricing_cost, range_rule
 from app.serving.jobs import Cost
 from app.settings import Settings
 
 # In evaluations of the closed form: what the solvers spend between prices, on a curved payoff.
 _SOLVER_WORK = 500_000
 _PAYOFF_ARRAYS = 40  # The legs as a table, and the spots at their strikes.
+_EXPLAIN_ARRAYS = 30  # The earlier market, and the prices and gains of each step.
 _PER_SCENARIO = 17  # bytes: two doubles, and a flag for finiteness
 
 
@@ -31,13 +34,16 @@ def cost(request: PortfolioRequest, book: Book, settings: Settings) -> Cost:
         if (revaluations := count * scenarios) > most:
             what = f"Positions × scenarios make {revaluations:,} revaluations"
             raise too_large(what, most, "max_revaluations", "scenarios")
-        memory += _PER_SCENARIO * scenarios
+        memory += _PER_SCENARIO * scenarios + 8 * RULE_ARRAYS * min(revaluations, CLOSED_FORM_BLOCK)
     if book.trade:
         if (revaluations := revaluations + payoff_revaluations(book.trade)) > most:
             what = f"With a payoff over several expiries, there are {revaluations:,} revaluations"
             raise too_large(what, most, "max_revaluations", "payoff")
         work += count * work_for_one + (_SOLVER_WORK if book.trade.curved else 0)
         memory += 8 * _PAYOFF_ARRAYS * count
+    if book.earlier:
+        work += REVALUATIONS * count * work_for_one
+        memory += 8 * _EXPLAIN_ARRAYS * count
     seconds = partial(_seconds, request, book) if book.options.numerical else None
     return Cost(count, work + revaluations * work_for_one, memory, seconds)
 
@@ -50,7 +56,11 @@ def _seconds(request: PortfolioRequest, book: Book, most: float) -> float:
         _check_shocks(book.options, book.shocks)
         total += scenario_seconds(table, book.shocks, most)
     if total <= most and book.trade:
-        total += greeks_seconds(table, ["p"], most) + payoff_seconds(book.trade, book.smile)
+        total += greeks_seconds(table, ["p"], most) + payoff_seconds(book.trade)
+    if total <= most and (then := book.earlier):
+        with faults_in_since():
+            check_range(then.request, then.options)
+        total += explain_seconds(then.options, book.options, most)
     return total
 
 
@@ -62,7 +72,7 @@ def _check_shocks(options: OptionSet, shocks: Shocks) -> None:
         ("vol", options.having(sigma=today.sigma + max(shocks.vol.max(), 0))),
         ("spot", options.having(s=today.s * (1 + max(shocks.spot.max(), 0)))),
     ):
-        for breach in shocked.breaches():
+        if breach := next(shocked.breaches(), None):
             values = getattr(shocks, axis)
             index = (int(values.argmax()),)
             fault = range_rule(breach).fault(

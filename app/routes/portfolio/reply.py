@@ -1,12 +1,44 @@
 """The reply for a portfolio, as the OpenAPI document describes it."""
 
+from typing import Any
+
 from pydantic import BaseModel
 
 from app.routes.shared.replies import Number, Reply, surface_sigma, with_outputs
 from app.serving.replies import reply_field
 
-Positions = with_outputs("Positions", BaseModel, 1, "Each output × quantity × multiplier.")
-Totals = with_outputs("Totals", BaseModel, 0, "The sums of the positions and the shares.")
+Positions = with_outputs(
+    "Positions", BaseModel, 1, "Each output × quantity × multiplier. A chance is not multiplied."
+)
+Totals = with_outputs(
+    "Totals", BaseModel, 0, "The sums of the positions and the shares.", summed=True
+)
+
+
+def _example(model: type[BaseModel]) -> dict[str, Any]:
+    return {name: (field.examples or [])[0] for name, field in model.model_fields.items()}
+
+
+class Likely(BaseModel):
+    """The range in which the spot all but surely ends, and the extremes within it."""
+
+    low: float = reply_field("The spot that it ends under with a chance of 0.01%.", 68.9)
+    high: float = reply_field("The spot that it ends over with a chance of 0.01%.", 145.1)
+    max_profit: float = reply_field("The highest profit between them, in currency.", 650.0)
+    max_loss: float = reply_field("The lowest profit between them, in currency.", -350.0)
+
+
+class Explain(BaseModel):
+    """The profit since an earlier market, by full revaluation in this order. All is in currency."""
+
+    total: Number = reply_field("The sum of the parts.", -41.5)
+    time: Number = reply_field(
+        "From the time that passed, with cash dividends on the shares.", -12.0
+    )
+    delta: Number = reply_field("The earlier delta × the spot's move.", -60.0)
+    gamma: Number = reply_field("The rest of what the spot's move did.", 8.5)
+    vol: Number = reply_field("From the change in volatilities.", 22.0)
+    rates: Number = reply_field("From the change in `r` and `q`.", 0.0)
 
 
 class Payoff(BaseModel):
@@ -25,6 +57,8 @@ class Payoff(BaseModel):
     probability_of_profit: float = reply_field(
         "The risk-neutral chance of a profit above 0, as a decimal.", 0.375
     )
+    expected_profit: Number = reply_field("The mean profit under those odds, in currency.", 3.5)
+    likely: Likely = reply_field("Where the spot is likely to end.", _example(Likely))
     sigma: float = reply_field(
         "The smile behind that chance, read at today's spot, as a decimal. Without a surface, it "
         "runs through the volatilities of the first-expiring contracts.",
@@ -58,6 +92,7 @@ class PortfolioReply(Reply):
     )
     payoff: Payoff = reply_field(
         "Only if the request asks for it.",
-        {name: (field.examples or [])[0] for name, field in Payoff.model_fields.items()},
+        _example(Payoff),
         default_factory=dict,
     )
+    explain: Explain = reply_field("Only with `since`.", _example(Explain), default_factory=dict)

@@ -1,13 +1,14 @@
 """The request for a portfolio: positions, what they cost, and the scenarios to revalue them in."""
 
 import math
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator
 
 from app.arrays import Real
 from app.problems import ProblemError
+from app.routes.portfolio.since import EarlierMarket, Since
 from app.schemas.constraints import Constraint, RuleError
 from app.schemas.inputs import INPUTS, documented
 from app.schemas.lists import EACH, ValuedRequest, list_example
@@ -36,6 +37,13 @@ class Scenarios(RequestModel):
 _SCENARIOS: Any = {axis: INPUTS[f"scenarios.{axis}"][1] for axis in Scenarios.model_fields}
 
 
+def _check_one_price(field: str, s: Real) -> None:
+    if (others := np.flatnonzero(s != np.ravel(s)[0])).size:
+        i = int(others[0])
+        why = f"a portfolio is on one underlying, so expected {s[0]} as for the first contract"
+        raise ProblemError(Constraint(None, why).fault(field, float(s[i]), (i,), code="conflict"))
+
+
 class PortfolioRequest(ValuedRequest):
     """Positions in options on one underlying."""
 
@@ -43,6 +51,7 @@ class PortfolioRequest(ValuedRequest):
         sigma=[0.2, 0.24], quantity=[10, -5], multiplier=100, scenarios=_SCENARIOS
     )
     outputs_optional = True
+    objects_per_contract: ClassVar = {**ValuedRequest.objects_per_contract, "since": Since}
 
     quantity: Annotated[Real, Numbers("quantity")] = documented("quantity", EACH)
     multiplier: Annotated[Real, Numbers("multiplier")] = documented("multiplier", EACH, default=1)
@@ -57,17 +66,26 @@ class PortfolioRequest(ValuedRequest):
     scenarios: Scenarios | None = Field(
         None, description="Asks for `pnl`, by full revaluation.", examples=[_SCENARIOS]
     )
+    since: EarlierMarket = Field(
+        None,
+        description="Asks for `explain`: the profit since then, and where it came from.",
+        examples=[{"s": 102, "days": 3}],
+    )
 
     @field_validator("s")
     @classmethod
     def _one_underlying(cls, s: Real, info: ValidationInfo) -> Real:
         """Futures have a price for each month, but deltas on different assets don't add up."""
-        others = np.flatnonzero(s != np.ravel(s)[0])
-        if others.size and info.data.get("model") == "bsm":
-            i = int(others[0])
-            why = f"a portfolio is on one underlying, so expected {s[0]} as for the first contract"
-            raise ProblemError(Constraint(None, why).fault("s", float(s[i]), (i,), code="conflict"))
+        if info.data.get("model") == "bsm":
+            _check_one_price("s", s)
         return s
+
+    @field_validator("since")
+    @classmethod
+    def _one_underlying_then(cls, since: Since | None, info: ValidationInfo) -> Since | None:
+        if since and (info.data.get("model") == "bsm" or info.data.get("shares")):
+            _check_one_price("since.s", since.s)
+        return since
 
     @field_validator("shares", "payoff")
     @classmethod

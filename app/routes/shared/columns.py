@@ -8,7 +8,9 @@ import numpy as np
 from app.arrays import Array, Real
 from app.formats.result import ReplyColumn
 from app.pricing.contracts import Contracts
+from app.pricing.named_outputs import any_outputs
 from app.pricing.option_set import OptionSet
+from app.pricing.outputs import NAMED_OUTPUTS
 from app.problems import Notice
 from app.schemas.options import Options
 
@@ -25,10 +27,15 @@ def output_columns(
     options: OptionSet, request: Options, threads: int
 ) -> tuple[dict[str, ReplyColumn], list[Notice]]:
     """Compute the chosen outputs, with a warning for each that overflows."""
-    values = options.greeks(request.outputs, threads, market_units=request.units == "market")
-    columns = dict(zip(request.outputs, values, strict=False))  # An array is slow to run out.
-    if _all_finite(values):
-        return columns, []
+    names, market_units = request.outputs, request.units == "market"
+    if NAMED_OUTPUTS.keys().isdisjoint(names):
+        values = options.greeks(names, threads, market_units=market_units)
+        columns = dict(zip(names, values, strict=False))  # An array is slow to run out.
+        if _all_finite(values):
+            return columns, []
+    else:
+        next_day = request.years_to_next_day()
+        columns = any_outputs(options, names, threads, market_units=market_units, next_day=next_day)
     return columns, overflows(columns, expected=np.isnan(options.contracts.sigma))
 
 

@@ -9,6 +9,8 @@ from app.arrays import Mask
 from app.pricing.engines.limits import Breach
 from app.pricing.greeks import greeks_seconds
 from app.pricing.option_set import OptionSet
+from app.pricing.outputs import NAMED_OUTPUTS
+from app.pricing.volatility_rule import FIXED
 from app.problems import MAX_FAULTS, Fault, ProblemError
 from app.schemas.constraints import Constraint
 from app.schemas.inputs import PricingRequest
@@ -18,17 +20,23 @@ from app.serving.jobs import Cost
 _INTEGRAL_WORK, GRID_WORK, ENGINE_ARRAYS = 500, 10_000, 36
 SOLVER_WORK = 4  # An implied volatility and its Greeks cost about so many evaluations.
 LIST_ARRAYS = 14  # of one double per contract, that a list holds besides its outputs
+RULE_ARRAYS = 12  # that a surface or dynamics holds, while it finds the volatilities
+_FORMULA_ARRAYS, _FORMULA_PASSES = 12, 3  # for outputs beside the 13: arrays, and prices of each
 OUTSIDE_RANGE = "outside_engine_range"
 
 
 def pricing_cost(request: PricingRequest, options: OptionSet, arrays: int = LIST_ARRAYS) -> Cost:
     """Return the cost of valuing each option once, holding so many arrays besides the outputs."""
-    count, arrays = request.count, arrays + len(request.outputs)
+    count, arrays, passes = request.count, arrays + len(request.outputs), 1
+    if options.rule is not FIXED:
+        arrays += RULE_ARRAYS
+    if not NAMED_OUTPUTS.keys().isdisjoint(request.outputs):
+        arrays, passes = arrays + _FORMULA_ARRAYS, _FORMULA_PASSES
     if not options.numerical:
-        return Cost(count, work=count, memory=8 * count * arrays)
+        return Cost(count, count * passes, 8 * count * arrays)
     seconds = partial(pricing_seconds, request, options)
     may_need_grid = options.features.amounts.size or request.allow_negative_rates
-    work = count * (GRID_WORK if may_need_grid else _INTEGRAL_WORK)
+    work = count * passes * (GRID_WORK if may_need_grid else _INTEGRAL_WORK)
     return Cost(count, work, 8 * count * (arrays + ENGINE_ARRAYS), seconds)
 
 
@@ -54,7 +62,8 @@ def check_range(request: PricingRequest, options: OptionSet) -> None:
 
     def faults(breach: Breach) -> Iterator[Fault]:
         used = np.asarray(getattr(options.contracts, breach.field))
-        sent = np.shape(getattr(request, breach.field))
+        given = getattr(request, breach.field)
+        sent = np.shape(given) if isinstance(given, float | np.ndarray) else used.shape  # supplied
         cells = np.broadcast_to(np.arange(used.size).reshape(used.shape), shape).ravel()
         for i in np.unique(cells[breach.options] if sent else 0)[:MAX_FAULTS]:
             index = tuple(map(int, np.unravel_index(i, sent)))

@@ -1,23 +1,28 @@
 """What /surface and /chain share in fitting a surface: its cost, its answer and its description."""
 
+from dataclasses import replace
+from datetime import date, datetime
 from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import BaseModel
 
 from app.arrays import Array, Mask
+from app.dynamics.rules import StickyStrike
+from app.pricing.contracts import Schedule
 from app.pricing.greeks import greeks_seconds
 from app.pricing.implied import at_typical_sigma, implied_seconds
 from app.pricing.option_set import OptionSet
 from app.problems import Fault, Notice, ProblemError
 from app.routes.shared.replies import Number
 from app.sampling import sample
+from app.schemas.constraints import style_named
 from app.schemas.surface import EXAMPLE
 from app.serving.jobs import Cost
 from app.serving.replies import reply_field
 from app.surfaces.figures import figures
 from app.surfaces.fitting.fit import UnfittableError, fit
-from app.surfaces.surface import MOST_EXPIRIES, Surface
+from app.surfaces.surface import MOST_EXPIRIES, FitTerms, Surface, rate_at
 
 # For a quote and for an expiry: the bytes that a fit holds, and its seconds on a chain with faults.
 _QUOTE_MEMORY, _EXPIRY_MEMORY = 1_000, 300_000
@@ -80,7 +85,7 @@ def engine_seconds(options: OptionSet, outputs: tuple[str, ...], most: float) ->
     """Estimate the search for each bid's and ask's volatility, the check, and all the outputs."""
     table = at_typical_sigma(options.table, options.contracts.t)
     # Of a call and a put with one strike, only one is solved.
-    strikes = np.unique(options.contracts.t + 1j * options.contracts.x, return_index=True)[1]
+    strikes = np.unique([options.contracts.t, options.contracts.x], return_index=True, axis=1)[1]
     search = 2 * implied_seconds(table.take(strikes), most)
     check = greeks_seconds(table.take(sample(np.isfinite(options.contracts.t))), ["p"], most)
     return search + check + greeks_seconds(table, outputs, most)
@@ -88,12 +93,19 @@ def engine_seconds(options: OptionSet, outputs: tuple[str, ...], most: float) ->
 
 class Fitted(NamedTuple):
     sigma: Array  # of each option
+    rule: StickyStrike
     members: dict[str, Any]
     warnings: list[Notice]
 
 
 def fitted(
-    options: OptionSet, bid: Array, ask: Array, ends: Array, threads: int, quotes_field: str
+    options: OptionSet,
+    bid: Array,
+    ask: Array,
+    ends: Array,
+    as_of: date | datetime | None,
+    threads: int,
+    quotes_field: str,
 ) -> Fitted:
     """`ends` is as for `fit`, and `quotes_field` is the input to name if the quotes won't do."""
     try:
@@ -101,6 +113,8 @@ def fitted(
     except UnfittableError as error:
         raise ProblemError(Fault("cannot_fit", error.field or quotes_field, str(error))) from None
     surface, expiries, bands = found
+    rates = rate_at(surface.t, expiries.t, expiries.r)
+    surface = replace(surface, terms=_terms(options, as_of, rates))
     sigma = surface.volatility(options.contracts.x, options.contracts.t, threads)
     t, count = expiries.t, len(expiries.t)
     inside = bands.hold(sigma[bands.rows] ** 2 * t[bands.expiry])
@@ -116,7 +130,18 @@ def fitted(
     forwards = expiries.forward[expiries.of_option]
     in_money = _missed_in_money(options.having(sigma=sigma), forwards, bid, ask, threads)
     warnings = _poor_fit(t[missed], t[thin], in_money, quotes_field)
-    return Fitted(sigma, {"surface": surface.saved(), "expiries": by_expiry}, warnings)
+    members = {"surface": surface.saved(), "expiries": by_expiry}
+    return Fitted(sigma, StickyStrike(surface), members, warnings)
+
+
+def _terms(options: OptionSet, as_of: date | datetime | None, rates: Array) -> FitTerms:
+    styles, (_, ex_dates, amounts, _) = np.unique(options.features.american), options.features
+    return FitTerms(
+        as_of,
+        r=float(rates[0]) if np.ptp(rates) == 0 else rates,
+        exercise=style_named(styles[0]) if styles.size == 1 else None,
+        dividends=Schedule(ex_dates, amounts),
+    )
 
 
 def _missed_in_money(

@@ -7,7 +7,7 @@ from pydantic import BaseModel, create_model
 from app.pricing.contracts import PUT, Contracts
 from app.pricing.implied import Status
 from app.pricing.kernel import black_scholes
-from app.pricing.outputs import EVERY_OUTPUT, OUTPUTS
+from app.pricing.outputs import CHANCE, EVERY_OUTPUT, OUTPUTS
 from app.schemas.options import Units
 from app.serving.replies import reply_field, suggestions_field
 
@@ -17,10 +17,12 @@ Number = float | None  # Null where there is no result, or it is too large for a
 _NAG_PUT = black_scholes(Contracts(PUT, 60, 55, 0.7, 0.3, 0.1, 0), False)  # for the examples
 
 
-def output_fields(depth: int) -> dict[str, Any]:
+def output_fields(depth: int, *, summed: bool = False) -> dict[str, Any]:
     """Declare every output, nested in so many lists. Each is absent unless it was asked for."""
     fields = {}
     for name, output in EVERY_OUTPUT.items():
+        if summed and name == CHANCE:
+            continue
         kind: Any = Number
         example: Any = round(float(getattr(_NAG_PUT, name, 0)), 4)
         for _ in range(depth):
@@ -65,8 +67,10 @@ def surface_sigma(example: list[Any]) -> Any:
     return reply_field(meaning, example, default_factory=list)
 
 
-def with_outputs(name: str, base: type[BaseModel], depth: int, summary: str) -> type[BaseModel]:
-    return create_model(name, __base__=base, __doc__=summary, **output_fields(depth))
+def with_outputs(
+    name: str, base: type[BaseModel], depth: int, summary: str, *, summed: bool = False
+) -> type[BaseModel]:
+    return create_model(name, __base__=base, __doc__=summary, **output_fields(depth, summed=summed))
 
 
 class _GridReplyBase(Reply):

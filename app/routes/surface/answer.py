@@ -1,5 +1,7 @@
 """Fits a surface to a request's quotes, and prices its options from it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from app.arrays import Array
@@ -32,8 +34,10 @@ def answer(request: SurfaceRequest, options: OptionSet, threads: int) -> Result:
         options, bid, ask = _with_implied_yields(request, options, bid, ask, threads)
         check_range(request, options)
     t = options.contracts.t
-    sigma, members, warnings = fitted(options, bid, ask, t, threads, request.quotes_field)
-    options = options.having(sigma=sigma)
+    sigma, rule, members, warnings = fitted(
+        options, bid, ask, t, request.as_of, threads, request.quotes_field
+    )
+    options = replace(options.having(sigma=sigma), rule=rule)
     for breach in options.breaches():  # A far wing is no reason to refuse the surface.
         why = f"The outputs of {breach.options.sum():,} of the options are null"
         warnings.append(Notice("out_of_range", "sigma", f"{why}: {range_rule(breach).rule}."))

@@ -76,9 +76,9 @@ def fit(
     forward = np.append(expiries.forward, expiries.s * growth)
     x = forward[splines.expiry] * np.exp(splines.k)
     sigma = np.sqrt(splines.polynomials(unknowns)[0] / t[splines.expiry])
-    smiles = (np.split(each, splines.first[1:-1]) for each in (x, sigma))
+    strikes, sigmas = (np.split(each, splines.first[1:-1]) for each in (x, sigma))
     q = None if on_futures else np.append(expiries.q, np.full_like(growth, expiries.q[-1]))
-    return Fit(Surface(expiries.s, t, forward, q, *smiles), expiries, bands)
+    return Fit(Surface(expiries.s, t, forward, q, strikes, sigmas), expiries, bands)
 
 
 class _Problem(NamedTuple):

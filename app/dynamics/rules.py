@@ -1,0 +1,170 @@
+"""Each option's volatility at a later time and another spot. docs/dynamics.md explains the rule.
+
+A time u has passed since the surface's own, an option has t left, and T = u + t. The total variance
+w(k, T) = v(k)²·T is a function of k = ln(x / F), for the forward F.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from app.arrays import LARGEST_LOG, Array, Real
+from app.dynamics.clock import VolatilityClock
+from app.pricing.contracts import Contracts, Features
+from app.pricing.forwards import log_forward
+from app.pricing.volatility_rule import Smile, VolatilityRule
+from app.surfaces.surface import Surface, rate_at
+
+_INSTANT = 1e-9  # years, or 30 ms. Over less, a mean rate would be mostly rounding.
+_SKEW_WIDTH = 0.25  # standard deviations on each side of the forward, which evens out a fit's noise
+# A move shifts a volatility linearly from half of it to twice it, and then ever less: to no lower
+# than a quarter, and no higher than four times.
+_LINEAR, _BOUNDS = (0.5, 2.0), (0.25, 4.0)
+# Marks may imply a variance of 0 or less. The volatility then stops at this share: of the lowest
+# mark where a spline swings down, and of the option's own where total variance falls with time.
+_LEAST_SHARE = 0.05
+
+
+@dataclass(frozen=True)
+class StickyStrike(VolatilityRule):
+    """A surface without dynamics: each strike has a volatility of its own, and keeps it."""
+
+    surface: Surface
+    has_smile = True
+
+    def smile(self, today: Contracts) -> Smile:
+        return lambda x: self.surface.volatility(x, today.t)
+
+
+@dataclass(frozen=True)
+class ByTheClock(VolatilityRule):
+    """Dynamics without a surface: an option uses up its own variance as the clock runs."""
+
+    clock: VolatilityClock
+
+    def later(self, today: Contracts, s: Real, elapsed: Real) -> Contracts:
+        sigma = today.sigma * np.sqrt(_rate_left(self.clock, elapsed, today.t))
+        return super().later(today, s, elapsed)._replace(sigma=sigma)
+
+
+@dataclass(frozen=True)
+class MovingSurface(VolatilityRule):
+    """Dynamics with a surface: the smile moves with the forward, and time uses up its variance."""
+
+    surface: Surface
+    clock: VolatilityClock  # It starts at the surface's own moment.
+    age: float  # the years from then to today. If it is negative, the rule runs backwards.
+    ssr: float
+    dividends: Features
+    on_futures: bool
+    implied_yield: bool
+    has_smile = True
+
+    def smile(self, today: Contracts) -> Smile:
+        return self._smile(today, today.t, 0.0)
+
+    def later(self, today: Contracts, s: Real, elapsed: Real) -> Contracts:
+        then = super().later(today, s, elapsed)
+        if self.implied_yield:
+            then = then._replace(q=self.yield_until(today.t, elapsed))
+        return then._replace(sigma=self._smile(then, today.t, elapsed)(then.x))
+
+    def yield_until(self, t: Real, elapsed: Real = 0.0) -> Array:
+        """Return the surface's yield from one time to another, both in years from today."""
+
+        def accrued(years: Real) -> Array:
+            assert self.surface.q is not None
+            return np.asarray(years * rate_at(years, self.surface.t, self.surface.q))
+
+        return _mean_rate(accrued, self.age + elapsed, self.age + t)
+
+    @property
+    def variance_falls(self) -> bool:
+        """Whether some forward variance is negative, as a user's own marks may have it."""
+        return not self.on_futures and bool(np.any(np.diff(self._listed_variances) < 0))
+
+    @np.errstate(all="ignore")
+    def _smile(self, then: Contracts, t_today: Real, elapsed: Real) -> Smile:
+        u, expiry = self.age + elapsed, np.maximum(self.age + t_today, _INSTANT)
+        v = self._surface_smile(expiry)
+        width = _SKEW_WIDTH * v(0.0) * np.sqrt(expiry)
+        skew = (v(width) - v(-width)) / (2 * width)
+        forward = log_forward(then, self.dividends._replace(elapsed=elapsed))
+        shift = self.ssr * skew * (forward - self._log_forward(expiry))
+        left = np.sqrt(self._variance_rate_left(u, expiry))
+
+        @np.errstate(all="ignore")
+        def smile(x: Real) -> Array:
+            level = v(np.log(x) - forward)
+            return np.asarray(left * level * _bounded(1 + shift / level))
+
+        return smile
+
+    def _variance_rate_left(self, u: Real, expiry: Real) -> Array:
+        """Futures of different months are unrelated, so they have no forward variance."""
+        if self.on_futures:
+            return _rate_left(self.clock, u, expiry)
+
+        def at_the_forward(years: Real) -> Array:
+            return _through_zero(self.clock(years), self._listed_clock, self._listed_variances)
+
+        least = _LEAST_SHARE**2 * _rate_left(self.clock, u, expiry)
+        return np.asarray(np.maximum(_rate_left(at_the_forward, u, expiry), least))
+
+    def _surface_smile(self, expiry: Real) -> Callable[[Real], Array]:
+        """Return v(k). A surface is linear in t, so it is read at the t that the clock means."""
+        t = _through_zero(self.clock(expiry), self._listed_clock, self.surface.t)
+        log_base, scale = self._log_forward(t), np.sqrt(t / expiry)
+
+        def v(k: Real) -> Array:
+            x = np.exp(np.clip(log_base + k, -LARGEST_LOG, LARGEST_LOG))
+            return np.asarray(self._read(x, t) * scale)
+
+        return v
+
+    def _log_forward(self, t: Real) -> Array:
+        growth = np.log(self.surface.forward) - np.log(self.surface.s)
+        return np.asarray(np.log(self.surface.s) + _through_zero(t, self.surface.t, growth))
+
+    def _read(self, x: Real, t: Real) -> Array:
+        return np.asarray(np.fmax(self.surface.volatility(x, t), self._least_sigma))
+
+    @cached_property
+    def _least_sigma(self) -> float:
+        return float(_LEAST_SHARE * min(map(np.min, self.surface.sigma)))
+
+    @cached_property
+    def _listed_clock(self) -> Array:
+        return self.clock(self.surface.t)
+
+    @cached_property
+    def _listed_variances(self) -> Array:
+        return self._read(self.surface.forward, self.surface.t) ** 2 * self.surface.t
+
+
+def _mean_rate(accrued: Callable[[Real], Array], start: Real, end: Real) -> Array:
+    start = np.minimum(start, end - _INSTANT * np.maximum(end, 1))
+    return np.asarray((accrued(end) - accrued(start)) / (end - start))
+
+
+def _rate_left(accrued: Callable[[Real], Array], elapsed: Real, expiry: Real) -> Array:
+    """Return the mean rate of variance over what is left of a life, beside that over all of it."""
+    expiry = np.maximum(expiry, _INSTANT)
+    return np.asarray(_mean_rate(accrued, elapsed, expiry) / _mean_rate(accrued, 0.0, expiry))
+
+
+def _through_zero(x: Real, xs: Array, ys: Array) -> Array:
+    """Interpolate linearly, and beyond the ends in proportion to x."""
+    within = np.clip(x, xs[0], xs[-1])
+    return np.asarray(np.interp(within, xs, ys) * (x / within))
+
+
+def _bounded(factor: Array) -> Array:
+    """Leave a factor as it is in the linear range, and bend it smoothly to the bounds outside."""
+    if _LINEAR[0] <= factor.min() and factor.max() <= _LINEAR[1]:
+        return factor
+    linear = np.clip(factor, *_LINEAR)
+    room = np.where(factor < 1, _LINEAR[0] - _BOUNDS[0], _BOUNDS[1] - _LINEAR[1])
+    return np.asarray(linear + room * np.tanh((factor - linear) / room))

@@ -1,0 +1,68 @@
+"""The closed form for a book in many scenarios.
+
+The inner loop holds one position on one day, so the compiler takes its discounts and √t out of it.
+"""
+
+from typing import Any
+
+import numpy as np
+from numba import types
+
+from app.arrays import Array
+from app.compiler.jit import Loop, array_type
+from app.pricing.contracts import Contracts
+from app.pricing.engines.closed_form import price_of
+
+LANES = 8  # doubles in the widest vector. A loop's remainder would take as long as a vector each.
+
+
+def book_gains(later: Contracts, vol: Array, today: Array, weights: Array) -> Array | None:
+    """Return gains[day][spot][vol], from contracts by day, spot and position, and shocks to σ.
+
+    Only `s` and `sigma` may differ between spots. None means that some option is extreme.
+    """
+    shape = np.broadcast(*later, today).shape
+    fields = tuple(np.broadcast_to(np.asarray(each, float), shape) for each in later)
+    gains = np.empty((*shape[:2], len(vol)))
+    extreme = _loop(fields, vol, today, weights, gains.reshape(len(gains), -1))
+    return None if extreme else gains
+
+
+def _sum_gains(later: Any, vol: Array, today: Array, weights: Array, gains: Array) -> int:
+    sign, x, s, t, sigma, r, q = later
+    days, spots, positions = s.shape
+    cells = gains.shape[1]
+    padded = -(-cells // LANES) * LANES
+    spot_of, sigma_of, total = np.empty(padded), np.empty(padded), np.empty(padded)
+    for cell in range(padded):
+        spot_of[cell] = sigma_of[cell] = 1.0
+    extreme = 0
+    for day in range(days):
+        for cell in range(padded):
+            total[cell] = 0.0
+        for j in range(positions):
+            for i in range(spots):
+                spot, level = s[day, i, j], sigma[day, i, j]
+                for k in range(len(vol)):
+                    spot_of[np.uintp(i * len(vol) + k)] = spot
+                    sigma_of[np.uintp(i * len(vol) + k)] = level + vol[k]
+            at = day, 0, j
+            w, strike, years, rate, income = sign[at], x[at], t[at], r[at], q[at]
+            before, weight = today[j], weights[j]
+            for cell in range(padded):
+                (p,), flag = price_of(
+                    (w, strike, spot_of[cell], years, sigma_of[cell], rate, income)
+                )
+                total[cell] += (p - before) * weight
+                extreme += flag
+        for cell in range(cells):
+            gains[day, cell] = total[cell]
+    return extreme
+
+
+_LIST, _CUBE = (types.Array(types.float64, axes, "A", readonly=True) for axes in (1, 3))
+_loop = Loop(
+    _sum_gains,
+    types.UniTuple(_CUBE, len(Contracts._fields)),
+    *(array_type(1, readonly=True), _LIST, _LIST, array_type(2)),
+)
