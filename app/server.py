@@ -18,6 +18,7 @@ import asyncio
 import math
 import os
 import signal
+import socket
 import time
 from types import FrameType
 from typing import Any, ClassVar
@@ -127,6 +128,12 @@ class Server(uvicorn.Server):
         if sig == signal.SIGINT:  # Ctrl-C has no load balancer to wait for.
             self.config.timeout_lame_duck = 0
         super().handle_exit(sig, frame)
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        """Let the requests that were cut off send their 503."""
+        await super().shutdown(sockets)
+        if self.server_state.tasks and not self.force_exit:
+            await asyncio.wait(self.server_state.tasks, timeout=1)
 
 
 class _WorkerServer(Server):

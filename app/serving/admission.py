@@ -69,6 +69,9 @@ class Reservation:
         self._seconds = 0.0
 
 
+def unavailable(why: str) -> ProblemError:
+    return refusal(503, f"{why} Try again shortly.", {"Retry-After": "1"})
+
+
 def _full() -> ProblemError:
-    message = "The service has all the work that it can hold. Try again shortly."
-    return refusal(503, message, {"Retry-After": "1"})
+    return unavailable("The service has all the work that it can hold.")

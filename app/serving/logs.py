@@ -2,6 +2,7 @@
 
 import logging
 import sys
+import threading
 import time
 from contextlib import suppress
 from functools import lru_cache
@@ -13,6 +14,7 @@ import orjson
 from app.serving.record import Record
 
 _log = logging.getLogger("greeks")
+_writing = threading.RLock()
 
 
 @lru_cache(maxsize=1)
@@ -33,25 +35,44 @@ def _line(log_format: str, when: float, level: str, message: str, fields: dict[s
     return f"{stamp} {level} {message}"
 
 
-class _Formatter(logging.Formatter):
-    def __init__(self, log_format: str) -> None:
-        super().__init__()
+def _write(lines: str) -> None:
+    """Workers take turns, since a pipe keeps a write whole only up to 4 KiB."""
+    with _writing, suppress(OSError):  # A full disk or a closed pipe is no reason to stop pricing.
+        _lock_stderr(True)
+        try:
+            sys.stderr.write(lines + "\n")
+            sys.stderr.flush()
+        finally:
+            _lock_stderr(False)
+
+
+def _lock_stderr(locked: bool) -> None:
+    with suppress(ImportError, OSError):  # Not every system can, nor for every kind of file.
+        import fcntl
+
+        fcntl.lockf(sys.stderr, fcntl.LOCK_EX if locked else fcntl.LOCK_UN)
+
+
+class _Handler(logging.Handler):
+    def __init__(self, log_format: str, level: int) -> None:
+        super().__init__(level)
         self.log_format = log_format
 
-    def format(self, record: logging.LogRecord) -> str:
-        fields = record.args if isinstance(record.args, dict) else {}
-        message = super().format(record)
-        return _line(self.log_format, record.created, record.levelname, message, fields)
+    def emit(self, record: logging.LogRecord) -> None:
+        fields = record.args if record.name == _log.name and isinstance(record.args, dict) else {}
+        message = self.format(record)
+        _write(_line(self.log_format, record.created, record.levelname, message, fields))
 
 
 def configure_logs(log_format: str) -> None:
-    """Send this service's messages, and the server's own, through one formatter."""
-    handler = logging.StreamHandler()
-    handler.setFormatter(_Formatter(log_format))
-    for logger in (_log, logging.getLogger("uvicorn")):
-        logger.handlers, logger.propagate = [handler], False
+    """Give one form to this service's messages, the server's, and any library's warnings."""
+    logging.lastResort = _Handler(log_format, logging.WARNING)
+    logging.captureWarnings(True)
+    for logger in map(logging.getLogger, (_log.name, "uvicorn", "py.warnings")):
+        logger.handlers, logger.propagate = [_Handler(log_format, logging.INFO)], False
         logger.setLevel(logging.INFO)
     logging.getLogger("uvicorn.access").disabled = True  # Ours has the request's id.
+    logging.getLogger("python_multipart").setLevel(logging.CRITICAL)  # It would quote the body.
 
 
 def log_requests(log_format: str, records: list[Record]) -> None:
@@ -68,13 +89,12 @@ def log_requests(log_format: str, records: list[Record]) -> None:
             fields |= {"options": record.options, "ms": int(ms * 100) / 100}
         ended = epoch + record.started + record.seconds
         lines.append(_line(log_format, ended, "INFO", message, fields))
-    with suppress(OSError):  # A full disk or a closed pipe is no reason to stop pricing.
-        sys.stderr.write("\n".join(lines) + "\n")
+    _write("\n".join(lines))
 
 
 def say(log_format: str, message: str) -> None:
     """Write a line whether or not logging has been set up, as it hasn't while the app is made."""
-    print(_line(log_format, time.time(), "INFO", message, {}), file=sys.stderr, flush=True)
+    _write(_line(log_format, time.time(), "INFO", message, {}))
 
 
 def log_failure(record: Record) -> None:

@@ -10,7 +10,8 @@ from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.cancellation import AbandonedError
-from app.problems import IFAIL_UNEXPECTED, unexpected
+from app.problems import IFAIL_UNEXPECTED, ProblemError, unexpected
+from app.serving.admission import unavailable
 from app.serving.exception_handlers import CLIENT_LEFT, handle_problem
 from app.serving.logs import log_failure, log_requests
 from app.serving.metrics import Metrics
@@ -38,6 +39,9 @@ class RequestMiddleware:
             return
         if scope["method"] != "POST":  # It may be a scrape.
             self._flush()
+        await self._serve(scope, receive, send)
+
+    async def _serve(self, scope: Scope, receive: Receive, send: Send) -> None:
         request_id = _request_id(scope)
         record = scope[SCOPE_KEY] = Record(scope, request_id.decode())
         client = TimedClient(scope, receive, send, self.settings.client_timeout, self._deadlines)
@@ -54,16 +58,28 @@ class RequestMiddleware:
 
         try:
             await self.app(scope, client.receive, send_with_id)
-            record.status = status if finished else CLIENT_LEFT
         except AbandonedError:
-            record.status = CLIENT_LEFT
+            self._report(scope, record, CLIENT_LEFT)
+        except asyncio.CancelledError:
+            if "app_root_path" in scope:  # We are mounted, and the host may have its own reason.
+                raise
+            self._report(scope, record, 503)
+            self._flush()  # The server is stopping, and may not wait.
+            if not status:
+                problem = unavailable("The service stopped before the answer was ready.")
+                await _refuse(problem, scope, client.receive, send_with_id)
         except Exception:
             log_failure(record)
             if not status:  # Once the reply has begun, the server cuts it off, which shows.
                 message = f"Something unexpected went wrong. The log has it under {record.id}."
-                response = await handle_problem(Request(scope), unexpected(message))
-                await response(scope, client.receive, send_with_id)
-            record.status, record.ifail = 500, IFAIL_UNEXPECTED
+                await _refuse(unexpected(message), scope, client.receive, send_with_id)
+            record.ifail = IFAIL_UNEXPECTED
+            self._report(scope, record, 500)
+        else:
+            self._report(scope, record, status if finished else CLIENT_LEFT)
+
+    def _report(self, scope: Scope, record: Record, status: int) -> None:
+        record.status = status
         record.route = getattr(scope.get("route"), "path", None) or "other"
         record.seconds = time.perf_counter() - record.started
         if not self._waiting:
@@ -75,6 +91,11 @@ class RequestMiddleware:
         self.metrics.count(records)
         if self.settings.access_log and records:
             log_requests(self.settings.log_format, records)
+
+
+async def _refuse(problem: ProblemError, scope: Scope, receive: Receive, send: Send) -> None:
+    response = await handle_problem(Request(scope), problem)
+    await response(scope, receive, send)
 
 
 def _request_id(scope: Scope) -> bytes:

@@ -2,6 +2,9 @@
 
 import asyncio
 import json
+import os
+import subprocess
+import sys
 
 import httpx
 import pytest
@@ -13,7 +16,7 @@ from app.serving.logs import log_requests
 from app.serving.record import Record
 from app.settings import Settings
 from tests.examples import NAG_REQUEST, grid_of, refusal
-from tests.servers import connect, serve, wait_for
+from tests.servers import ROOT, connect, serve, wait_for
 
 
 def scrape(client):
@@ -61,6 +64,48 @@ def test_json_logs_have_the_id_of_the_reply():
         "ifail": 8,
     }
     assert lines[-1].items() >= expected.items()
+
+
+@pytest.mark.slow
+def test_a_malformed_form_leaves_only_its_request_in_the_log():
+    headers = {"Content-Type": "multipart/form-data; boundary=b"}
+    with serve(log_format="json") as server, connect(server.url) as client:
+        refusal(client.post("/chain", content=b"--b\r\nno colon\r\n\r\n", headers=headers), 400)
+        wait_for(lambda: "/chain" in server.log.read_text())
+        levels = {json.loads(line)["level"] for line in server.log.read_text().splitlines()}
+    assert levels == {"INFO"}
+
+
+WORKER = """
+import logging, sys, warnings
+from app.serving.logs import configure_logs
+configure_logs("json")
+print(flush=True)
+sys.stdin.read()
+warnings.warn("w")
+for _ in range(20):
+    logging.getLogger("a.library").warning(sys.argv[1] * 100_000)
+"""
+
+
+@pytest.mark.slow
+def test_workers_that_fill_one_pipe_write_whole_lines_whoever_logs():
+    read_end, write_end = os.pipe()
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": write_end}
+    with (
+        subprocess.Popen([sys.executable, "-c", WORKER, "a"], cwd=ROOT, **pipes) as first,
+        subprocess.Popen([sys.executable, "-c", WORKER, "b"], cwd=ROOT, **pipes) as second,
+        os.fdopen(read_end, "rb", buffering=0) as pipe,
+    ):
+        os.close(write_end)
+        for worker in (first, second):
+            worker.stdout.readline()
+        for worker in (first, second):
+            worker.stdin.close()
+        log = b"".join(iter(lambda: pipe.read(100), b""))
+    messages = [json.loads(line)["message"] for line in log.splitlines()]
+    assert messages.count("a" * 100_000) == messages.count("b" * 100_000) == 20
+    assert sum("UserWarning" in message for message in messages) == 2
 
 
 def test_a_callers_id_is_kept_only_if_it_is_fit_for_a_log(client, server):

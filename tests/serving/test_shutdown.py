@@ -2,6 +2,7 @@
 
 import http.client
 import json
+import re
 import signal
 import socket
 import time
@@ -82,6 +83,30 @@ def test_ctrl_c_skips_the_lame_duck_but_finishes_what_is_in_flight(workers, term
             assert len(json.loads(response.read())["vomma"]) == 1000
         assert server.process.wait(30) == 0
         assert "Lame duck" not in server.log.read_text()
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_requests_that_outlast_the_shutdown_get_a_503_with_an_id_and_a_log_line(workers):
+    axes = {"spot": [0.1] * 1000, "vol": [0.1] * 1000}  # Hours of revaluations.
+    book = json.dumps(grid_of(100_000, 100_000) | {"quantity": 1, "scenarios": axes}).encode()
+    with (
+        serve(workers=workers, shutdown_timeout=1, max_revaluations=10**12) as server,
+        closing(kept_alive(server)) as working,
+        closing(kept_alive(server)) as uploading,
+    ):
+        for connection, missing in ((working, 0), (uploading, 1)):
+            headers = {"Content-Length": len(book) + missing, "Expect": "100-continue"}
+            connection.request("POST", "/portfolio", headers=headers)
+            assert connection.sock.recv(100).startswith(b"HTTP/1.1 100")  # It is in flight.
+            connection.send(book)
+        server.process.terminate()
+        assert server.process.wait(30) == 0
+        log = server.log.read_text()
+        for reply in (working.getresponse(), uploading.getresponse()):
+            assert (reply.status, reply.headers["Retry-After"]) == (503, "1")
+            assert "stopped" in json.load(reply)["detail"]
+            assert re.search(f"POST /portfolio 503 .* id={reply.headers['X-Request-ID']}", log)
+        assert "Traceback" not in log
 
 
 def test_an_old_connection_is_retired_so_that_its_client_finds_new_replicas():
