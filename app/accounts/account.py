@@ -32,6 +32,8 @@ class Account:
     price: Array  # of one unit
     cost: Array  # likewise
     quotes: LinePrices
+    stale: Mask  # Whether the last price is far from the mark that the market value gives.
+    worthless: Mask  # by the broker's own value
     beta: Array
 
     warnings: list[Notice]

@@ -4,8 +4,8 @@ import re
 from calendar import FRIDAY
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
-from typing import NamedTuple
 
+from app.accounts.lines import Line
 from app.files.markets import UNDERLYING_OF, UNITED_STATES
 from app.files.notation.dates import parse_date
 from app.files.notation.numbers import is_none, lenient_number
@@ -44,27 +44,12 @@ _SPREAD = re.compile(
 _AN_OPTION = re.compile(r".*\d (call|put)", re.IGNORECASE)
 
 
-class Line(NamedTuple):
-    """A row of a table of positions, with the cells in the order of the whole statement's."""
-
-    number: int
-    cells: list[str]
-    surplus: int  # cells beyond those of its own header; negative if it has too few
-    multiplier: float | None = None  # if its symbol had one
-    summary: bool = False  # of the lines below it
-
-
-def named(line: Line, column: int, symbol: str, multiplier: str | None = None) -> Line:
-    cells = [*line.cells[:column], symbol, *line.cells[column + 1 :]]
-    return line._replace(cells=cells, multiplier=float(multiplier) if multiplier else None)
-
-
 def without_brackets(line: Line, column: int) -> Line:
     """Take the symbol and the multiplier out of Trader Workstation's description."""
     text = line.cells[column].strip()
     found = _BRACKETED.fullmatch(text[:200]) if text.endswith("]") else None
     if found and parse_symbol(found["symbol"]):
-        return named(line, column, found["symbol"], found["multiplier"])
+        return line.named(column, found["symbol"], found["multiplier"])
     return line
 
 
@@ -80,17 +65,17 @@ def ungrouped(lines: Iterable[Line], column: int, quantity: int) -> Iterator[Lin
         held = heading is not None and not is_none(heading.cells[quantity])
         covered = False  # Whether this line shows the heading to be a sum.
         if _SPREAD.fullmatch(text) and root:
-            line, covered = line._replace(summary=True), not held
+            line, covered = line._replace(redundant=True), not held
         elif root and (option := _IN_A_GROUP.fullmatch(text)):
             line, covered = (
-                named(line, column, _symbol(root, option), option["multiplier"]),
+                line.named(column, _symbol(root, option), option["multiplier"]),
                 not held,
             )
         elif heading and _is_company(text, line.cells[quantity], heading.cells[quantity]):
-            line, covered = named(line, column, root), True
+            line, covered = line.named(column, root), True
         if heading:
-            yield heading._replace(summary=covered)
-        heading = line if not (covered or line.summary) and _HEADING.fullmatch(text) else None
+            yield heading._replace(redundant=covered)
+        heading = line if not (covered or line.redundant) and _HEADING.fullmatch(text) else None
         if heading:
             root = text
         else:

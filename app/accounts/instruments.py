@@ -3,14 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from app.accounts.cells import filled, merged, rejecting_only
-from app.accounts.names import canonical_name, display_name, is_ticker
+from app.accounts.cells import either, filled, merged, rejecting_only
+from app.accounts.names import canonical_name, display_name, is_isin, is_ticker
 from app.arrays import Indices, Mask
 from app.files.contracts.listing import exclude
 from app.files.contracts.reading import Reading, cell_fault
@@ -21,11 +22,19 @@ from app.files.notation.text import normalized, quoted, words
 from app.files.values.columns import Column, cancellable
 
 _OTHER_KIND = re.compile(
-    r"\b(futures?|fut|fop|fsfop|bonds?|fixed income|bills?|cds?|war|warrants?|rights?|cfds?|forex"
+    r"\b(futures?|fut|fop|fsfop|bonds?|fixed income|bills?|cds?|war|warrants?|rights?|forex"
     r"|fx|crypto\w*|cmdty|commodity|commodities|structured)\b(?! (funds?|etfs?)\b)"
 )
 _OPTION_KIND = re.compile(r"\b(opt|options?)\b")
 _DESCRIBES_AN_OPTION = re.compile(r"(call|put)\b.*\$ ?\d.*|.*\d (call|put)")
+_CFD = re.compile(r"\bcfds?\b", re.IGNORECASE)
+# Interactive Brokers adds a small letter to a ticker for its CFD, and for its listing abroad.
+_MARKED_TICKER = re.compile(r"[A-Z\d. ]+[a-z]")
+_CFD_MARK = re.compile(r"(?<=[A-Z\d])n$| [Cc][Ff][Dd]$")
+_BOND_ISIN = re.compile(r"xs|us912")  # of international bonds, and of the US Treasury's
+_DESCRIBES_A_BOND = re.compile(
+    r"(?!.*\b(etf|ucits|funds?)\b).*(\d ?%|\b(bond|note|bill|bund|gilt)\b)"
+)
 _OUT_OF_LINE = "Its description is a number, so its cells seem to be out of line."
 _SIGNS = {"$": "usd", "€": "eur", "£": "gbp", "¥": "jpy", "₹": "inr", "₩": "krw"}
 
@@ -44,7 +53,7 @@ class Instruments(NamedTuple):
         return Instruments(shares[rows], options[rows], symbols[rows], underlying[rows], names)
 
 
-def instruments(reading: Reading) -> Instruments:
+def instruments(reading: Reading, labels: dict[int, str]) -> Instruments:
     columns = reading.columns
     described = [each.indices for each in columns.optional("description")]
     named = [*columns.of("symbol"), *columns.of("underlying")]
@@ -59,15 +68,17 @@ def instruments(reading: Reading) -> Instruments:
     currency = _one_currency(reading)
     on = _underlyings(reading, tickers, options)
     reading.reject(
-        ~_marked(on, is_ticker),
+        ~_marked(on, lambda text: is_ticker(text) or is_isin(text)),
         label.codes,
         lambda i: cell_fault("symbol", label, i, "expected a ticker, or an option on one"),
     )
-    known = ~reading.invalid
+    _reject_bonds(reading, on)
+    known, symbols = ~reading.invalid, label.each(lambda text: text or None, object)[label.codes]
+    symbols[list(labels)] = list(labels.values())
     found = Instruments(
         known & ~options,
         known & options,
-        label.each(lambda text: text or None, object)[label.codes],
+        symbols,
         *_numbered(on, known, shares=~options),
     )
     columns.market = _market(columns.market, currency, found)
@@ -88,12 +99,7 @@ def _market(known: Market | None, currency: str, held: Instruments) -> Market | 
 
 def _options(reading: Reading, label: Column) -> Mask:
     """Any sign of an option will do, so that one whose terms are faulty is never read as shares."""
-    columns = reading.columns
-
-    def having(role: str, test: Callable[[str], object]) -> Mask:
-        found = (_marked(each, test) for each in columns.optional(role))
-        return np.asarray(reduce(np.logical_or, found, np.zeros(columns.options, bool)))
-
+    columns, having = reading.columns, partial(_having, reading)
     options = having("calput", is_type) | having(
         "x", lambda text: lenient_number(split_strike(text)[0]) > 0
     )
@@ -111,6 +117,23 @@ def _options(reading: Reading, label: Column) -> Mask:
 
 def _marked(column: Column, test: Callable[[str], object]) -> Mask:
     return np.asarray(column.each(lambda text: bool(test(text)), bool)[column.codes])
+
+
+def _having(reading: Reading, role: str, test: Callable[[str], object]) -> Mask:
+    found = (_marked(each, test) for each in reading.columns.optional(role))
+    return np.asarray(reduce(np.logical_or, found, np.zeros(reading.columns.options, bool)))
+
+
+def _reject_bonds(reading: Reading, names: Column) -> None:
+    """An ISIN doesn't tell shares from a bond, whose price is a percentage."""
+    if (by_isin := _marked(names, is_isin)).any():
+        bonds = _marked(names, lambda text: _BOND_ISIN.match(normalized(text)))
+        bonds |= _having(
+            reading, "description", lambda text: _DESCRIBES_A_BOND.match(normalized(text))
+        )
+        reading.reject(
+            by_isin & bonds, None, lambda _: "It seems to be a bond, which isn't priced."
+        )
 
 
 def _reject_other_kinds(reading: Reading) -> None:
@@ -145,12 +168,20 @@ def _one_currency(reading: Reading) -> str:
 
 
 def _underlyings(reading: Reading, tickers: Column, options: Mask) -> Column:
-    """An option is on what a column says, or else on its symbol's root. Shares are themselves."""
+    """An option is on what a column says, or else on its symbol's root. So is a CFD.
+
+    Shares are themselves, since the column may name a fund's index. But it is believed where their
+    symbol is an ISIN, or a ticker with a broker's mark.
+    """
     columns = reading.columns
+    cfds = _having(reading, "kind", _CFD.search)
+    cfds |= _having(reading, "symbol", lambda text: text.upper().endswith(" CFD"))
+    bare = replace(tickers, texts=[_CFD_MARK.sub("", text) for text in cancellable(tickers.texts)])
+    tickers = either(cfds, bare, tickers)
     stated = [each for each in columns.optional("underlying") if _has_names(each)]
+    aliases = _marked(tickers, lambda text: is_isin(text) or _MARKED_TICKER.fullmatch(text))
     own = merged([*stated, *filter(None, [columns.roots]), tickers])
-    codes = np.where(options, own.codes, len(own.texts) + tickers.codes)
-    return Column("column", own.header, [*own.texts, *tickers.texts], codes)
+    return either(options | cfds | aliases, own, tickers)
 
 
 def _has_names(column: Column) -> bool:

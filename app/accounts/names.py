@@ -7,6 +7,7 @@ from app.files.notation.text import normalized
 
 _TICKER = re.compile(r"[$^._]?[a-z\d][a-z\d&]{0,9}([-./ ]([a-z]{1,2}|pr ?[a-z]))?", re.ASCII)
 _CUSIP = re.compile(r"\d[a-z\d]{7}\d")
+_ISIN = re.compile(r"[a-z]{2}[a-z\d]{9}\d")
 _NO_PART = re.compile(r"[-$^._/ ]")
 
 
@@ -14,6 +15,10 @@ def is_ticker(text: str) -> bool:
     """A future starts with a slash, a bond has a CUSIP or a coupon, and a pair two currencies."""
     name = normalized(text)
     return bool(_TICKER.fullmatch(name)) and not _CUSIP.fullmatch(name) and name != "n/a"
+
+
+def is_isin(text: str) -> bool:
+    return bool(_ISIN.fullmatch(normalized(text)))
 
 
 def canonical_name(name: str) -> str:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.accounts.brokers import TASTYTRADE
-from app.accounts.cells import numbers, rejecting_only
+from app.accounts.cells import price_numbers, rejecting_only
 from app.arrays import Array, Mask
 from app.files.contracts.quotes import PREMIUM, take_volatilities, volatilities
 from app.files.contracts.reading import Reading
@@ -31,7 +31,7 @@ class LinePrices(NamedTuple):
 
 def prices(reading: Reading) -> LinePrices:
     def read(role: str) -> Array:
-        if not (parsed := numbers(reading, role)):
+        if not (parsed := price_numbers(reading, role)):
             return reading.blank()
         if reading.source is TASTYTRADE:
             parsed = parsed._replace(values=abs(parsed.values))

@@ -10,6 +10,7 @@ from app.accounts.account import Account
 from app.accounts.cells import rejecting_only
 from app.accounts.costs import costs
 from app.accounts.instruments import instruments
+from app.accounts.market_values import cross_checked, market_values, with_marks
 from app.accounts.prices import LinePrices, own_volatilities, prices
 from app.accounts.query import AccountQuery
 from app.accounts.statement import Statement, read_statement
@@ -64,18 +65,23 @@ def _is_position(record: JsonRecord, mapping: ColumnMapping) -> bool:
 
 @np.errstate(all="ignore")
 def _account(reading: Reading, query: AccountQuery, statement: Statement) -> Account:
-    held = instruments(reading)
+    held = instruments(reading, statement.labels)
     by_name = UnderlyingInputs(reading, query, held)
     quotes, quantity = prices(reading), sizes.quantities(reading)
     given, in_symbols = by_name.given("multiplier"), np.asarray(statement.multipliers)
     multiplier = sizes.multipliers(reading, held, given, in_symbols)
     quoted_for = np.where(query.price_per == "contract", multiplier, 1)
     quotes = LinePrices(*(each / quoted_for for each in quotes))
-    values = sizes.market_values(reading, quantity)
-    checked = sizes.cross_checked(reading, values, quantity, multiplier, quotes)
+    values = market_values(reading, quantity)
+    quotes, stale = with_marks(reading, values, quantity, multiplier, quotes, held.options)
+    checked = cross_checked(reading, values, quantity, multiplier, quotes)
     price = (quotes if query.vol_from in ("mid", "last") else checked).chosen(query.vol_from)
     price = np.where(np.isnan(price) & (quantity != 0), values / (quantity * multiplier), price)
     cost = costs(reading, quantity, multiplier, price, quoted_for)
+
+    # If every value is 0, the quotes weren't loaded.
+    worthless = (values == 0) & ~(quotes.chosen(None) > 0) & (abs(values) > 0).any()
+    worthless &= ~statement.table.ragged()
 
     # A quantity of 0 is no position, but the line may give a spot.
     kept = (quantity != 0) | (abs(values) > 0)
@@ -124,6 +130,8 @@ def _account(reading: Reading, query: AccountQuery, statement: Statement) -> Acc
         price=price[rows],
         cost=cost[rows],
         quotes=LinePrices(*(each[rows] for each in quotes)),
+        stale=stale[rows],
+        worthless=worthless[rows],
         beta=beta[rows],
         warnings=reading.warnings,
         read=report(reading, skipped, _vol_from(reading, sigma), times),

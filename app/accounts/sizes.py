@@ -1,4 +1,4 @@
-"""Each line's sign, quantity and multiplier. None is guessed, and a market value checks them."""
+"""Each line's sign, quantity and multiplier. None is guessed."""
 
 import math
 import re
@@ -8,8 +8,7 @@ import numpy as np
 
 from app.accounts.cells import filled, numbers, rejecting_only
 from app.accounts.instruments import Instruments
-from app.accounts.prices import LinePrices
-from app.arrays import Array, Mask
+from app.arrays import Array
 from app.files.contracts.reading import Reading, cell_fault
 from app.files.markets import UNITED_STATES, US_MULTIPLIER
 from app.files.notation.numbers import is_none
@@ -17,15 +16,12 @@ from app.files.notation.text import key, quoted, words
 from app.files.suggestions import Advice, advising
 from app.files.values.columns import Column
 from app.problems import Notice
-from app.schemas.constraints import CONSTRAINTS, Constraint
+from app.schemas.constraints import CONSTRAINTS
 
 _SIDES = dict.fromkeys(("long", "l", "buy", "b", "bought", "bot", "bto", "buy to open"), 1.0)
 _SIDES |= dict.fromkeys(("short", "s", "sell", "sold", "sld", "sto", "sell to open"), -1.0)
 _SIDES |= dict.fromkeys(("sell short", "short sell", "written", "write"), -1.0)
-_ANY_NUMBER = Constraint(None, "")
 _NO_SIDE = re.compile(r"term|period|holding|account")  # A holding period is long or short too.
-# What rounding may do: cut a price to cents, and a value to whole units or three digits or so.
-_PRICE_ROUNDING, _VALUE_ROUNDING, _RELATIVE_ROUNDING = 0.01, 0.5, 0.002
 
 
 def quantities(reading: Reading) -> Array:
@@ -99,57 +95,3 @@ def multipliers(reading: Reading, held: Instruments, given: Array, in_symbols: A
         reading.inputs.setdefault("multiplier", {"origin": "layout", "column": None, "form": "100"})
         found = np.where(np.isnan(found), US_MULTIPLIER, found)
     return np.where(held.shares, 1, np.where(held.options, found, np.nan))
-
-
-def market_values(reading: Reading, quantity: Array) -> Array:
-    """Return the values, and reject the lines where one has not the quantity's sign."""
-    if not (parsed := numbers(reading, "value")):
-        return np.full(quantity.size, np.nan)
-    values = reading.take("value", parsed, _ANY_NUMBER, optional=True)
-    opposed, column = (quantity * values < 0) & ~reading.invalid, parsed.column
-    if opposed.any() and not (values < 0).any():
-        if "side" not in reading.inputs and "short" not in reading.inputs:
-            message = (
-                f"No value under {quoted(column.header)} is negative, though some quantities are. "
-                "The quantities' signs were used, and the values can't check them."
-            )
-            reading.warnings.append(Notice("unsigned_values", "quantity", message))
-        return np.copysign(values, quantity)
-    why = "its sign is not that of the quantity"
-    reading.reject(opposed, column.codes, lambda i: cell_fault("value", column, i, why))
-    return values
-
-
-@np.errstate(all="ignore")
-def cross_checked(
-    reading: Reading, values: Array, quantity: Array, multiplier: Array, prices: LinePrices
-) -> LinePrices:
-    """Return the prices that give a line's market value, and reject a line that has none such."""
-
-    def misfits(units: Array, low: Array, high: Array) -> Mask:
-        beyond = np.maximum(units * low - abs(values), abs(values) - units * high)
-        return np.asarray(
-            beyond > units * _PRICE_ROUNDING + _VALUE_ROUNDING + _RELATIVE_ROUNDING * abs(values)
-        )
-
-    units, (bid, ask, mid, last) = abs(quantity) * multiplier, prices
-    spans = (bid, ask), (bid, ask), (mid, mid), (last, last)
-    fitting = LinePrices(
-        *(
-            np.where(misfits(units, *span), np.nan, own)
-            for own, span in zip(prices, spans, strict=True)
-        )
-    )
-    price = prices.chosen(None)
-    wrong = np.isnan(fitting.chosen(None)) & np.isfinite(price)
-    if (wrong & ~reading.invalid & ~misfits(abs(quantity), price, price)).any():
-        message = "Some market values fit their prices only if those are for a whole contract."
-        advice = Advice({"price_per": "contract"}, "if they are")
-        reading.warnings.append(advising(Notice("looks_multiplied", "price_per", message), advice))
-
-    def why(i: int) -> str:
-        factors = f"{quantity[i]:.10g} × {multiplier[i]:.10g} × {price[i]:.10g}"
-        return f"The value, {values[i]:.10g}, is not quantity × multiplier × price, {factors}."
-
-    reading.reject(wrong, np.arange(wrong.size), why)
-    return LinePrices(*np.where(wrong, prices, fitting))

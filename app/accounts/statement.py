@@ -9,10 +9,12 @@ from functools import partial
 from itertools import groupby
 from math import nan
 
-from app.accounts.brokers import BROKERS, Line, ungrouped, without_brackets
-from app.accounts.lines import LineClassifier
+from app.accounts.brokers import BROKERS, ungrouped, without_brackets
+from app.accounts.lines import Line, LineClassifier, Places
+from app.accounts.lots import with_lots_marked
 from app.accounts.names import canonical_name, is_ticker
 from app.accounts.sections import SectionRow, lists_events, placed_rows
+from app.accounts.symbols import SymbolWriter
 from app.accounts.vocabulary import meanings, names_positions
 from app.files.layout.header import ColumnMapping, Header, find_header, read_header
 from app.files.layout.selection import Selection
@@ -43,9 +45,17 @@ _MAX_NOTE_LENGTH = 300  # A dated note is one sentence. The limit bounds the wor
 class Statement:
     table: Table
     multipliers: "array[float]" = field(default_factory=lambda: array("d"))  # in the symbols
+    labels: dict[int, str] = field(default_factory=dict)  # by position, as `Line` has them
     skipped: list[int] = field(default_factory=list)
     # Each day that a note gives, as it is written there, with the note.
     days: dict[str, str] = field(default_factory=dict)
+
+    def add(self, line: Line, limit: int) -> None:
+        if line.label:
+            self.labels[len(self.table.records)] = charged(line.label)
+        self.table.add(Row(line.number, line.cells), limit)
+        self.table.widths[-1] = self.table.width + line.surplus
+        self.multipliers.append(line.multiplier or nan)
 
     def pass_over(self, placed: SectionRow) -> None:
         """Skip a row that is in no table of positions, unless it seems to have lost its header."""
@@ -72,30 +82,29 @@ def read_statement(sheets: list[Sheet], query: FileQuery, limit: int) -> Stateme
     sheet = choose_sheet(sheets, query, "positions", lambda each: bool(layouts_of(each)))
     if not (layouts := layouts_of(sheet)):
         raise _no_positions(sheet, query)
-    header, places = _joined(layouts, query)
+    header, moves = _joined(layouts, query)
     if not names_positions(header.roles):  # The query has given their columns other roles.
         raise _no_positions(sheet, query)
-    statement, classifier = Statement(Table(sheet, header)), LineClassifier(header)
-    table = statement.table
+    statement, places = Statement(Table(sheet, header)), Places(header)
+    table, classifier = statement.table, LineClassifier(places)
     placed = partial(placed_rows, sheet, header.separator, query.columns, limit)
-    ahead = _lines(placed(), header, places, lambda _: None) if "level" in header.roles else ()
+    ahead = _lines(placed(), header, moves, lambda _: None) if "level" in header.roles else ()
     summarised = {
-        charged(classifier.name(x.cells)) for x in ahead if classifier.level(x.cells) == "summary"
+        charged(places.name(x.cells)) for x in ahead if places.text(x.cells, "level") == "summary"
     }
     selection = Selection(header, query, sheet.serial_shift, _spelled)
-    for line in _lines(placed(), header, places, statement.pass_over):
-        row = Row(line.number, line.cells)
-        lot = classifier.level(line.cells) == "lot" and classifier.name(line.cells) in summarised
+    symbols = SymbolWriter(places, query.date_order)
+    for line in with_lots_marked(_lines(placed(), header, moves, statement.pass_over), places):
+        lot = places.text(line.cells, "level") == "lot" and places.name(line.cells) in summarised
+        respelled = symbols.with_symbol(line)
         if (
-            line.summary
+            line.redundant
             or lot
-            or not classifier.holds_position(line.cells, surely_data=sheet.records)
+            or not classifier.holds_position(respelled.cells, surely_data=sheet.records)
         ):
-            statement.skip(row, may_be_dated=True)
-        elif not query.where or selection.keeps(line.cells):
-            table.add(row, limit)
-            table.widths[-1] = table.width + line.surplus
-            statement.multipliers.append(line.multiplier or nan)
+            statement.skip(Row(line.number, line.cells), may_be_dated=True)
+        elif not query.where or selection.keeps(line.cells) or selection.keeps(respelled.cells):
+            statement.add(respelled, limit)
     if not table.records:
         none = f"There are no shares or options below the header on line {header.line}."
         raise selection.refusal() or file_refusal("empty", none)

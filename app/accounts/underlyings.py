@@ -1,10 +1,10 @@
 """The inputs that go with an underlying: from the query by its name, or else from the file."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
-from app.accounts.cells import numbers, rejecting_only
+from app.accounts.cells import numbers, price_numbers, rejecting_only
 from app.accounts.instruments import Instruments
 from app.accounts.names import canonical_name
 from app.accounts.query import BETA, AccountQuery, ByName
@@ -16,7 +16,7 @@ from app.files.markets import LISTED_ELSEWHERE, UNITED_STATES, may_be_american
 from app.files.notation.symbols import AMERICAN
 from app.files.notation.text import comma_list, quoted
 from app.files.suggestions import Advice, advising, as_query
-from app.files.values.columns import Column, cancellable
+from app.files.values.columns import cancellable
 from app.files.values.number_column import NumberColumn
 from app.pricing.parity import group_medians
 from app.problems import Fault, Notice, ProblemError
@@ -98,7 +98,7 @@ class UnderlyingInputs:
         reading, held = self._reading, self._held
         spots = self.given("s")
         if np.isnan(spots[needed]).any():
-            stated = self._in_column("s", CONSTRAINTS["s"], np.isnan(spots))
+            stated = self._taken("s", price_numbers(reading, "s"), CONSTRAINTS["s"], spots)
             if np.isnan(stated).all():
                 with rejecting_only(reading, np.zeros_like(needed)):
                     middle = inputs.between_bid_and_ask(reading)
@@ -126,7 +126,8 @@ class UnderlyingInputs:
         reading, q = self._reading, self.given("q")
         if np.isnan(q[needed]).any():
             rule = constraint_on("q", allow_negative_rates=self._query.allow_negative_rates)
-            q = self._or_median(q, self._in_column("q", rule, np.isnan(q), reading.numbers.rates))
+            parsed = numbers(reading, "q", reading.numbers.rates)
+            q = self._or_median(q, self._taken("q", parsed, rule, q))
         self.require("q", q, needed, "yield", usual=0)
         reading.warnings += suspicions("q", q)
         return q
@@ -135,7 +136,9 @@ class UnderlyingInputs:
         """Where they serve only for a warning, a faulty one costs no line and no question."""
         reading, betas = self._reading, self.given("beta")
         if self._query.index or self._query.shock_by == "beta":
-            return self._or_median(betas, self._in_column("beta", BETA, np.isnan(betas)))
+            return self._or_median(
+                betas, self._taken("beta", numbers(reading, "beta"), BETA, betas)
+            )
         stated = reading.optional_numbers(reading.columns.of("beta"), reading.numbers.amounts)
         return self._or_median(betas, stated)
 
@@ -149,17 +152,13 @@ class UnderlyingInputs:
         usual &= not (market and market.all_european)
         return np.asarray(np.where(np.isnan(styles), usual, styles == AMERICAN))
 
-    def _in_column(
-        self,
-        role: str,
-        rule: Constraint,
-        lines: Mask,
-        read: Callable[[Column], NumberColumn] | None = None,
+    def _taken(
+        self, role: str, parsed: NumberColumn | None, rule: Constraint, given: Array
     ) -> Array:
-        """Read a column for the lines that the query leaves to it."""
-        if not (parsed := numbers(self._reading, role, read)):
-            return np.full(lines.size, np.nan)
-        with rejecting_only(self._reading, lines):
+        """Take a column for the lines that the query leaves to it."""
+        if not parsed:
+            return self._reading.blank()
+        with rejecting_only(self._reading, np.isnan(given)):
             values = self._reading.take(role, parsed, rule, optional=True)
         return np.where(self._reading.invalid, np.nan, values)
 

@@ -11,8 +11,9 @@ from app.files.notation.units import ANY_UNIT, PERCENT
 # By role, without case, spaces or punctuation, the surest first. A name that is here has no other.
 _NAMES = {
     "symbol": "optionsymbol optioncode occsymbol contractsymbol symbol ticker symbolcusip "
-    "instrument financialinstrument financialinstrumentdescription contract security description",
-    "description": "description",
+    "instrument financialinstrument financialinstrumentdescription contract security "
+    "symbolisin isin description",
+    "description": "description securitydescription securityname product",
     "quantity": "quantity qty position pos netposition netquantity netqty contracts shares units "
     "size longquantity longqty long",
     "short": "shortquantity shortqty short",
@@ -31,6 +32,8 @@ _NAMES = {
     "avgentryprice entryprice averagebuyprice avgbuyprice buyprice",
     "cost_basis": "costbasistotal costbasismoney totalcostbasis totalcost bookcost bookvalue",
     "some_cost": "averagecost avgcost costbasis cost",  # of a unit, a contract or the line
+    "gain": "totalgain totalgainloss totalgainlossdollar gainloss unrealizedpl unrealizedpnl "
+    "unrealizedgainloss plopen",
     "currency": "currency currencyprimary ccy",
     "level": "levelofdetail datadiscriminator",
     "beta": "beta",

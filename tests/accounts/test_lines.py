@@ -15,6 +15,8 @@ WIDE = "symbol,quantity,price,value,description,security type,currency,account"
         "CASH,1200,1,1200,,,,",
         "USD,1200,,,,,,",
         "NOK,1200,,,,,NOK,",
+        ",CZK,1200,CZK",
+        "FDIC Insured Deposit,1200,1,1200,,,,",
         "ZZC,12,100,1200,,Cash and Money Market,,",
         ",,,-120,Pending Activity,,,",
         "Account Total,--,--,5020,,,,",
@@ -54,7 +56,9 @@ def test_a_ticker_that_looks_like_something_else(client, name, cells):
         ("EUR.USD,1000,1.1,1100,,,,", "expected a ticker"),
         ("SAP,10,200,2000,,,EUR,", "EUR"),
         ("ZZQ1270319C00052500,1,1.69,169,,,,", "adjusted"),
-        ("ZZQ,1,1.69,,CALL ZZQ CORP $52.5 EXP 03/19/27,,,", "symbol"),
+        ("ZZQ,1,1.69,,CALL ZZQ CORP $52.5 EXP MARCH,,,", "symbol"),
+        ("XS0000000ZZ1,1000,99,,,,,", "bond"),
+        ("NL0000000ZZ1,1000,99,,ZZQ NV 4.5% 2030,,,", "bond"),
         ("ZZQ,1,1.69,,,Option,,", "symbol"),
         (",10,12,120,Total Bond,,,", "expected a ticker"),
         ("CASH,1,21087.65,,15678.89,,,", "out of line"),
@@ -68,7 +72,7 @@ def test_a_ticker_that_looks_like_something_else(client, name, cells):
         (f"{CALL},1,,,,,,", "neither a price nor a volatility"),
         (f"{CALL},1,60,,,,,", "so high a price"),
         ("ZZQ270114C00052500,1,0.01,,,,,", "expired"),
-        ("YYW,100,0,0,,,,", "price of 0"),
+        ("YYW,100,0,,,,,", "price of 0"),
     ],
 )
 def test_a_position_that_does_not_count_is_named(client, line, why):
@@ -80,6 +84,39 @@ def test_a_position_that_does_not_count_is_named(client, line, why):
     assert why in reply["positions"]["message"][1]
     assert codes(reply) == ["incomplete"]
     assert "lack line 3." in reply["warnings"][0]["message"]
+
+
+@pytest.mark.parametrize("line", ["YYW,100,0,0", "YYW,100,n/a,0", "629999ZZ0,2,0.00,.0000"])
+def test_what_the_broker_values_at_zero_needs_only_a_note(client, line):
+    reply = valued(client, holding(line))
+    assert (reply["complete"], reply["warnings"]) == (True, [])
+    assert (reply["positions"]["p"], reply["underlyings"]["name"]) == ([5020, 0], ["ZZQ"])
+    assert "values it at 0" in reply["positions"]["message"][1]
+
+
+def test_a_file_whose_values_are_all_zero_lacks_its_quotes(client):
+    assert not valued(client, "symbol,quantity,price,value\nZZQ,100,0,0\nYYW,5,0,0")["complete"]
+
+
+@pytest.mark.parametrize("names", [("11/02/2026", "12/01/2026"), ("", ""), ("Lot 1", "Lot 2")])
+def test_lots_are_skipped_only_if_they_add_up(client, names):
+    first, second = names
+    lines = [f"  {first},60,50.2,3012", f"  {second},40,50.2,2008", "YYW,1,210,210"]
+    reply = valued(client, holding(*lines))
+    assert (reply["complete"], reply["positions"]["line"]) == (True, [2, 5])
+    reply = valued(client, holding(*lines[1:]))
+    assert (reply["complete"], reply["totals"]["p"]) == (False, 5230)
+
+
+def test_a_nameless_line_at_another_price_is_no_lot(client):
+    assert not valued(client, holding(",100,99,9900"))["complete"]
+
+
+@pytest.mark.parametrize(("acquired", "total"), [("Various", 5020), ("2026-10-01", 10040)])
+def test_lots_that_repeat_the_name(client, acquired, total):
+    lines = [f"ZZQ,100,50.2,{acquired}", "ZZQ,60,50.2,2026-11-02", "ZZQ,40,50.2,2026-12-01"]
+    file = "\n".join(["symbol,quantity,price,acquired", *lines])
+    assert valued(client, file)["totals"]["p"] == pytest.approx(total)
 
 
 def test_the_warning_names_every_line(client):

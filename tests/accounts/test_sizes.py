@@ -13,6 +13,8 @@ HEADER = "symbol,quantity,price,value"
         ("", "-2,1.69,-338"),
         ("", "(2),$1.69,($338.00)"),
         ("", "−2,1.69,"),
+        ("", "2-,1.69,338.00-"),
+        ("", "-2,C1.69,"),  # a closing price
         ("", "-2,,-338"),
         ("", "-2,1.69,-339"),  # marked at 1.695
         (",type", "-2,1.69,-338,Short"),
@@ -72,6 +74,41 @@ def test_a_value_may_be_at_any_of_the_lines_prices(client):
     file = holding(f"{CALL},-2,1.20,-338,1.65,1.73", header=HEADER + ",bid,ask")
     assert valued(client, file)["positions"]["price"] == pytest.approx([50.2, 1.69])
     assert valued(client, file, vol_from="last")["positions"]["price"] == [50.2, 1.2]
+
+
+@pytest.mark.parametrize(
+    ("cells", "mark", "warnings"),
+    [
+        ("-2,1.57,-338,,", 1.69, []),
+        ("-2,0.05,-20,,", 0.10, []),
+        ("-10,1.50,-1650,,", 1.65, []),  # which 11 contracts at the last price would give too
+        ("-2,0.90,-338,,", 1.69, ["stale_price"]),
+        ("-2,0.20,-338,2.00,55.30", 1.69, []),  # 400 was got, less 6.70 in fees
+        ("-2,3.38,-338,2.00,62", 1.69, []),
+    ],
+)
+def test_the_value_gives_the_mark_beside_a_stale_trade(client, cells, mark, warnings):
+    lines = f"{CALL},{cells}", "YYW,-1,210,-210,,"
+    reply = valued(client, holding(*lines, header=HEADER + ",price paid,total gain"))
+    assert (reply["positions"]["price"][1], codes(reply)) == (pytest.approx(mark), warnings)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        f"{CALL},2,1.57,-338,,",
+        f"{CALL},-20,1.57,-338,,",
+        f"{CALL},-2,1.57,-3380,,",
+        f"{CALL},-1,1.69,-338,,",
+        f"{CALL},-3,1.20,-338,2.00,62",
+        "XXV,100,20,2160,,",  # Shares trade all day, so this is another currency or quantity.
+    ],
+)
+def test_a_stale_trade_hides_no_wrong_size(client, line):
+    reply = valued(
+        client, holding(line, "YYW,-1,210,-210,,", header=HEADER + ",price paid,total gain")
+    )
+    assert reply["positions"]["status"] == ["ok", "invalid", "ok"]
 
 
 def test_a_price_that_the_value_belies_is_not_used(client):

@@ -245,7 +245,7 @@ def test_no_account_is_named_in_a_span_or_a_traceback(monkeypatch):
             return [(await post(client, FIDELITY, **query)).status_code for query in REQUESTS]
 
     assert asyncio.run(statuses()) == [200, 200, 422, 422, 422]
-    monkeypatch.setattr("app.accounts.lines.LineClassifier.level", lambda _, cells: float(cells[0]))
+    monkeypatch.setattr("app.accounts.lines.Places.name", lambda _, cells: float(cells[0]))
     assert asyncio.run(statuses())[0] == 500
     assert "ValueError, whose message is withheld" in log.getvalue()
     assert "statement.py" in log.getvalue()

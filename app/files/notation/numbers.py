@@ -53,6 +53,8 @@ def parse_numeral(text: str) -> Numeral:
         text = text[2:-1]
     elif text.startswith("(") and text.endswith(")"):  # an accountant's minus
         text = "-" + text[1:-1]
+    elif text.endswith("-"):  # a bank's
+        text = "-" + text[:-1]
     found = _FORMATTED.fullmatch(text)
     if not found or (found["sign"] and found["inner"]):
         return _NO_NUMBER

@@ -19,14 +19,14 @@ from app.routes.shared.files import LINE_STATUSES
 def answer(account: Account, threads: int) -> Result:
     query, solved = account.query, solve(account, threads)
     per_unit = outputs(account, solved, computed(query), threads)
-    weights = account.quantity * account.multiplier
+    weights = np.where(solved.written_off, 0, account.quantity * account.multiplier)
     values = of_positions(per_unit, weights)
     underlyings, totals = risk(account, solved, values, threads)
     positions = _terms(account, solved) | {
         name: (per_unit | values)[name] for name in query.outputs
     }
     members = {
-        "complete": bool(solved.counted.all()),
+        "complete": not solved.missing.any(),
         "shocks": np.array(query.shocks),
         **({"vol_shocks": np.array(query.vol_shocks)} if query.vol_shocks else {}),
         "totals": totals,
@@ -40,6 +40,7 @@ def answer(account: Account, threads: int) -> Result:
         *warnings.incomplete(account, solved),
         *account.warnings,
         *warnings.off_the_mark(account, per_unit["p"]),
+        *warnings.stale_prices(account, solved),
         *warnings.about_betas(account, solved),
         *warnings.about_shocks(account, solved),
         *overflows({name: figures[name] for name in may_overflow if name in figures}),

@@ -24,6 +24,7 @@ _MESSAGES = {
     Status.NO_QUOTE: "It has neither a price nor a volatility.",
     EXPIRED: "It expired before the day of the quotes.",
 }
+_WORTHLESS = "The broker values it at 0, so it adds nothing to the sums."
 _LAST_DAY = (
     f"It expires today, {_AT_ZERO} Hours that are left count only if the quotes have a time."
 )
@@ -33,10 +34,15 @@ class Solved(NamedTuple):
     options: OptionSet  # with NaN for all but the options that count
     status: NDArray[np.intp]
     messages: NDArray[np.object_]
+    written_off: Mask  # what can't be priced, but isn't missed either
+
+    @property
+    def missing(self) -> Mask:
+        return np.asarray(self.status != Status.OK)
 
     @property
     def counted(self) -> Mask:
-        return np.asarray(self.status == Status.OK)
+        return ~self.missing & ~self.written_off
 
 
 @np.errstate(all="ignore")
@@ -70,7 +76,10 @@ def solve(account: Account, threads: int) -> Solved:
 
     zero_volatility = last_day | np.isin(status, (Status.AT_INTRINSIC, Status.BELOW_INTRINSIC))
     sigma[zero_volatility], status[zero_volatility] = 0, Status.OK
-    return Solved(live.having(sigma=sigma).without(status != Status.OK), status, messages)
+    options = live.having(sigma=sigma).without(status != Status.OK)
+    written_off = account.worthless & (status != Status.OK)
+    status[written_off], messages[written_off] = Status.OK, _WORTHLESS
+    return Solved(options, status, messages, written_off)
 
 
 @np.errstate(all="ignore")
@@ -88,4 +97,7 @@ def outputs(
         greeks=greeks_at_any_volatility,
     )
     s = account.as_read.contracts.s
-    return {name: np.where(shares, of_one_share(name, s), each) for name, each in values.items()}
+    return {
+        name: np.select([shares, solved.written_off], [of_one_share(name, s), 0], each)
+        for name, each in values.items()
+    }

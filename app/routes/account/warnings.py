@@ -32,7 +32,7 @@ def _lines(account: Account, positions: Mask) -> str:
 
 
 def incomplete(account: Account, solved: Solved) -> Iterator[Notice]:
-    if (missing := ~solved.counted).any():
+    if (missing := solved.missing).any():
         first = missing.argmax()
         message = (
             f"The sums lack {_lines(account, missing)}. "
@@ -53,6 +53,15 @@ def off_the_mark(account: Account, p: Array) -> Iterator[Notice]:
         advice = Advice({"vol_from": "mid"}, "to imply the volatilities from the prices instead")
         has_own = np.isfinite(account.as_read.contracts.sigma[off]).any()
         yield advising(warning, advice) if has_own else warning
+
+
+def stale_prices(account: Account, solved: Solved) -> Iterator[Notice]:
+    if (stale := account.stale & solved.counted).any():
+        message = (
+            f"On {_lines(account, stale)}, the last price is far from the mark that the market "
+            "value gives. The trade may be old. Else the quantity or the multiplier is wrong."
+        )
+        yield Notice("stale_price", "file", message)
 
 
 def _names(account: Account, positions: Mask) -> str:

@@ -1,0 +1,120 @@
+"""Each line's market value. It checks the sign, quantity and multiplier, and may give the mark."""
+
+import numpy as np
+
+from app.accounts.cells import numbers
+from app.accounts.prices import LinePrices
+from app.arrays import Array, Mask
+from app.files.contracts.reading import Reading, cell_fault
+from app.files.notation.text import quoted
+from app.files.suggestions import Advice, advising
+from app.problems import Notice
+from app.schemas.constraints import Constraint
+
+_ANY_NUMBER = Constraint(None, "")
+# What rounding may do: cut a price to cents, and a value to whole units or three digits or so.
+_PRICE_ROUNDING, _VALUE_ROUNDING, _RELATIVE_ROUNDING = 0.01, 0.5, 0.002
+_COMMISSION, _COMMISSION_PER_CONTRACT = 10, 2  # the most that a gain has taken off, in currency
+# An option's last trade is near its mark within a quarter of the higher one, and a tick.
+_NEAR, _TICK = 0.25, 0.05
+_MARK_STEP = 0.005  # A mark is the middle of two prices in cents.
+_MAX_STALENESS = 5  # times the mark, or a fifth of it. Multipliers are mostly ten times apart.
+
+
+def market_values(reading: Reading, quantity: Array) -> Array:
+    """Return the values, and reject the lines where one has not the quantity's sign."""
+    if not (parsed := numbers(reading, "value")):
+        return np.full(quantity.size, np.nan)
+    values = reading.take("value", parsed, _ANY_NUMBER, optional=True)
+    opposed, column = (quantity * values < 0) & ~reading.invalid, parsed.column
+    if opposed.any() and not (values < 0).any():
+        if "side" not in reading.inputs and "short" not in reading.inputs:
+            message = (
+                f"No value under {quoted(column.header)} is negative, though some quantities are. "
+                "The quantities' signs were used, and the values can't check them."
+            )
+            reading.warnings.append(Notice("unsigned_values", "quantity", message))
+        return np.copysign(values, quantity)
+    why = "its sign is not that of the quantity"
+    reading.reject(opposed, column.codes, lambda i: cell_fault("value", column, i, why))
+    return values
+
+
+def _misfits(values: Array, units: Array, low: Array, high: Array) -> Mask:
+    """Tell where no price from `low` to `high` gives the value."""
+    beyond = np.maximum(units * low - abs(values), abs(values) - units * high)
+    return np.asarray(
+        beyond > units * _PRICE_ROUNDING + _VALUE_ROUNDING + _RELATIVE_ROUNDING * abs(values)
+    )
+
+
+@np.errstate(all="ignore")
+def with_marks(
+    reading: Reading,
+    values: Array,
+    quantity: Array,
+    multiplier: Array,
+    prices: LinePrices,
+    options: Mask,
+) -> tuple[LinePrices, Mask]:
+    """Take the mark from the value, where the only price is a last trade that may be stale.
+
+    Also return where that is in doubt. A line's gain and cost settle it, since they give its size
+    again. Without them, a mark is taken unless a wrong size explains the value better.
+    """
+    units, (bid, ask, mid, last) = quantity * multiplier, prices
+    stale = _misfits(values, abs(units), last, last) & np.isnan(mid) & np.isnan(bid + ask)
+    if not (stale := stale & (quantity != 0)).any():
+        return prices, stale
+    mark = values / units
+    gain, cost = (
+        reading.optional_numbers(reading.columns.of(role), reading.numbers.amounts)
+        for role in ("gain", "cost")
+    )
+    paid, fees = units * abs(cost), _COMMISSION + _COMMISSION_PER_CONTRACT * abs(quantity) * options
+    unexplained = abs(values - gain - paid) - _RELATIVE_ROUNDING * abs(paid)
+    # Where fees may be as large as what was paid, the gain says nothing of the size.
+    confirmed, belied = (unexplained <= fees) & (abs(paid) > 2 * fees), unexplained > fees
+
+    low, high = np.minimum(mark, last), np.maximum(mark, last)
+    near = high - low <= _NEAR * high + _TICK
+    other_quantity = _is_multiple(values, multiplier * last) & (values != 0)
+    likely = np.where(
+        other_quantity,
+        near & _is_multiple(values, units * _MARK_STEP),
+        near | (high < _MAX_STALENESS * low),
+    )
+    taken = stale & (confirmed | (options & likely & ~belied))
+    return prices._replace(mid=np.where(taken, mark, mid)), taken & ~confirmed & ~near
+
+
+def _is_multiple(values: Array, step: Array) -> Mask:
+    return np.asarray(abs(values - step * np.round(values / step)) < _PRICE_ROUNDING)
+
+
+@np.errstate(all="ignore")
+def cross_checked(
+    reading: Reading, values: Array, quantity: Array, multiplier: Array, prices: LinePrices
+) -> LinePrices:
+    """Return the prices that give a line's market value, and reject a line that has none such."""
+    units, (bid, ask, mid, last) = abs(quantity) * multiplier, prices
+    spans = (bid, ask), (bid, ask), (mid, mid), (last, last)
+    fitting = LinePrices(
+        *(
+            np.where(_misfits(values, units, *span), np.nan, own)
+            for own, span in zip(prices, spans, strict=True)
+        )
+    )
+    price = prices.chosen(None)
+    wrong = np.isnan(fitting.chosen(None)) & np.isfinite(price)
+    if (wrong & ~reading.invalid & ~_misfits(values, abs(quantity), price, price)).any():
+        message = "Some market values fit their prices only if those are for a whole contract."
+        advice = Advice({"price_per": "contract"}, "if they are")
+        reading.warnings.append(advising(Notice("looks_multiplied", "price_per", message), advice))
+
+    def why(i: int) -> str:
+        factors = f"{quantity[i]:.10g} × {multiplier[i]:.10g} × {price[i]:.10g}"
+        return f"The value, {values[i]:.10g}, is not quantity × multiplier × price, {factors}."
+
+    reading.reject(wrong, np.arange(wrong.size), why)
+    return LinePrices(*np.where(wrong, prices, fitting))
