@@ -24,6 +24,8 @@ class Fault:
     index: tuple[int, ...] = ()
     value: Any = None
     suggestions: Sequence[Suggestion] = ()  # alternatives
+    conditions: Sequence[str] = ()  # when to take each of those
+    reason: str = ""  # the message for a form: without the field, its value or what to send
 
 
 @dataclass(frozen=True)
@@ -35,13 +37,14 @@ class Notice:
     message: str
     suggestions: Sequence[Suggestion] = ()  # alternatives
     value: Any = None  # what set it off, where a front end may want to show that
+    conditions: Sequence[str] = ()  # as a fault's
+    reason: str = ""
 
 
 def as_sent(entry: Fault | Notice) -> dict[str, Any]:
-    """Return the members that a reply has. Suggestions, and a warning's value, may be absent."""
-    members = dict(vars(entry))
-    if not entry.suggestions:
-        del members["suggestions"]
+    """Return the members that a reply has. Those for a front end are left out if empty."""
+    optional = ("suggestions", "conditions", "reason")
+    members = {name: each for name, each in vars(entry).items() if each or name not in optional}
     if isinstance(entry, Notice) and entry.value is None:
         del members["value"]
     return members

@@ -83,10 +83,11 @@ class UnderlyingInputs:
         form = as_query(
             {parameter: ",".join(filter(None, [ByName(named=kept).as_text(), *blanks]))}
         )
-        message = f"{parameter} is missing: the file has no {what} for {comma_list(names)}."
+        lack = f"file has no {what} for {comma_list(names)}."
         if unknown_names := self.unknown_names(parameter):
-            message += f" No position was read on {unknown_names}."
-        fault = Fault("missing", parameter, message, CONSTRAINTS[parameter].ifail, value=names)
+            lack += f" No position was read on {unknown_names}."
+        message, ifail = f"{parameter} is missing: the {lack}", CONSTRAINTS[parameter].ifail
+        fault = Fault("missing", parameter, message, ifail, value=names, reason=f"The {lack}")
         advice = []
         if usual is not None:
             advice.append(Advice({parameter: ByName(usual, kept).as_text()}, "for all of those"))

@@ -29,6 +29,7 @@ from app.files.contracts.reading import Reading
 from app.files.notation.symbols import AMERICAN
 from app.files.report import report
 from app.files.rows.file import open_file
+from app.files.suggestions import choosing, continued
 from app.pricing.contracts import CALL, PLAIN, PUT, Contracts
 from app.pricing.option_set import OptionSet
 from app.pricing.pairs import coin_factors
@@ -155,6 +156,8 @@ def _refusal(reading: Reading, faults: dict[str, Fault]) -> ProblemError:
     """Whoever is asked for `s` should know at once if no one price will do."""
     names = underlyings(reading, reading.attempt(inputs.strikes))
     if "s" in faults and (several := several_underlyings(reading, names, ~reading.invalid)):
-        message = f"{faults['s'].message} There are {several.in_words}"
-        faults["s"] = replace(faults["s"], message=message, value=several.names)
+        fault = continued(faults["s"], f"There are {several.in_words}")
+        # To choose a part gives no spot, so it is no suggestion for this fault.
+        message = choosing(fault, several.suggestions).message
+        faults["s"] = replace(fault, message=message, value=several.names)
     return ProblemError(*faults.values())

@@ -1,5 +1,6 @@
 """Advice is stated once, as parameters to lay over the query. Its words are made from those."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 from urllib.parse import quote, urlencode
@@ -29,5 +30,25 @@ def advising(entry: Entry, *advice: Advice, otherwise: str = "") -> Entry:
     if not choices:
         return entry
     joint = ", or " if any(" " in each for each in choices) else " or "
-    message = f"{entry.message} Add {joint.join(choices)}."
-    return replace(entry, message=message, suggestions=[each.suggestion for each in advice])
+    conditions = [each.condition for each in advice]
+    return replace(
+        entry,
+        message=f"{entry.message} Add {joint.join(choices)}.",
+        reason=entry.reason or entry.message,
+        suggestions=[each.suggestion for each in advice],
+        conditions=conditions if any(conditions) else (),
+    )
+
+
+def choosing(entry: Entry, parts: Sequence[Suggestion]) -> Entry:
+    """Suggest each part of a mixed file. They may be many, so the message names only the first."""
+    if not parts:
+        return continued(entry, "Send each as a file of its own.")
+    message = f"{entry.message} Choose one, as by {as_query(parts[0])}."
+    return replace(entry, message=message, reason=entry.reason or entry.message, suggestions=parts)
+
+
+def continued(entry: Entry, sentence: str) -> Entry:
+    """Add a sentence to the message, and to the reason if there is one."""
+    reason = entry.reason and f"{entry.reason} {sentence}"
+    return replace(entry, message=f"{entry.message} {sentence}", reason=reason)

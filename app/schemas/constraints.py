@@ -69,7 +69,8 @@ class Constraint(NamedTuple):
         why = why or self.rule
         stop = "" if why.endswith((".", "?")) else "."  # "Did you mean" is a sentence already.
         message = f"{place} = {text}: {why}{stop}"
-        return Fault(code, field, message, self.ifail, index, value, suggestions)
+        reason = why[:1].upper() + why[1:] + stop
+        return Fault(code, field, message, self.ifail, index, value, suggestions, reason=reason)
 
     def fault_from(
         self, error: ValueError, field: str, value: Any, index: tuple[int, ...] = ()
@@ -86,7 +87,8 @@ class Constraint(NamedTuple):
 
     def missing(self, field: str, *suggestions: Suggestion) -> Fault:
         message = f"{field} is missing: {self.rule}."
-        return Fault("missing", field, message, self.ifail, suggestions=suggestions)
+        reason = "A value is needed."
+        return Fault("missing", field, message, self.ifail, suggestions=suggestions, reason=reason)
 
 
 def echo(value: Any) -> tuple[Any, str]:

@@ -61,7 +61,9 @@ class DayCounter(NamedTuple):
         if not isinstance(self.as_of, datetime):
             if isinstance(expiry, datetime):
                 why = "as_of is a date, but another date has a time. Give as_of a time and offset."
-                raise ProblemError(Fault("conflict", "as_of", why, value=self.as_of.isoformat()))
+                reason = "Another date has a time, so this needs a time and a zone too."
+                value = self.as_of.isoformat()
+                raise ProblemError(Fault("conflict", "as_of", why, value=value, reason=reason))
             return (expiry - self.as_of) / year
         end = expiry if isinstance(expiry, datetime) else self._at_expiry_time(expiry)
         # Within one zone Python subtracts wall-clock times. The offsets make it elapsed time.
@@ -76,8 +78,9 @@ class DayCounter(NamedTuple):
 
     def _at_expiry_time(self, day: date) -> datetime:
         if self.expiry_time is None:
-            why = "as_of has a time, but an expiry has none. Add expiry_time, like "
-            raise ProblemError(Fault("missing", "expiry_time", why + "16:00 America/New_York."))
+            reason = "The valuation date has a time, but an expiry has none."
+            why = f"{reason} Add expiry_time, like 16:00 America/New_York."
+            raise ProblemError(Fault("missing", "expiry_time", why, reason=reason))
         moment = datetime.combine(day, self.expiry_time)
         if _offset(moment) != _offset(moment.replace(fold=1)):
             why = f"The clocks change at expiry_time on {day}. Give that expiry a time and offset."

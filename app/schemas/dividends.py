@@ -1,6 +1,7 @@
 """A schedule of cash dividends, as a request gives it."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import chain, islice
 from typing import Annotated, Any
 
@@ -9,7 +10,7 @@ from pydantic import PlainValidator, ValidationInfo, WithJsonSchema
 
 from app.pricing.contracts import Schedule
 from app.problems import Fault, ProblemError
-from app.schemas.constraints import CONSTRAINTS, MOST_DIVIDENDS, Constraint, RuleError, suspicions
+from app.schemas.constraints import CONSTRAINTS, MOST_DIVIDENDS, Constraint, suspicions
 from app.schemas.context import context_of
 from app.schemas.json_body import LISTS, pieces
 from app.schemas.value_readers import ExDateReader, NumberReader
@@ -58,10 +59,9 @@ def _parts(entry: Any, field: str, i: int, readers: Mapping[str, NumberReader]) 
         except ProblemError as problem:
             yield from problem.faults
         except ValueError as error:
-            why = f"{error}. Dividends are {_FORM}, and t may be a date if as_of is given"
-            fault = rule.fault(f"{field}[{i}].{name}", entry[name], why=why)
-            code = error.code if isinstance(error, RuleError) else fault.code
-            yield Fault(code, field, fault.message, rule.ifail, (i,), fault.value)
+            fault = rule.fault_from(error, f"{field}[{i}].{name}", entry[name])
+            form = f"Dividends are {_FORM}, and t may be a date if as_of is given."
+            yield replace(fault, field=field, index=(i,), message=f"{fault.message} {form}")
 
 
 _ENTRY = {

@@ -20,6 +20,19 @@ def suggestions_field() -> Any:
     return reply_field(meaning, [{"allow_negative_rates": True}], default_factory=list)
 
 
+def conditions_field() -> Any:
+    meaning = "When to take each suggestion, in words. Only where some have a condition."
+    return reply_field(meaning, ["if they are in percent"], default_factory=list)
+
+
+def reason_field() -> Any:
+    meaning = (
+        "The message for a form, which shows the field, its value and the suggestions itself. "
+        "Where it is absent, show `message`."
+    )
+    return reply_field(meaning, "A volatility must be above 0.", default="")
+
+
 class ProblemFault(BaseModel):
     """One thing wrong with a request."""
 
@@ -34,6 +47,8 @@ class ProblemFault(BaseModel):
     value: Any = reply_field("The value at fault, cut short if it is long.", 0)
     message: str = reply_field("The cause, and what was expected.", _MESSAGE)
     suggestions: list[dict[str, Any]] = suggestions_field()
+    conditions: list[str] = conditions_field()
+    reason: str = reason_field()
 
 
 class Problem(BaseModel):

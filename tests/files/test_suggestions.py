@@ -164,3 +164,10 @@ def test_a_file_that_no_parameter_would_help(client, file, code):
 def test_a_question_names_the_column_and_a_cell(client):
     found = entries(client, "/chain", with_column("expiry", "03/04/2027"), DATED)
     assert found["ambiguous", "date_order"]["value"] == {"column": "expiry", "cell": "03/04/2027"}
+
+
+def test_a_form_gets_the_reason_and_the_conditions_apart(client):
+    fault = entries(client, "/chain", "strike,iv\n95,.2", MARKET)["missing", "calput"]
+    assert fault["reason"] == "The file has no option type."
+    assert fault["conditions"] == ["if all are calls", "if all are puts"]
+    assert "Add calput=C if all are calls, or calput=P if all are puts" in fault["message"]

@@ -133,8 +133,8 @@ def test_poor_fit_names_the_expiries_that_are_missed_and_those_that_are_thin(cli
     market = MARKET._replace(bid=MARKET.bid * jagged, ask=MARKET.ask * jagged)
     reply = answer(client, "/surface", market.take(slice(12, None)).request())
     assert warnings_of(reply) == [("poor_fit", "bid")]
-    assert "At t = 0.5, over 20%" in reply["warnings"][0]["message"]
-    assert "At t = 0.1, fewer than 5" in reply["warnings"][0]["message"]
+    assert "At the expiry in 182.5 days, over 20%" in reply["warnings"][0]["message"]
+    assert "At the expiry in 36.5 days, fewer than 5" in reply["warnings"][0]["message"]
 
 
 def quoted_both_sides(times):

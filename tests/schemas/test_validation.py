@@ -8,6 +8,10 @@ def test_a_problem_has_each_faults_code_field_index_and_value(client):
     message = "x[1] = -5.0: a strike must lie between 2.2e-308 and 4.5e+307."
     other = "sigma = 0.0: a volatility must be above 0."
     each = {"code": "out_of_range"}
+    assert [error.pop("reason") for error in problem["errors"]] == [
+        "A strike must lie between 2.2e-308 and 4.5e+307.",
+        "A volatility must be above 0.",
+    ]
     assert problem == {
         "type": "about:blank",
         "title": "Unprocessable Content",

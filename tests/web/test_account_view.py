@@ -93,3 +93,10 @@ def test_a_files_text_stays_text(page):
     page.goto("#account")
     ui.drop(page, f"{HEDGED}{ui.MARKUP},5,1,1,4%,0%\n")
     expect(ui.part(page, "remarks")).to_contain_text(ui.MARKUP)
+
+
+def test_a_suggested_list_is_entered_in_the_unit_of_its_field(page):
+    page.goto("#account?file=example&shocks=-50, 1000")
+    ui.settle(page)
+    ui.apply(page, "Shocks: -0.5, 10%")
+    expect(ui.box(page, "shocks")).to_have_value("-0.5, 10")

@@ -85,3 +85,11 @@ def test_an_expiry_in_the_files_name_is_offered(page, name):
     ui.drop(page, "type,strike,iv,spot,rate,yield\nP,60,30%,55,10%,0%\n", name)
     ui.apply(page, "Expiry: 19 Feb 2027")
     expect(ui.part(page, "expiry").locator("small")).to_have_text("35d")
+
+
+def test_the_columns_that_several_errors_suggest_add_up(page):
+    page.goto("#chain?s=55&t=0.7y&r=10&q=0")
+    ui.drop(page, "type,Basispreis,implizite\nP,60,30%\n")
+    ui.apply(page, "Accept all")
+    expect(ui.box(page, "columns")).to_have_value("x:Basispreis,sigma:implizite")
+    expect(ui.view(page)).to_have_attribute("data-state", "fresh")

@@ -96,11 +96,11 @@ def test_rows_without_a_volatility_say_why(page):
     ]
 
 
-def test_a_rows_own_advice_is_a_button_too(page):
+def test_a_filler_is_told_at_its_row_and_a_warning_offers_the_quotes(page):
     page.goto("#chain?r=4&q=0&vol_from=iv")
     ui.drop(page, (ROOT / "tests/chains/cases/cboe_placeholder_iv.csv").read_bytes())
     expect(ui.part(page, "unsolved")).to_contain_text('The volatility "0.02" is a filler')
-    ui.part(page, "unsolved").get_by_role("button").first.click()
+    ui.apply(page, "Volatility from: Mid of bid and ask")
     expect(ui.part(page, "facts")).to_contain_text("Volatility fromMid of bid and ask")
 
 
@@ -116,9 +116,7 @@ def test_advice_without_a_value_leads_to_its_field(page):
 
 def test_only_what_is_missing_is_asked_for_and_the_next_file_starts_afresh(page):
     upload(page, "type,strike,years,iv,spot,yield\nP,60,0.7,30%,55,0%\n")
-    expect(ui.note(page, "r")).to_have_text(
-        "The file has no risk-free rate. Type it here, like 4%."
-    )
+    expect(ui.note(page, "r")).to_have_text("The file has no risk-free rate.")
     expect(ui.box(page, "r")).to_be_focused()
     expect(ui.box(page, "s")).to_be_hidden()
     ui.reply_with(page, "10")

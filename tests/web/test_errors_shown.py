@@ -14,9 +14,9 @@ def test_each_error_is_at_its_field_in_the_pages_words(page, refusals):
     refusals.add(422)
     ui.visit(page, "#grid?x=60, -5&s=&t=0&sigma=-5&r=-1")
     for name, message in {
-        "x": "-5: a strike must be above 0.",
-        "s": "Fill this in.",
-        "t": "0: a time to expiry must be above 0.",
+        "x": "-5: A strike must be above 0.",
+        "s": "A value is needed.",
+        "t": "0: A time to expiry must be above 0.",
         "sigma": "A volatility must be above 0.",
         "q": "",
     }.items():
@@ -30,10 +30,10 @@ def test_each_error_is_at_its_field_in_the_pages_words(page, refusals):
     ("address", "words"),
     [
         ("#grid?t=1 Jan 2020", "has expired as of"),
-        ("#grid?t=19 Mar 2027 16:00&as_of=15 Jan 2027", "“Valuation date”"),
-        ("#grid?t=19 Mar 2027&as_of=15 Jan 2027 10:00", "like 16:00 America/New_York"),
-        ("#grid?exercise=american&sigma=1500", "between 0.01% and 1,000%"),
-        ("#grid?exercise=american&r=40&t=45y", "the rate plus the yield"),
+        ("#grid?t=19 Mar 2027 16:00&as_of=15 Jan 2027", "needs a time and a zone too"),
+        ("#grid?t=19 Mar 2027&as_of=15 Jan 2027 10:00", "an expiry has none"),
+        ("#grid?exercise=american&sigma=1500", "0.01% and 1,000%"),
+        ("#grid?exercise=american&r=40&t=45y", "(|rate| + |yield|) × years"),
         ("#grid?x=100&dividends=-1 in 3m", "must be 0 or more"),
         ("#grid?p=-1", "must be 0 or more"),
         ("#portfolio?quantity=1&calput=C&x=0&t=1&sigma=20", "must be above 0"),
@@ -66,8 +66,22 @@ def test_old_figures_are_marked_until_the_error_is_mended(page, refusals):
 
 def test_a_warning_speaks_in_the_unit_of_its_field(page):
     ui.visit(page, "#grid?sigma=2000")
-    expect(ui.note(page, "sigma")).to_have_text("The volatility of 2,000% is unusually large.")
+    expect(ui.note(page, "sigma")).to_have_text(
+        "A volatility of 2,000% is unusually large. Volatility: 20%"
+    )
     expect(ui.view(page)).to_have_attribute("data-state", "fresh")
+
+
+def test_buttons_come_from_suggestions_and_never_from_the_words(page, refusals):
+    refusals.add(422)
+    fault = {"code": "a_later_code", "field": "r", "message": "Ajoutez q=0.5."}
+    fault |= {"suggestions": [{"r": 0.07}, {"no_such_field": 1}], "conditions": ["si oui", ""]}
+    reply = {"json": {"errors": [fault]}, "content_type": "application/problem+json"}
+    page.route("**/greeks", lambda route: route.fulfill(status=422, **reply), times=1)
+    ui.visit(page, ui.NAG_PUT)
+    expect(ui.note(page, "r")).to_have_text("Ajoutez q=0.5. Rate: 7% si oui.")
+    ui.press(page, "Rate: 7%")
+    expect(ui.box(page, "r")).to_have_value("7")
 
 
 def test_a_failure_on_the_way_can_be_tried_again(page, refusals):

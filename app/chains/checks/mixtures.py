@@ -11,7 +11,7 @@ from app.files.contracts.expiries import TimesToExpiry, quote_dates_in_file
 from app.files.contracts.reading import Reading
 from app.files.notation.dates import day_of, has_date
 from app.files.notation.text import MAX_LISTED, comma_list, quoted
-from app.files.suggestions import as_query
+from app.files.suggestions import choosing
 from app.files.values.columns import cancellable
 from app.pricing.contracts import CALL, PUT, Contracts
 from app.pricing.pairs import along_strikes
@@ -31,8 +31,8 @@ def mixtures(reading: Reading, live: Contracts, names: UnderlyingNames) -> list[
         return []
     subject, found = "One surface can't serve" if to_fit else "One s serves", []
     if several := several_underlyings(reading, names, priced):
-        message = f"{subject} {several.in_words}"
-        found.append(Notice("mixed_underlyings", "where", message, several.suggestions))
+        warning = Notice("mixed_underlyings", "where", f"{subject} {several.in_words}")
+        found.append(choosing(warning, several.suggestions))
         # So that both pieces of advice can be followed, the day must be one that this name has.
         chosen = priced & (names.by_option() == names.commonest(priced))
     found += [*_dated_headings(reading), *_mixed_dates(reading, live, chosen, subject)]
@@ -96,7 +96,7 @@ def _mixed_dates(reading: Reading, live: Contracts, chosen: Mask, subject: str) 
         return
     message = f"{subject} the quotes of {len(days):,} days: {comma_list(list(map(str, days)))}."
     if not (indices := dates.column.indices):
-        yield Notice("mixed_dates", "where", f"{message} Send each as a file of its own.")
+        yield choosing(Notice("mixed_dates", "where", message), [])
         return
     header, where = reading.columns.table.header, reading.query.where
     order = {"date_order": dates.order} if dates.order else {}
@@ -105,8 +105,7 @@ def _mixed_dates(reading: Reading, live: Contracts, chosen: Mask, subject: str) 
         {**header.selecting(max(indices), [str(day)], where), **order}
         for day in latest_first[:MAX_LISTED]
     ]
-    advice = f"Choose one, as by {as_query(suggestions[0])}."
-    yield Notice("mixed_dates", "where", f"{message} {advice}", suggestions)
+    yield choosing(Notice("mixed_dates", "where", message), suggestions)
 
 
 def _instant(moment: date) -> datetime:

@@ -64,14 +64,13 @@ def _share(off: Mask, sensitive: Mask, compared: Mask) -> float:
 
 def with_remedies(chain: Chain, warning: Notice) -> Notice:
     """Say what to try when the spot, yield or time seems wrong, after any known cause."""
-    causes = dict.fromkeys(each.code for each in chain.warnings if each.code != "encoding_assumed")
     sentences = [warning.message]
-    if causes:
-        sentences.append(f"The cause may be in {' or '.join(causes)}.")
+    if any(each.code != "encoding_assumed" for each in chain.warnings):
+        sentences.append("An earlier warning may name the cause.")
     if chain.query.model == "black76":
-        sentences.append("Check as_of, and that s is the future of each expiry.")
+        sentences.append("Check the valuation date, and that the spot is each expiry's future.")
     else:
-        sentences.append("Check s, r, q and as_of.")
+        sentences.append("Check the spot, the rate, the yield and the valuation date.")
     advice = []
     if chain.assumed.any():  # First, since early exercise would hide in an implied yield.
         advice.append(Advice({"exercise": "american"}, "first if the options are American"))

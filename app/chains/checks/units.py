@@ -55,7 +55,7 @@ def _strikes(live: Contracts, as_written: Array) -> Iterator[Notice]:
     priced = np.isfinite(live.t)
     if mostly(abs(np.log10(live.x / live.s))[priced] > np.log10(_MAX_MONEYNESS)):
         divisor = 10 ** np.round(np.median(np.log10(as_written / live.s)[priced]))
-        message = f"Most strikes are not within a factor of {_MAX_MONEYNESS} of s. Check s."
+        message = f"Most strikes are not within a factor of {_MAX_MONEYNESS} of the spot. Check it."
         advice = Advice({"strike_divisor": f"{divisor:g}"}, "if they are in another unit")
         warning = Notice(_CURRENCY, "x", message)
         yield advising(warning, advice) if 0 < divisor < np.inf else warning
@@ -82,7 +82,7 @@ def _premiums(contracts: Contracts, prices: Array, *, in_coin: bool) -> Iterator
     elif not implausible(prices * contracts.s):
         yield advising(warning, Advice({"premium_in": "underlying"}, "if they are in coin"))
     else:
-        remedy = "Check s, or use the file's own volatilities if it has any."
+        remedy = "Check the spot, or use the file's own volatilities if it has any."
         yield Notice(_CURRENCY, "p", f"{message} {remedy}")
 
 

@@ -10,7 +10,6 @@ from app.files.layout.header import DIGIT
 from app.files.markets import UNDERLYING_OF, may_be_american
 from app.files.notation.numbers import is_none, is_number
 from app.files.notation.text import MAX_LISTED, MAX_TEXT_LENGTH, comma_list, key, quoted
-from app.files.suggestions import as_query
 from app.files.values.columns import Column, cancellable
 from app.problems import Suggestion
 
@@ -32,7 +31,7 @@ class UnderlyingNames(NamedTuple):
 class SeveralUnderlyings(NamedTuple):
     names: list[str]
     suggestions: list[Suggestion]
-    in_words: str  # the end of a sentence, and the advice
+    in_words: str  # the end of a sentence
 
 
 def underlyings(reading: Reading, strikes: Array | None) -> UnderlyingNames:
@@ -86,11 +85,10 @@ def several_underlyings(
     names = list(map(name, in_order))
     counted = f"{distinct.size:,} underlyings: {comma_list(list(map(quoted, names)))}."
     if not column.indices:
-        return SeveralUnderlyings(names, [], f"{counted} Send each as a file of its own.")
+        return SeveralUnderlyings(names, [], counted)
     commonest_first = list(dict.fromkeys([found.commonest(options), *families[in_order]]))
     suggestions = list(map(selecting, commonest_first[:MAX_LISTED]))
-    advice = f"Choose one, as by {as_query(suggestions[0])}."
-    return SeveralUnderlyings(names, suggestions, f"{counted} {advice}")
+    return SeveralUnderlyings(names, suggestions, counted)
 
 
 def maybe_american(reading: Reading, names: UnderlyingNames) -> Mask:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from app.files.contracts.reading import NOUNS, Reading
 from app.files.markets import CRYPTO
 from app.files.notation.text import quoted
-from app.files.suggestions import Advice, advising
+from app.files.suggestions import Advice, advising, continued
 from app.problems import Fault, ProblemError
 from app.schemas.constraints import CONSTRAINTS
 
@@ -37,12 +37,12 @@ def missing(
         content = f"has {quoted(example)}" if example else blank
         found = f"no {what} can be read from {quoted(column.header)}, which {content}"
     ifail = CONSTRAINTS[name].ifail if name in CONSTRAINTS else None
-    fault = Fault("missing", name, f"{name} is missing: {found}.", ifail)
+    reason = f"{found[0].upper()}{found[1:]}."
+    fault = Fault("missing", name, f"{name} is missing: {found}.", ifail, reason=reason)
     fault = advising(fault, *offered, *_usual_values(reading, name), otherwise=_HOW[name])
     if name in _BY_COLUMN:
-        message = f"{fault.message} {reading.columns.table.header.describe()}"
-        ifail = ifail if column else None
-        fault = replace(fault, field="columns", message=message, ifail=ifail, value=[name])
+        fault = continued(fault, reading.columns.table.header.describe())
+        fault = replace(fault, field="columns", ifail=ifail if column else None, value=[name])
     reading.missing.add(name)
     reading.faults.setdefault(name, fault)
     return ProblemError(fault)

@@ -37,22 +37,24 @@ def least_sigma(table: OptionTable) -> Array:
 def breaches(table: OptionTable) -> Iterator[Breach]:
     """Yield each limit that is broken, with the options that break no earlier one."""
     _, x, s, t, sigma, r, q = table.contracts
-    carry = f"(|r| + |q|)·t must be at most {_MOST_CARRY}"
-    negative = f"a negative rate times t must be at least -{_MOST_NEGATIVE}"
+    carry = f"(|rate| + |yield|) × years must be at most {_MOST_CARRY}"
+    negative = f"a negative rate × years must be at least -{_MOST_NEGATIVE}"
+    usual_sigma = _between("sigma", "a volatility", sigma, _LEAST_SIGMA, MOST_SIGMA)
+    in_percent = f"{_LEAST_SIGMA:.2%} and {MOST_SIGMA:,.0%}"
     with np.errstate(all="ignore"):
         too_much_carry = (abs(r) + abs(q)) * t > _MOST_CARRY
         limits = [
             _between("t", "the years to expiry", t, _LEAST_TIME, _MOST_TIME),
             _between("s", "the price of the underlying", s, 1 / _MOST_PRICE, _MOST_PRICE),
-            _between("x", "the strike over s", x / s, 1 / _MOST_RATIO, _MOST_RATIO),
+            _between("x", "the strike over the spot", x / s, 1 / _MOST_RATIO, _MOST_RATIO),
             Breach("r", carry, too_much_carry & (abs(r) >= abs(q))),
             Breach("q", carry, too_much_carry),
             Breach("r", negative, r * t < -_MOST_NEGATIVE),
             Breach("q", negative, q * t < -_MOST_NEGATIVE),
-            _between("sigma", "a volatility", sigma, _LEAST_SIGMA, MOST_SIGMA),
+            usual_sigma._replace(rule=f"{usual_sigma.rule}, that is {in_percent}"),
             Breach(
                 "sigma",
-                f"a volatility must be at least |r - q|·√t / {_MOST_DRIFT}",
+                f"a volatility must be at least |rate - yield| × √years / {_MOST_DRIFT}",
                 sigma < least_sigma(table),
             ),
         ]

@@ -48,7 +48,7 @@ def off_the_mark(account: Account, p: Array) -> Iterator[Notice]:
     )
     if (off := off & (account.price > 0) & (account.as_read.contracts.t > 0)).any():
         lines = _lines(account, off)
-        message = f"The value is far from the file's price on {lines}. Check s and as_of."
+        message = f"The value is far from the file's price on {lines}. Check the spot and date."
         warning = Notice("file_disagrees", "s", message)
         advice = Advice({"vol_from": "mid"}, "to imply the volatilities from the prices instead")
         has_own = np.isfinite(account.as_read.contracts.sigma[off]).any()
@@ -86,9 +86,9 @@ def about_betas(account: Account, solved: Solved) -> Iterator[Notice]:
     if (inverse := solved.counted & (account.beta < 0)).any():
         message = (
             f"The beta of {_names(account, inverse)} is negative, but the shocks move every spot "
-            "the same way, so a hedge counts as a risk. Add shock_by=beta."
+            "the same way, so a hedge counts as a risk."
         )
-        yield Notice("negative_beta", "shock_by", message, [{"shock_by": "beta"}])
+        yield advising(Notice("negative_beta", "shock_by", message), Advice({"shock_by": "beta"}))
 
 
 def about_shocks(account: Account, solved: Solved) -> Iterator[Notice]:

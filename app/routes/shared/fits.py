@@ -162,7 +162,8 @@ def _missed_in_money(
 def _poor_fit(missed: Array, thin: Array, in_money: Mask, field: str) -> list[Notice]:
     def named(times: Array) -> str:
         more = f" and {len(times) - _LISTED:,} more" if len(times) > _LISTED else ""
-        return f"At t = {', '.join(f'{t:.4g}' for t in times[:_LISTED])}{more}"
+        days = ", ".join(f"{round(365 * t, 1):g}" for t in times[:_LISTED])
+        return f"At the {'expiry' if len(times) == 1 else 'expiries'} in {days} days{more}"
 
     sentences = []
     if missed.size:

@@ -9,7 +9,7 @@ from app.pricing.implied import Status
 from app.pricing.kernel import black_scholes
 from app.pricing.outputs import CHANCE, EVERY_OUTPUT, OUTPUTS
 from app.schemas.options import Units
-from app.serving.replies import reply_field, suggestions_field
+from app.serving.replies import conditions_field, reason_field, reply_field, suggestions_field
 
 STATUSES = tuple(status.name.lower() for status in Status)
 Number = float | None  # Null where there is no result, or it is too large for a double.
@@ -48,6 +48,8 @@ class ReplyWarning(BaseModel):
     field: str = reply_field("The input or output that set it off.", "sigma")
     message: str = reply_field("What to check.", "sigma = 30 is large.")
     suggestions: list[dict[str, Any]] = suggestions_field()
+    conditions: list[str] = conditions_field()
+    reason: str = reason_field()
     value: Any = reply_field("What set it off. Only some kinds have it.", 30, default=None)
 
 

@@ -2,7 +2,7 @@
 
 import { apiKey } from "./key.js";
 
-/** A refusal. Each of its faults is {field, index, ifail, message}, as the service sends them. */
+/** A refusal. Each of its faults is {code, field, message, ...}, as the service sends them. */
 export class Problem extends Error {
   constructor(faults, status = null) {
     super(faults[0].message);

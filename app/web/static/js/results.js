@@ -119,8 +119,8 @@ export class Results {
     this.#marked.clear();
     this.parts.notices.replaceChildren();
     this.parts.status.replaceChildren();
-    const told = messages.map((message) => {
-      const field = message.at ?? this.view.fieldOf(message);
+    for (const message of messages) {
+      const field = message.at ?? this.view.fieldOf(message, kindElsewhere);
       const kind = field ? kindOf(field, message) : kindElsewhere;
       const nodes = wording(message, field, this.view.fields);
       if (field) {
@@ -129,9 +129,8 @@ export class Results {
       } else {
         this.parts.notices.append(notice(kind, ...nodes));
       }
-      return nodes;
-    });
-    const advice = allAdvice(told);
+    }
+    const advice = allAdvice(messages, this.view.fields);
     if (advice) this.parts.notices.prepend(advice);
   }
 }

@@ -3,7 +3,6 @@
 import { drawCurves } from "../../charts/curves.js";
 import { button, element } from "../../dom.js";
 import { aligned, counted, largest, level, money, signed } from "../../format.js";
-import { inPageWords } from "../../messages.js";
 import { OUTPUTS } from "../../outputs.js";
 import { cell, drawTable, shadedCell } from "../../table.js";
 import { tile } from "../portfolio/headline.js";
@@ -105,7 +104,7 @@ export const summaryOf = ({ positions: { status }, underlyings }) => {
 };
 
 /** The positions that the sums lack, and then those that count with a remark. */
-export function drawRemarks({ remarks, tally }, { positions }, fields) {
+export function drawRemarks({ remarks, tally }, { positions }) {
   const { line, symbol, status, message } = positions;
   const left = [...line.keys()].filter((i) => status[i] !== "ok");
   const noted = [...line.keys()].filter((i) => status[i] === "ok" && message[i]);
@@ -121,7 +120,7 @@ export function drawRemarks({ remarks, tally }, { positions }, fields) {
       line[i],
       cell(symbol[i]),
       cell(status[i] === "ok" ? "Yes" : "No"),
-      cell(inPageWords(message[i], fields)),
+      cell(message[i]),
     ],
   });
 }

@@ -11,6 +11,7 @@ const shocks = amounts(() => 10, "shocks");
 const IN_HUNDREDTHS = {
   ...shocks,
   read: (text, known) => `${shocks.read(text, known).map((each) => shifted(each, -2))}`,
+  write: (list) => `${list}`.split(",").map((each) => shifted(each, 2)).join(", "),
   echo: null,
 };
 
@@ -18,7 +19,7 @@ const IN_HUNDREDTHS = {
 const byName = (label, { read, write, unit }, hint) => ({
   ...FROM_THE_FILE,
   ...{ label, unit, hint },
-  write: write ?? String,
+  write: (list) => `${list}`.replace(/(?<=^|[:,])[^,:]+(?=,|$)/g, write ?? String),
   read(text, known) {
     const entries = text.includes(":") ? text.split(/,(?=[^,:]+:)/) : [text];
     const entry = (each) => {

@@ -35,7 +35,7 @@ export function accountView(root, portfolio) {
     figures.drawShockCurves(parts.curves, reply);
     figures.drawUnderlyings(parts.underlyings, reply, open);
     figures.drawShocks(parts.shocks, reply, open);
-    figures.drawRemarks(parts, reply, parameters.fields);
+    figures.drawRemarks(parts, reply);
     drawReading(parts, reply.read);
   }
 

@@ -3,7 +3,6 @@
 import { element } from "../../dom.js";
 import { TYPES } from "../../fields/market.js";
 import { capitalised, inWords, level, percentage, plain } from "../../format.js";
-import { inPageWords } from "../../messages.js";
 import { cell, drawTable } from "../../table.js";
 import { fact } from "../files/report.js";
 
@@ -48,7 +47,7 @@ export function reasonFor({ read, status, message }, i) {
   return message[i] ?? (unstated ? "The file gives no volatility for it." : REASONS[status[i]]);
 }
 
-export function drawUnsolved({ tally, unsolved }, reply, fields) {
+export function drawUnsolved({ tally, unsolved }, reply) {
   const { status, line, calput, x } = reply;
   const rows = [...status.keys()].filter((i) => status[i] !== "ok");
   const counts = new Map();
@@ -63,7 +62,7 @@ export function drawUnsolved({ tally, unsolved }, reply, fields) {
     cellsOf: (i) => [
       line[i],
       cell(`${TYPES[calput[i]] ?? "?"} ${plain(x[i])}`),
-      cell(inPageWords(reasonFor(reply, i), fields)),
+      cell(reasonFor(reply, i)),
     ],
   });
 }

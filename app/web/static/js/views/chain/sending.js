@@ -23,8 +23,10 @@ export function sender(upload, parameters) {
     } catch (error) {
       if (!isOfTheFit(error) || request !== latest) throw error;
       const reply = await upload(request);
-      const message = `No surface was fitted. ${error.message}`;
-      if (reply.ask.some(Boolean)) reply.warnings.push({ code: "not_fitted", message });
+      const [{ reason, suggestions, conditions }] = error.faults;
+      const message = `No surface was fitted. ${(suggestions && reason) || error.message}`;
+      const warning = { code: "not_fitted", message, suggestions, conditions };
+      if (reply.ask.some(Boolean)) reply.warnings.push(warning);
       return reply;
     }
   }
@@ -38,7 +40,11 @@ export function sender(upload, parameters) {
       if (parameters.recallRate(faults)) return answered(Object.assign(request, parameters.read()));
       const date = !request.query.t && latestDateIn(request.file.name);
       const fault = faults.find(({ field }) => field === "t");
-      if (date && fault) fault.message += ` The file's name suggests t=${date}.`;
+      if (date && fault) {
+        const { suggestions = [], conditions = suggestions.map(() => "") } = fault;
+        fault.suggestions = [...suggestions, { t: date }];
+        fault.conditions = [...conditions, "as the file's name suggests"];
+      }
       throw error;
     }
   }

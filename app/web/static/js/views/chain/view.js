@@ -102,7 +102,7 @@ export function chainView(root, portfolio) {
     }
     drawYields(parts, reply, series);
     drawReading(parts, reply.read);
-    drawUnsolved(parts, reply, parameters.fields);
+    drawUnsolved(parts, reply);
   }
 
   const results = new Results(root, {

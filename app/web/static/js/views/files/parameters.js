@@ -149,7 +149,7 @@ export class Parameters {
       fields: this.fields,
       question: "To go on, fill in and press Enter",
       onFaults: (faults) => this.askFor(faults),
-      fieldOf: (message) => this.fieldOf(message),
+      fieldOf: (message, kind) => this.fieldOf(message, kind),
       kindOf: (field) => this.kindOf(field),
     };
   }
@@ -214,8 +214,8 @@ export class Parameters {
   }
 
   /** Warnings are about the whole file, and go above it. */
-  fieldOf(message) {
-    return message.code && !(message.code === "looks_like_percent" && message.field in this.#sent)
+  fieldOf(message, kind) {
+    return kind === "warning" && !(message.code === "looks_like_percent" && message.field in this.#sent)
       ? undefined
       : this.fields[message.field];
   }
