@@ -70,12 +70,14 @@ def _delta(meaning: str, formula: str, *needs: str) -> NamedOutput:
 
 
 PREMIUM, SMILE_DELTA, CHANCE = "early_exercise_premium", "smile_delta", "chance_in_the_money"
+ADJUSTED_DELTA = "adjusted_delta"
+QUOTED_DELTAS = ("delta", "forward_delta", ADJUSTED_DELTA)  # by which markets name a strike
 NAMED_OUTPUTS = {
     PREMIUM: NamedOutput(
         _output("Worth of early exercise", "P − European P", "currency"), ("p",), european_prices=1
     ),
     "forward_delta": _delta("Delta in forward contracts", "delta·e^(qT)", "delta"),
-    "adjusted_delta": _delta("Delta less a premium in the underlying", "delta − P/S", "delta", "p"),
+    ADJUSTED_DELTA: _delta("Delta less a premium in the underlying", "delta − P/S", "delta", "p"),
     SMILE_DELTA: _delta("Delta as the smile moves", "delta + vega·dσ/dS", "delta", "vega"),
     "decay": NamedOutput(
         _output("Change in price by the next day", "next day's P − P", "currency"),

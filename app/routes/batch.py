@@ -9,6 +9,7 @@ from app.pricing.option_set import OptionSet
 from app.routes.shared.columns import input_columns, output_columns
 from app.routes.shared.cost import pricing_cost
 from app.routes.shared.replies import BatchReply
+from app.routes.shared.strikes import with_search, with_strikes
 from app.routes.shared.surface_warnings import surface_warnings
 from app.routes.shared.volatility import read, unread
 from app.schemas.lists import BatchRequest
@@ -29,7 +30,7 @@ router = APIRouter()
 )
 async def price_batch(request: Request) -> Response:
     """Each input is one value for all contracts, or a list with one per contract. Each output
-    is a flat list in the same order.
+    is a flat list in the same order. `strike_at` finds the strikes from their deltas.
     """
     job = Job(request)
     return await job.respond(await read_request(job, BatchRequest, _plan))
@@ -37,12 +38,16 @@ async def price_batch(request: Request) -> Response:
 
 def _plan(batch: BatchRequest, _: Settings) -> Plan:
     options = read(unread(batch, batch.contracts(batch.sigma)))
-    return Plan(pricing_cost(batch, options), partial(_answer, batch, options))
+    cost = with_search(pricing_cost(batch, options), batch, options)
+    return Plan(cost, partial(_answer, batch, options))
 
 
 def _answer(batch: BatchRequest, options: OptionSet, threads: int) -> Result:
+    options = with_strikes(batch, options, threads)
     outputs, overflows = output_columns(options, batch, threads)
     members, inputs = {"t": options.contracts.t}, input_columns(options.contracts)
+    if batch.strike_at:
+        members["x"] = inputs["x"]
     if batch.surface:
         members["sigma"] = inputs["sigma"]
     warnings = [*surface_warnings(batch, options), *overflows]

@@ -11,6 +11,7 @@ import numpy as np
 
 from app.arrays import Real
 from app.pricing.contracts import CALL, PUT
+from app.pricing.outputs import QUOTED_DELTAS
 from app.problems import Fault, Notice, Suggestion
 
 SAFE = sys.float_info.min  # NAG's z, the smallest normal double
@@ -106,6 +107,7 @@ def echo(value: Any) -> tuple[Any, str]:
 _SAFE_RANGE = f"must lie between {SAFE:.1e} and {1 / SAFE:.1e}"
 _NOT_NEGATIVE = "must be 0 or more, unless allow_negative_rates is true"
 _ALLOW_NEGATIVE = ({"allow_negative_rates": True},)
+_SOME_STRIKES = Constraint(4, "a delta must be a number that some strike has")
 
 # A code is the argument's position in s30abf.
 CONSTRAINTS = {
@@ -122,6 +124,9 @@ CONSTRAINTS = {
     "bid": Constraint(10, "a bid must be 0 or more; 0 and null are none", 0),
     "ask": Constraint(10, "an ask must be 0 or more; 0 and null are none", 0),
     "surface": Constraint(7, "a surface is an object with version, s, t, forward, x and sigma"),
+    "strike_at": Constraint(4, f"it must have just one of {', '.join(QUOTED_DELTAS)}"),
+    **{f"strike_at.{name}": _SOME_STRIKES for name in QUOTED_DELTAS},
+    "strike_step": Constraint(4, "a step must lie between 1e-12 and 1e12", 1e-12, 1e12),
     "ldp": Constraint(11, "the leading dimension must be at least m, the number of strikes", 1),
     "exercise": Constraint(None, "exercise must be european or american", 0, 1),
     "dividends": Constraint(None, "an amount must be 0 or more", 0),
@@ -178,6 +183,7 @@ _SUSPICIOUS = {
     "shocks": _SPOT_SHOCK,
     "scenarios.vol": _VOL_SHOCK,
     "vol_shocks": _VOL_SHOCK,
+    "strike_at.adjusted_delta": _Slip("looks_like_percent", 2, 100, "25 delta is 0.25."),
     "t": _IN_YEARS,
     "dividends": _IN_YEARS,
 }

@@ -9,6 +9,7 @@ from pydantic import Field, ValidationInfo, field_validator
 from app.arrays import Real
 from app.body import Body
 from app.pricing.contracts import PLAIN, Features
+from app.pricing.outputs import QUOTED_DELTAS
 from app.problems import MAX_FAULTS, Notice, ProblemError, too_large
 from app.schemas.constraints import CONSTRAINTS, NO_YIELD_ON_FUTURES, STYLES, echo
 from app.schemas.context import ValidationContext
@@ -37,6 +38,15 @@ INPUTS: dict[str, tuple[str, Any]] = {
         "Supplies `sigma`, which must then be left out. The reply gains `sigma`.",
         SURFACE_EXAMPLE,
     ),
+    "strike_at": (
+        "Finds each strike from its delta. `x` must then be left out, and the reply gains it.",
+        {"delta": [0.25, 0.16]},
+    ),
+    **{
+        f"strike_at.{name}": (f"The `{name}` to have, as a decimal.", 0.25)
+        for name in QUOTED_DELTAS
+    },
+    "strike_step": ("With `strike_at`: takes the multiple of this that is closest in delta.", 5),
     "m": ("Number of strikes. Optional; it must equal the length of `x`.", 1),
     "n": ("Number of expiries. Optional; it must equal the length of `t`.", 1),
     "ldp": ("Leading dimension, a count, for ported callers. It changes nothing in the reply.", 1),

@@ -25,6 +25,7 @@ from app.schemas.inputs import (
 )
 from app.schemas.json_body import LISTS, length_of
 from app.schemas.numbers import Form, Numbers
+from app.schemas.strikes import StrikeAt, StrikesRequest
 from app.schemas.value_readers import ExerciseReader
 from app.schemas.volatility import OR_IMPLIED, Supplied, VolatilityRequest, documented_supplied
 
@@ -101,13 +102,21 @@ class ListRequest(PricingRequest):
         return Contracts(self.calput, self.x, self.s, t, sigma, self.r, self.q)
 
 
-class ValuedRequest(ListRequest, VolatilityRequest):
-    """Contracts with their volatilities, or with a surface."""
+class ValuedRequest(ListRequest, StrikesRequest, VolatilityRequest):
+    """Contracts with their volatilities or a surface, and with their strikes or deltas."""
 
+    objects_per_contract: ClassVar[Mapping[str, type[BaseModel]]] = {"strike_at": StrikeAt}
+
+    x: Annotated[Real, Supplied("x", "strike_at")] = documented_supplied("x", "strike_at", EACH)
     q: YieldsOrImplied = documented_yield(f"{EACH} {OR_IMPLIED}")
     sigma: Annotated[Real, Supplied("sigma", "surface")] = documented_supplied(
         "sigma", "surface", EACH
     )
+
+    def contracts(self, sigma: Real) -> Contracts:
+        """Strikes that have yet to be found are at the spot."""
+        contracts = super().contracts(sigma)
+        return contracts._replace(x=self.s) if self.strike_at else contracts
 
 
 class QuotedRequest(ListRequest):

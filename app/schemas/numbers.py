@@ -90,6 +90,15 @@ class Numbers:
         return True
 
 
+class OptionalNumbers(Numbers):
+    """Annotates a field that may be null."""
+
+    def validate(self, value: Any, info: ValidationInfo) -> Real:
+        if type(value) is str and value.strip().lower() == self.word:
+            return self.word
+        return None if value is None else super().validate(value, info)
+
+
 class FieldReader:
     """The reading of one field, with the faults found so far."""
 

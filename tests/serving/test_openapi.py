@@ -64,7 +64,7 @@ def test_each_error_has_an_example_of_its_own_and_no_reply_is_closed():
         assert problem["example"]["status"] == int(status)
         Draft202012Validator(DOCUMENT | problem["schema"]).validate(problem["example"])
     closed = {name for name, each in SCHEMAS.items() if each.get("additionalProperties") is False}
-    members = {"Scenarios", "Since", "Dynamics"}
+    members = {"Scenarios", "Since", "Dynamics", "StrikeAt"}
     assert closed == {name for name in SCHEMAS if name.endswith("Request")} | members
 
 

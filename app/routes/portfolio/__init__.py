@@ -4,11 +4,13 @@ from functools import partial
 
 from fastapi import APIRouter, Request, Response
 
+from app.formats.result import Result
 from app.routes.portfolio.answer import answer
 from app.routes.portfolio.book import Book
 from app.routes.portfolio.cost import cost
 from app.routes.portfolio.reply import PortfolioReply
 from app.routes.portfolio.request import PortfolioRequest
+from app.routes.shared.strikes import with_search, with_strikes
 from app.routes.shared.volatility import read, unread
 from app.serving.jobs import Job, Plan
 from app.serving.openapi import json_content, pricing_operation
@@ -39,5 +41,15 @@ async def value_portfolio(request: Request) -> Response:
 
 
 def plan(request: PortfolioRequest, settings: Settings) -> Plan:
-    book = Book.of(request, read(unread(request, request.contracts(request.sigma))))
-    return Plan(cost(request, book, settings), partial(answer, request, book))
+    options = read(unread(request, request.contracts(request.sigma)))
+    book = Book.of(request, options)
+    if not request.strike_at:
+        return Plan(cost(request, book, settings), partial(answer, request, book))
+
+    def answer_once_struck(threads: int) -> Result:
+        struck = Book.of(request, with_strikes(request, options, threads))
+        if seconds := cost(request, struck, settings).seconds:  # The limits hold for these too.
+            seconds(settings.max_work_seconds)
+        return answer(request, struck, threads)
+
+    return Plan(with_search(cost(request, book, settings), request, options), answer_once_struck)

@@ -31,6 +31,8 @@ def answer(request: PortfolioRequest, book: Book, threads: int) -> Result:
     totals = {name: held[name].sum() + shares * of_one_share(name, request.spot) for name in held}
     positions = per_unit | held
     members: dict[str, Any] = {"t": options.contracts.t, "positions": positions, "totals": totals}
+    if request.strike_at:
+        members["x"] = options.contracts.x
     if request.surface:
         members["sigma"] = options.contracts.sigma
     warnings = overflows(totals)  # A position that overflows spoils its total.

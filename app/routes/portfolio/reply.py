@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from app.routes.shared.replies import Number, Reply, surface_sigma, with_outputs
+from app.routes.shared.replies import Number, Reply, found_strikes, surface_sigma, with_outputs
 from app.serving.replies import reply_field
 
 Positions = with_outputs(
@@ -83,6 +83,7 @@ class PortfolioReply(Reply):
 
     positions: Positions = reply_field("Per contract.", {"p": [60.245]})  # type: ignore[valid-type]
     totals: Totals = reply_field("For the whole book.", {"p": 60.245})  # type: ignore[valid-type]
+    x: list[float] = found_strikes()
     sigma: list[float] = surface_sigma([0.3])
     pnl: list[list[list[Number]]] = reply_field(
         "`pnl[spot][vol][days]`: the change in value, with the cash dividends on the shares, in "

@@ -14,22 +14,13 @@ from app.schemas.context import context_of
 from app.schemas.dates import DayCounter, Moment, parse_moment
 from app.schemas.inputs import IMPLIED, documented
 from app.schemas.lists import EACH
-from app.schemas.numbers import Form, Numbers
+from app.schemas.numbers import Form, OptionalNumbers
 from app.schemas.options import from_text
 from app.schemas.surface import SavedSurface
 from app.schemas.validation import RequestModel, validate
 from app.schemas.volatility import check_implies_yield
 
 Entry = TypeVar("Entry", Fault, Notice)
-
-
-class _AsToday(Numbers):
-    """Annotates an input that is as today's if it is null."""
-
-    def validate(self, value: Any, info: ValidationInfo) -> Real:
-        if type(value) is str and value.strip().lower() == self.word:
-            return self.word
-        return None if value is None else super().validate(value, info)
 
 
 def _then(name: str) -> Any:
@@ -39,7 +30,7 @@ def _then(name: str) -> Any:
 class Since(RequestModel):
     """An earlier market for the same book. What it leaves out is as today."""
 
-    days: Annotated[Real, _AsToday("days", Form.ONE)] = documented(
+    days: Annotated[Real, OptionalNumbers("days", Form.ONE)] = documented(
         "days", default_factory=lambda: None
     )
     as_of: Annotated[Moment | None, from_text(parse_moment)] = Field(
@@ -47,11 +38,11 @@ class Since(RequestModel):
         description="Its date or time, in place of `days`. It needs the request's `as_of`.",
         examples=["2027-01-12"],
     )
-    s: Annotated[Real, _AsToday("s")] = _then("s")
-    sigma: Annotated[Real, _AsToday("sigma")] = _then("sigma")
+    s: Annotated[Real, OptionalNumbers("s")] = _then("s")
+    sigma: Annotated[Real, OptionalNumbers("sigma")] = _then("sigma")
     surface: SavedSurface = documented("surface", default=None)
-    r: Annotated[Real, _AsToday("r")] = _then("r")
-    q: Annotated[Real, _AsToday("q", word=IMPLIED)] = _then("q")
+    r: Annotated[Real, OptionalNumbers("r")] = _then("r")
+    q: Annotated[Real, OptionalNumbers("q", word=IMPLIED)] = _then("q")
 
     @model_validator(mode="after")
     def _says_each_once(self) -> Self:

@@ -58,9 +58,9 @@ def out_of_range(options: OptionSet) -> Iterator[tuple[Mask, str]]:
 
 def check_range(request: PricingRequest, options: OptionSet) -> None:
     """A fault's index is that in the input as it was sent."""
-    shape = np.broadcast(*options.contracts).shape
 
     def faults(breach: Breach) -> Iterator[Fault]:
+        shape = np.broadcast(*options.contracts).shape
         used = np.asarray(getattr(options.contracts, breach.field))
         given = getattr(request, breach.field)
         sent = np.shape(given) if isinstance(given, float | np.ndarray) else used.shape  # supplied

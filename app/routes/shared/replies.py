@@ -69,6 +69,12 @@ def surface_sigma(example: list[Any]) -> Any:
     return reply_field(meaning, example, default_factory=list)
 
 
+def found_strikes() -> Any:
+    """Declare the `x` that a reply gains."""
+    meaning = "The strikes that were found, in currency. Only with `strike_at`."
+    return reply_field(meaning, [105.2], default_factory=list)
+
+
 def with_outputs(
     name: str, base: type[BaseModel], depth: int, summary: str, *, summed: bool = False
 ) -> type[BaseModel]:
@@ -87,6 +93,7 @@ GridReply = with_outputs(
 
 
 class _BatchReplyBase(Reply):
+    x: list[float] = found_strikes()
     sigma: list[float] = surface_sigma([0.3])
 
 
