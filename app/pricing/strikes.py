@@ -95,7 +95,7 @@ def _has_formula(options: OptionSet, delta: str) -> bool:
 
 @np.errstate(all="ignore")
 def _inverted(options: OptionSet, delta: str, sizes: Array) -> Array:
-    """Invert forward delta = Φ(±d₁). On a smile, find the σ that is the strike's own, by secants."""
+    """Invert forward delta = Φ(±d₁). On a smile, find each strike's own σ by secants."""
     from scipy.special import ndtri  # SciPy is slow to import.
 
     sign, _, s, t, sigma, r, q = options.contracts
@@ -159,7 +159,7 @@ def _search(options: OptionSet, delta: str, sizes: Array, threads: int) -> Strik
 
     ladder = _ladder(options)
     on_ladder = size(ladder, every[:, np.newaxis])
-    # A premium-adjusted call has a peak, which may lie between two rungs. It takes the best's place.
+    # A premium-adjusted call has a peak, which may lie between two rungs. It replaces the best.
     best = np.nan_to_num(on_ladder, nan=-np.inf).argmax(axis=1)
     inside = (best > 0) & (best < ladder.shape[1] - 1)
     if (rows := np.flatnonzero(inside & ((on_ladder[every, best] <= sizes) | (sizes <= 0)))).size:

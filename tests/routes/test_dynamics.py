@@ -52,7 +52,7 @@ def test_without_dynamics_that_calendar_is_warned_of_and_the_advice_mends_it(cli
 
 
 def test_without_a_surface_an_option_uses_up_its_variance_by_the_clock(client):
-    """From Friday to Friday are 5 sessions and 135.5 closed hours. By Monday, 1 and 65.5 are gone."""
+    """A week has 5 sessions and 135.5 closed hours. By Monday, 1 and 65.5 are gone."""
     week, gone = 32.5 + 0.06 * 135.5, 6.5 + 0.06 * 65.5
     option = {"calput": "C", "x": 100, "s": 100, "t": "2027-01-15", "sigma": 0.2, "r": 0, "q": 0}
     request = option | {"as_of": "2027-01-08", "dynamics": True}

@@ -78,7 +78,7 @@ def test_other_terms_are_warned_of(client, change):
 
 @pytest.mark.parametrize(
     "change",
-    [{"r": 0.0405}, {"s": 70}, {"t": 0.1, "dividends": []}, {"t": 0.01, "exercise": "european"}],
+    [{"r": 0.0405}, {"s": 70}, {"t": 0.1, "dividends": []}, {"t": 0.1, "x": 85, "exercise": "european"}],
     ids=str,
 )
 def test_terms_that_hardly_move_a_price_are_not(client, change):

@@ -6,9 +6,11 @@ import numpy as np
 
 from app.arrays import Real
 from app.dynamics.rules import MovingSurface
+from app.pricing.chance import chance_in_the_money
 from app.pricing.contracts import Contracts, Features, Schedule
 from app.pricing.forwards import dividends_value
 from app.pricing.option_set import OptionSet
+from app.pricing.volatility_rule import FIXED
 from app.problems import Notice, Suggestion
 from app.routes.shared.volatility import may_be_one_moment, surface_age
 from app.sampling import SAMPLE_SIZE
@@ -92,8 +94,9 @@ def _mismatches(
         if is_material(paid - dividends_value(contracts, Features(False, *ahead)) / s):
             what = "other cash dividends" if left.any() else "no cash dividends"
             yield _mismatch("dividends", what, {"dividends": ahead.saved()})
-    # Exercise can gain at most the interest on a put's strike, or what a call's shares pay.
-    gain = np.maximum(np.where(sign > 0, q * t + paid, r * t), 0)
+    # Exercise gains at most a put's interest, or what a call's shares pay, while in the money.
+    in_money = chance_in_the_money(OptionSet(contracts), FIXED.smile(contracts), threads=1)
+    gain = in_money * np.maximum(np.where(sign > 0, q * t + paid, r * t), 0)
     if exercise and is_material(gain * (features.american != STYLES[exercise])):
         yield _mismatch("exercise", f"{exercise} exercise", {"exercise": exercise})
 
