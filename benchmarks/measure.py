@@ -1,10 +1,12 @@
 """What the benchmarks share: inputs, interleaved medians, memory and Markdown tables."""
 
+import os
 import platform
 import re
 import statistics
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +14,7 @@ import numpy as np
 import psutil
 
 from app.settings import MIB, usable_cores
-from tests.servers import Server
+from tests.servers import COMMAND, Server, serve
 
 
 def grid_request(strikes: int, expiries: int) -> dict[str, Any]:
@@ -39,6 +41,18 @@ def medians(trials: Mapping[str, Callable[[], float]], rounds: int) -> dict[str,
     """Take the trials in turn, round after round, so that a noisy moment hits them all alike."""
     results = [[trial() for trial in trials.values()] for _ in range(rounds)]
     return dict(zip(trials, map(statistics.median, zip(*results, strict=True)), strict=True))
+
+
+@contextmanager
+def services() -> Iterator[dict[str, Server]]:
+    """Serve this code, and beside it the `greeks-api` command that BASELINE names, if any."""
+    commands = {"greeks-api": COMMAND, "Baseline": os.environ.get("BASELINE")}
+    with ExitStack() as stack:
+        yield {
+            name: stack.enter_context(serve(command=[command]))
+            for name, command in commands.items()
+            if command
+        }
 
 
 def resident(server: Server) -> int:

@@ -18,7 +18,7 @@ from app.schemas.json_body import LISTS, length_of, pieces
 from app.schemas.value_readers import NumberReader
 
 _SHORT = 128  # values. From about here, NumPy checks a list sooner than a loop does.
-_COUNTED_BY = {"x": "m", "t": "n"}  # An empty list is a fault in its count.
+_COUNTED_BY = {"x": CONSTRAINTS["m"], "t": CONSTRAINTS["n"]}  # An empty list is its count's fault.
 _AMBIGUOUS = (
     "a flat list is ambiguous. Send [[a], [b]] for one value per strike, "
     "[[a, b]] for one per expiry, or a row per strike with a value per expiry"
@@ -154,7 +154,7 @@ class FieldReader:
             arrays.append(self._part(part, count))
             count += len(part)
         if not count:
-            ifail = CONSTRAINTS[_COUNTED_BY.get(self.name, self.name)].ifail
+            ifail = _COUNTED_BY.get(self.name, self.reader.constraint).ifail
             message = f"{self.name} is empty: expected at least one value."
             raise ProblemError(Fault("empty", self.name, message, ifail, value=[]))
         shape = (count // self.width, self.width) if self.width else (count,)

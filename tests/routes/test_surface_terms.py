@@ -78,7 +78,12 @@ def test_other_terms_are_warned_of(client, change):
 
 @pytest.mark.parametrize(
     "change",
-    [{"r": 0.0405}, {"s": 70}, {"t": 0.1, "dividends": []}, {"t": 0.1, "x": 85, "exercise": "european"}],
+    [
+        {"r": 0.0405},
+        {"s": 70},
+        {"t": 0.1, "dividends": []},
+        {"t": 0.1, "x": 85, "exercise": "european"},
+    ],
     ids=str,
 )
 def test_terms_that_hardly_move_a_price_are_not(client, change):
@@ -87,7 +92,7 @@ def test_terms_that_hardly_move_a_price_are_not(client, change):
 
 @pytest.mark.parametrize(
     "term",
-    [{"as_of": "Friday"}, {"r": [0.04]}, {"r": "high"}, {"exercise": 3}, {"dividends": [{"t": 1}]}],
+    [{"as_of": "Friday"}, {"r": [0.04]}, {"r": []}, {"exercise": 3}, {"dividends": [{"t": 1}]}],
     ids=str,
 )
 def test_a_faulty_term_is_named(client, term):
