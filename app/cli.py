@@ -6,6 +6,7 @@ import signal
 import socket
 import sys
 from contextlib import ExitStack, suppress
+from functools import partial
 from tempfile import TemporaryDirectory
 
 import uvicorn
@@ -44,7 +45,7 @@ def main() -> None:
             log_config=None,
             access_log=False,
             server_header=False,
-            http=Protocol,
+            http=partial(Protocol, client_timeout=settings.client_timeout),  # type: ignore[arg-type]
             ws="none",
             timeout_keep_alive=_KEEP_ALIVE,
             timeout_lame_duck=settings.lame_duck,

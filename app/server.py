@@ -1,36 +1,37 @@
-"""What the command changes in uvicorn: how it stops, and four things in its HTTP protocol.
+"""What the command changes in uvicorn: how it stops, and its HTTP protocol.
 
 A good reply's headers leave in one write with its first bytes. A proxy can repeat a request only
 until it has seen headers, and written apart they leave a moment in which a replica's death cuts the
 reply short. One write is also one system call less.
 
 While several clients are calling, short replies wait for the loop's next turn, and leave together.
-Answering a run of requests with no system call between them serves up to a tenth more.
+Answering a run of requests with no system call between them serves 6% more.
 
-A prompt client costs no timer. The application is told when a body came with its headers, and a
-connection keeps its one idle timer, which looks at the time of the last reply when it fires.
+A request's head must arrive within the client's timeout. uvicorn would wait for it for ever.
 
 An offer to upgrade is ignored, as RFC 9110 allows. Java's client and `curl --http2` make one with
 every request, and the parser would take their body for the start of the other protocol.
 """
 
 import asyncio
-import math
 import os
 import signal
 import socket
-import time
 from types import FrameType
 from typing import Any, ClassVar
 
 import httptools
+import orjson
 import uvicorn
-from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
+from uvicorn.protocols.http.httptools_impl import STATUS_LINE, HttpToolsProtocol
 from uvicorn.supervisors import Multiprocess, multiprocess
 
-from app.serving.slow_clients import ARRIVED
+from app.problems import Fault, ProblemError, refusal
+from app.serving.exception_handlers import PROBLEM_TYPE, problem_document
+from app.settings import CLIENT_TIMEOUT
 
 _SHORT = 16 * 1024  # bytes
+_MAX_URL = 2**16 - 1  # bytes: what httptools can parse
 _HEAD = b"HTTP/1.1 200 "
 
 
@@ -67,40 +68,42 @@ class Protocol(HttpToolsProtocol):
     transport: _JoiningTransport  # type: ignore[assignment]
     # The connection on which data came last. Setting a class attribute would slow all its lookups.
     _latest: ClassVar[list[object]] = [None]
-    _idle_since = math.inf
+    url = b""
+    _head_size = 0  # bytes that have come since the last request, and made no new one
+
+    def __init__(self, *, client_timeout: float = CLIENT_TIMEOUT, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        self._client_timeout = client_timeout
 
     def connection_made(self, transport: Any) -> None:
         super().connection_made(transport)
         self.transport = _JoiningTransport(transport)
+        self._expect_head()
+
+    def eof_received(self) -> None:
+        """A client that has closed only its own side still reads."""
+        self.transport.flush()
 
     def on_response_complete(self) -> None:
         if self._alone:
             self.transport.flush()
         else:
             self.loop.call_soon(self.transport.flush)
-        self._idle_since = time.monotonic()
-        if self.timeout_keep_alive_task and not self.pipeline:
-            self.server_state.total_requests += 1
-            self.flow.resume_reading()
-        else:
-            super().on_response_complete()
+        super().on_response_complete()
 
-    def timeout_keep_alive_handler(self) -> None:
-        left = self.timeout_keep_alive - max(time.monotonic() - self._idle_since, 0)
-        if left <= 0 or self.transport.is_closing():
-            super().timeout_keep_alive_handler()
-        else:
-            self.timeout_keep_alive_task = self.loop.call_later(
-                left, self.timeout_keep_alive_handler
-            )
+    def _expect_head(self) -> None:
+        self._unset_keepalive_if_required()
+        self.timeout_keep_alive_task = self.loop.call_later(
+            self._client_timeout, self.timeout_keep_alive_handler
+        )
 
     def _should_upgrade(self) -> bool:
         """While this holds, uvicorn starts no request. A CONNECT makes no offer."""
         return any(name == b"upgrade" for name, _ in self.headers)
 
     def data_received(self, data: bytes) -> None:
-        self._idle_since = math.inf
         self._alone, self._latest[0] = self._latest[0] is self, self
+        size = len(data)
         while data:
             try:
                 self.parser.feed_data(data)
@@ -108,10 +111,31 @@ class Protocol(HttpToolsProtocol):
             except httptools.HttpParserUpgrade as stop:
                 data = self._start_again() + data[stop.args[0] :] if self._should_upgrade() else b""
             except httptools.HttpParserError:
-                self.send_400_response("Invalid HTTP request received.")
+                self._refuse(refusal(400, "The request is not valid HTTP."))
                 return
-        if self.cycle and not self.cycle.more_body:
-            self.cycle.scope[ARRIVED] = True  # type: ignore[literal-required]
+        if self.cycle and not self.cycle.response_complete:
+            self._unset_keepalive_if_required()
+            self._head_size = 0
+            return
+        if not self._head_size:  # Only the first bytes start the clock, so a trickle runs out.
+            self._expect_head()
+        self._head_size += size
+        if self._head_size > 2 * _MAX_URL:
+            self._refuse(refusal(431, "The headers are too large."))
+
+    def _refuse(self, problem: ProblemError) -> None:
+        """Answer what can't be passed to the application. A long URL explains any failure."""
+        if len(self.url) > _MAX_URL:
+            message = "The URL is over 64 KiB. Put the values in columns of the file."
+            problem = ProblemError(Fault("uri_too_long", None, message), status=414)
+        body = orjson.dumps(problem_document(problem))
+        headers = (
+            f"content-type: {PROBLEM_TYPE}\r\ncontent-length: {len(body)}\r\nconnection: close"
+        )
+        self.transport.write(
+            b"%b%b\r\n\r\n%b" % (STATUS_LINE[problem.status], headers.encode(), body)
+        )
+        self.transport.close()
 
     def _start_again(self) -> bytes:
         """Take a new parser, and return the request's head without the offer."""

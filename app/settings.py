@@ -22,6 +22,7 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 PREFIX = "GREEKS_"
 MIB = 2**20
+CLIENT_TIMEOUT = 30  # seconds
 
 
 def usable_cores(cgroup: Path = Path("/sys/fs/cgroup")) -> int:
@@ -66,7 +67,7 @@ class Settings(BaseSettings):
     max_revaluations: PositiveInt = 20_000_000
     max_work_seconds: PositiveInt = 60
     max_in_flight_bytes: Bytes = ByteSize(512 * MIB)
-    client_timeout: float = Field(30, gt=0, le=86_400)
+    client_timeout: float = Field(CLIENT_TIMEOUT, gt=0, le=86_400)
     max_connection_age: PositiveInt = 60
     lame_duck: NonNegativeInt = 2
     shutdown_timeout: PositiveInt = 30

@@ -16,7 +16,8 @@ from app.serving.record import record_of
 
 CLIENT_LEFT = 499  # nginx's name for it. It is logged and counted, but nobody is there to read it.
 PROBLEM_TYPE = "application/problem+json"
-_RENAMED = {413: "Content Too Large", 422: "Unprocessable Content"}  # by RFC 9110
+# by RFC 9110
+_RENAMED = {413: "Content Too Large", 414: "URI Too Long", 422: "Unprocessable Content"}
 
 
 def problem_document(problem: ProblemError) -> dict[str, Any]:

@@ -81,7 +81,7 @@ class AdmittedRoute(ProblemRoute):
             _end_job(scope)
 
     def begun(self, request: Request) -> None:
-        """FastAPI would parse even an empty query, which costs a small request a twentieth."""
+        """FastAPI would parse even an empty query, which costs a small request 3%."""
         if not request.scope["query_string"]:
             request._query_params = _NO_QUERY
 

@@ -58,7 +58,7 @@ async def read_body(job: Job, memory_per_byte: int) -> Body:
 
 
 async def _receive(job: Job, limit: int) -> Body:
-    """Do as `request.stream()` does. That generator costs a small request a twentieth."""
+    """Do as `request.stream()` does. That generator costs a small request 3%."""
     request, body = job.request, bytearray()
     if getattr(request, "_stream_consumed", False):  # by a host application's dependency
         return await request.body()

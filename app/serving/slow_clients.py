@@ -13,7 +13,6 @@ from app.problems import refusal
 
 T = TypeVar("T")
 
-ARRIVED = "greeks.arrived"  # in the scope, if the server knows that it has the whole body
 _SLOWEST_RATE = 128 * 1024  # bytes a second
 _SWEEP = 0.1  # seconds
 _LINGER = 0.3  # seconds
@@ -52,7 +51,7 @@ class TimedClient:
         self._receive, self._send, self._deadlines = receive, send, deadlines
         self._timeout = self._left = timeout
         # Whether some of the body may be yet to come.
-        self._uploading = scope["method"] == "POST" and ARRIVED not in scope
+        self._uploading = scope["method"] == "POST"
         self._streaming = False
 
     async def receive(self) -> Message:

@@ -1,5 +1,8 @@
 """nginx with the shipped configuration, addresses aside, in front of two real replicas."""
 
+import http.client
+import itertools
+import json
 import os
 import re
 import shutil
@@ -8,7 +11,7 @@ import socket
 import subprocess
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import pytest
@@ -120,8 +123,28 @@ def test_compression_limits_and_the_proxys_own_errors(tmp_path):
         replica.process.kill()
         replica.process.wait()
         unavailable = client.post(path, json=NAG_REQUEST)
-        refusal(unavailable, 503)
+        assert refusal(unavailable, 503)["errors"][0]["code"] == "service_unavailable"
+        assert (unavailable.headers["Retry-After"], too_large.headers.get("Retry-After")) == (
+            "1",
+            None,
+        )
     for own in (too_large, unavailable):
         assert own.headers["Access-Control-Allow-Origin"] == "*"
         assert own.headers["X-Request-ID"] in log.read_text()
     assert "format" not in log.read_text()
+
+
+def test_the_longest_advice_passes_the_proxy_and_a_longer_url_is_a_problem():
+    names = map("".join, itertools.islice(itertools.product("GHJKLW", repeat=5), 2000))
+    file = "symbol,quantity,price\n" + "\n".join(f"{name}270319P00048000,1,1.6" for name in names)
+    path = "/account?r=0.04&q=0&as_of=2027-01-15&exercise=european"
+    with serve() as replica, nginx(replica) as url, connect(url) as client:
+        advice = re.search(r"s=\S+", refusal(client.post(path, content=file))["detail"])[0]
+        reply = client.post(f"{path}&{advice.replace('PRICE', '50.25')}", content=file)
+        assert reply.json()["underlyings"]["s"] == [50.25] * 2000
+
+        refusal(client.get("/healthz", headers={"Cookie": "a" * 2**16}), 431)
+        with closing(http.client.HTTPConnection(url.removeprefix("http://"))) as connection:
+            connection.request("POST", f"{path}&s={'1' * 2**16}")  # httpx won't send it.
+            problem = json.load(connection.getresponse())
+        assert (problem["status"], problem["errors"][0]["code"]) == (414, "uri_too_long")

@@ -1,17 +1,17 @@
 """What clients say besides plain HTTP/1.1."""
 
 import http.client
+import itertools
 import json
 import re
 import socket
-import time
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from functools import partial
 
 import pytest
 
 from tests.examples import NAG_REQUEST, NAG_RESULTS, grid_of, refusal
-from tests.servers import COMMAND, connect, serve
+from tests.servers import COMMAND, connect, serve, wait_for
 
 OFFER = {"Connection": "Upgrade, HTTP2-Settings", "Upgrade": "h2c", "HTTP2-Settings": "AAMAAABk"}
 
@@ -80,31 +80,74 @@ def test_requests_that_come_together_each_get_their_own_replies_in_order(server)
     assert prices == spots
 
 
+def post(target="/greeks"):
+    body = json.dumps(NAG_REQUEST)
+    head = f"POST {target} HTTP/1.1\r\nHost: here\r\nContent-Length: {len(body)}\r\n\r\n"
+    return (head + body).encode()
+
+
+def reply_on(connection):
+    with http.client.HTTPResponse(connection) as response:
+        response.begin()
+        return response.status, json.load(response)
+
+
+def test_a_client_that_half_closes_gets_its_reply(server):
+    for _ in range(50):
+        with socket.create_connection(("127.0.0.1", server.port), timeout=30) as connection:
+            connection.sendall(post())
+            connection.shutdown(socket.SHUT_WR)
+            assert round(reply_on(connection)[1]["p"][0][0], 4) == NAG_RESULTS["p"]
+
+
 @pytest.mark.slow
-def test_an_idle_connection_is_closed_but_not_one_with_a_request_under_way():
-    body = json.dumps(NAG_REQUEST).encode()
+def test_a_client_that_sends_no_whole_head_is_dropped_but_an_idle_one_is_kept():
+    """Between requests a connection may idle for 75 s, which is longer than these sockets wait."""
+    with serve(client_timeout=1) as server, ExitStack() as stack:
 
-    def slowly():
-        yield body[:9]
-        time.sleep(3)  # The first reply's timer fires meanwhile.
-        yield body[9:]
+        def opened(used):
+            connection = socket.create_connection(("127.0.0.1", server.port), timeout=30)
+            if used:
+                connection.sendall(post())
+                assert reply_on(connection)[0] == 200
+            return stack.enter_context(connection)
 
-    flags = "--http", "app.server:Protocol", "--timeout-keep-alive", "2"
-    with (
-        serve(*flags, command=[COMMAND.with_name("uvicorn"), "app.main:app"]) as server,
-        closing(http.client.HTTPConnection("127.0.0.1", server.port, timeout=30)) as connection,
-    ):
-        for content in (body, slowly()):
-            connection.request("POST", "/greeks", content)
-            assert json.load(connection.getresponse())["ifail"] == 0
-        assert connection.sock.recv(1) == b""
+        idle, stalled = opened(used=True), [opened(used=False)]
+        for used, start in itertools.product((False, True), (b"\r\n", post()[:30])):
+            stalled.append(opened(used))
+            stalled[-1].sendall(start)
+        assert [connection.recv(1) for connection in stalled] == [b""] * 5
+
+        trickling = opened(used=True)
+        with pytest.raises(ConnectionError):
+            wait_for(lambda: trickling.sendall(b"\r\n"))
+        idle.sendall(post())
+        assert reply_on(idle)[0] == 200
 
 
-@pytest.mark.parametrize(("body", "closes"), [(b"{}", False), (b"{", True)])
-def test_a_refusal_closes_the_connection_only_if_the_body_is_still_coming(server, body, closes):
-    head = b"POST /greeks?format=none HTTP/1.1\r\nHost: here\r\nContent-Length: 2\r\n\r\n"
+@pytest.mark.parametrize(
+    ("request_", "status", "code"),
+    [
+        (b"hello\r\n\r\n", 400, "bad_request"),
+        (post("/greeks?" + "a" * 2**16), 414, "uri_too_long"),
+        (
+            b"GET / HTTP/1.1\r\nCookie: ".ljust(2**17 - 1, b"a"),
+            431,
+            "request_header_fields_too_large",
+        ),
+    ],
+    ids=["garbled", "long URL", "endless header"],
+)
+def test_what_never_reaches_a_route_is_refused_as_a_problem(server, request_, status, code):
     with socket.create_connection(("127.0.0.1", server.port), timeout=30) as connection:
-        connection.sendall(head + body)
+        connection.sendall(request_)
+        found, problem = reply_on(connection)
+    assert (found, problem["errors"][0]["code"]) == (status, code)
+
+
+def test_a_refusal_closes_the_connection_if_the_body_is_still_coming(server):
+    with socket.create_connection(("127.0.0.1", server.port), timeout=30) as connection:
+        connection.sendall(post("/greeks?format=none")[:-1])
         with http.client.HTTPResponse(connection) as response:
             response.begin()
-    assert (response.status, response.will_close) == (406, closes)
+    assert (response.status, response.will_close) == (406, True)
