@@ -3,22 +3,24 @@
 import re
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial, reduce
-from typing import NamedTuple
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from app.accounts.cells import either, filled, merged, rejecting_only
+from app.accounts.currencies import Currencies, currencies
 from app.accounts.names import canonical_name, display_name, is_isin, is_ticker
+from app.accounts.query import AccountQuery
 from app.arrays import Indices, Mask
 from app.files.contracts.listing import exclude
 from app.files.contracts.reading import Reading, cell_fault
 from app.files.markets import LISTED_ELSEWHERE, UNITED_STATES, Market
-from app.files.notation.numbers import is_none, is_number, lenient_number
+from app.files.notation.numbers import is_number, lenient_number
 from app.files.notation.symbols import is_type, split_strike
-from app.files.notation.text import normalized, quoted, words
+from app.files.notation.text import normalized, words
 from app.files.values.columns import Column, cancellable
 
 _OTHER_KIND = re.compile(
@@ -36,10 +38,10 @@ _DESCRIBES_A_BOND = re.compile(
     r"(?!.*\b(etf|ucits|funds?)\b).*(\d ?%|\b(bond|note|bill|bund|gilt)\b)"
 )
 _OUT_OF_LINE = "Its description is a number, so its cells seem to be out of line."
-_SIGNS = {"$": "usd", "€": "eur", "£": "gbp", "¥": "jpy", "₹": "inr", "₩": "krw"}
 
 
-class Instruments(NamedTuple):
+@dataclass(frozen=True)
+class Instruments:
     """By line. One that is neither shares nor an option has been rejected."""
 
     shares: Mask
@@ -47,13 +49,16 @@ class Instruments(NamedTuple):
     symbols: NDArray[np.object_]  # as the file has them
     underlying: Indices  # among the names, or -1
     names: list[str]  # in order of first appearance
+    currencies: Currencies
 
-    def take(self, rows: Indices) -> "Instruments":
-        shares, options, symbols, underlying, names = self
-        return Instruments(shares[rows], options[rows], symbols[rows], underlying[rows], names)
+    def take(self, rows: Indices) -> Self:
+        by_line = {
+            name: each[rows] for name, each in vars(self).items() if isinstance(each, np.ndarray)
+        }
+        return replace(self, **by_line, currencies=self.currencies.take(rows))  # type: ignore[arg-type]
 
 
-def instruments(reading: Reading, labels: dict[int, str]) -> Instruments:
+def instruments(reading: Reading, query: AccountQuery, labels: dict[int, str]) -> Instruments:
     columns = reading.columns
     described = [each.indices for each in columns.optional("description")]
     named = [*columns.of("symbol"), *columns.of("underlying")]
@@ -65,7 +70,6 @@ def instruments(reading: Reading, labels: dict[int, str]) -> Instruments:
     options = _options(reading, label)
     for column in columns.optional("description"):
         reading.reject(_marked(column, is_number), None, lambda _: _OUT_OF_LINE)
-    currency = _one_currency(reading)
     on = _underlyings(reading, tickers, options)
     reading.reject(
         ~_marked(on, lambda text: is_ticker(text) or is_isin(text)),
@@ -73,6 +77,8 @@ def instruments(reading: Reading, labels: dict[int, str]) -> Instruments:
         lambda i: cell_fault("symbol", label, i, "expected a ticker, or an option on one"),
     )
     _reject_bonds(reading, on)
+    money = currencies(reading, query, on)
+    on = _by_currency(on, money, ~reading.invalid)
     known, symbols = ~reading.invalid, label.each(lambda text: text or None, object)[label.codes]
     symbols[list(labels)] = list(labels.values())
     found = Instruments(
@@ -80,18 +86,20 @@ def instruments(reading: Reading, labels: dict[int, str]) -> Instruments:
         known & options,
         symbols,
         *_numbered(on, known, shares=~options),
+        money,
     )
-    columns.market = _market(columns.market, currency, found)
+    columns.market = _market(columns.market, found)
     with rejecting_only(reading, options):
         exclude(reading)
     return found
 
 
-def _market(known: Market | None, currency: str, held: Instruments) -> Market | None:
+def _market(known: Market | None, held: Instruments) -> Market | None:
     """Options are taken to be listed in the US, unless their currency or their index is foreign."""
-    if currency not in ("", "usd"):
+    in_dollars = held.currencies.in_dollars()
+    if not (in_dollars & (held.options if held.options.any() else True)).any():
         return None if known is UNITED_STATES else known
-    names = (held.names[i] for i in np.unique(held.underlying[held.options]))
+    names = (held.names[i] for i in np.unique(held.underlying[held.options & in_dollars]))
     return known or (
         UNITED_STATES if LISTED_ELSEWHERE.isdisjoint(map(canonical_name, names)) else None
     )
@@ -143,30 +151,6 @@ def _reject_other_kinds(reading: Reading) -> None:
         reading.reject(others, column.codes, partial(cell_fault, column.header, column, why=why))
 
 
-def _one_currency(reading: Reading) -> str:
-    """Return the currency of most lines, by a column or by the signs of prices. Reject the rest."""
-    columns = reading.columns
-    if found := list(columns.of("currency")):
-        column = merged(found)
-        texts = column.each(lambda text: "" if is_none(text) else normalized(text), object)
-    elif found := [each for role in ("mid", "last", "value") for each in columns.of(role)]:
-        column = merged(found)
-        texts = column.each(lambda text: next((_SIGNS[c] for c in text if c in _SIGNS), ""), object)
-    else:
-        return ""
-    currencies = texts[column.codes]
-    if not (counts := Counter(filter(None, currencies[~reading.invalid]))):
-        return ""
-    ((usual, _),) = counts.most_common(1)
-    reading.record_origin("currency", column.origin, column.header, usual.upper())
-    reading.reject(
-        (currencies != usual) & (currencies != ""),
-        column.codes,
-        lambda i: f"It is in {quoted(texts[i].upper())}, and the sums in {quoted(usual.upper())}.",
-    )
-    return str(usual)
-
-
 def _underlyings(reading: Reading, tickers: Column, options: Mask) -> Column:
     """An option is on what a column says, or else on its symbol's root. So is a CFD.
 
@@ -187,6 +171,17 @@ def _underlyings(reading: Reading, tickers: Column, options: Mask) -> Column:
 def _has_names(column: Column) -> bool:
     """`Underlying` may hold prices."""
     return bool((np.isnan(column.each(lenient_number))[column.codes] & filled(column)).any())
+
+
+def _by_currency(on: Column, money: Currencies, known: Mask) -> Column:
+    """A ticker that is held in two currencies has two prices. Name the foreign one ZZQ.CAD."""
+    if len(set(money.codes[known])) < 2:
+        return on
+    names = on.each(canonical_name, object)[on.codes]
+    counts = Counter(name for name, _ in {*zip(names[known], money.codes[known], strict=True)})
+    foreign = np.array([counts[name] > 1 for name in names]) & (money.codes != money.account)
+    texts = [f"{on.texts[on.codes[i]]}.{money.codes[i]}" for i in np.flatnonzero(foreign)]
+    return either(foreign, replace(on, texts=texts, codes=np.cumsum(foreign) - 1), on)
 
 
 def _numbered(on: Column, known: Mask, shares: Mask) -> tuple[Indices, list[str]]:

@@ -3,6 +3,8 @@
 import numpy as np
 
 from app.accounts.cells import numbers
+from app.accounts.currencies import Currencies
+from app.accounts.currency_codes import MAJOR_UNITS, currency_within
 from app.accounts.prices import LinePrices
 from app.arrays import Array, Mask
 from app.files.contracts.reading import Reading, cell_fault
@@ -17,15 +19,21 @@ _PRICE_ROUNDING, _VALUE_ROUNDING, _RELATIVE_ROUNDING = 0.01, 0.5, 0.002
 _COMMISSION, _COMMISSION_PER_CONTRACT = 10, 2  # the most that a gain has taken off, in currency
 # An option's last trade is near its mark within a quarter of the higher one, and a tick.
 _NEAR, _TICK = 0.25, 0.05
+_RATE_TOLERANCE = 0.05  # between a broker's exchange rate and the query's
 _MARK_STEP = 0.005  # A mark is the middle of two prices in cents.
 _MAX_STALENESS = 5  # times the mark, or a fifth of it. Multipliers are mostly ten times apart.
 
 
-def market_values(reading: Reading, quantity: Array) -> Array:
-    """Return the values, and reject the lines where one has not the quantity's sign."""
+def market_values(reading: Reading, quantity: Array, currencies: Currencies) -> Array:
+    """Return the values, and reject the lines where one has not the quantity's sign.
+
+    Under a header such as `Value in EUR`, only the lines in that currency have one.
+    """
     if not (parsed := numbers(reading, "value")):
         return np.full(quantity.size, np.nan)
     values = reading.take("value", parsed, _ANY_NUMBER, optional=True)
+    if named := currency_within(parsed.column.header.replace("$", "")):
+        values = np.where(np.isin(currencies.codes, (named, "")), values, np.nan)
     opposed, column = (quantity * values < 0) & ~reading.invalid, parsed.column
     if opposed.any() and not (values < 0).any():
         if "side" not in reading.inputs and "short" not in reading.inputs:
@@ -37,6 +45,17 @@ def market_values(reading: Reading, quantity: Array) -> Array:
         return np.copysign(values, quantity)
     why = "its sign is not that of the quantity"
     reading.reject(opposed, column.codes, lambda i: cell_fault("value", column, i, why))
+    return values
+
+
+@np.errstate(all="ignore")
+def in_own_currency(values: Array, expected: Array, currencies: Currencies) -> Array:
+    """Undo a conversion to the account's currency, or from pence to pounds, where one shows."""
+    in_hundredths = np.isin(currencies.codes, list(MAJOR_UNITS))
+    for rate in (currencies.fx, np.where(in_hundredths, 0.01, 1)):
+        converted = (rate != 1) & (abs(values / (expected * rate) - 1) < _RATE_TOLERANCE)
+        nearer = abs(values - expected * rate) < abs(values - expected)
+        values = np.where(converted & nearer, expected, values)
     return values
 
 

@@ -2,6 +2,7 @@
 
 import re
 
+from app.accounts.currency_codes import split_listing
 from app.files.markets import UNDERLYING_OF
 from app.files.notation.text import normalized
 
@@ -13,7 +14,7 @@ _NO_PART = re.compile(r"[-$^._/ ]")
 
 def is_ticker(text: str) -> bool:
     """A future starts with a slash, a bond has a CUSIP or a coupon, and a pair two currencies."""
-    name = normalized(text)
+    name = normalized(split_listing(text)[0])
     return bool(_TICKER.fullmatch(name)) and not _CUSIP.fullmatch(name) and name != "n/a"
 
 

@@ -1,11 +1,13 @@
 """The query of POST /account: that of any file, with some inputs given by underlying."""
 
 import math
+import re
 from functools import partial
 from typing import Annotated, Any, Literal, NamedTuple, get_args
 
 from pydantic import Field, PlainValidator, ValidationInfo, field_validator
 
+from app.accounts.currency_codes import currency_code
 from app.accounts.names import canonical_name
 from app.accounts.vocabulary import OWN_ROLES
 from app.files.query import FileQuery, Role, check_yield_is_allowed, read_columns
@@ -16,6 +18,7 @@ from app.schemas.value_readers import ExerciseReader, NumberReader
 
 BETA = Constraint(None, "a beta must be a number")
 _INDEX = Constraint(None, "the price of the index must be above 0", ABOVE_ZERO)
+_RATE = Constraint(None, "an exchange rate must be above 0", ABOVE_ZERO)
 _USUAL_SHOCKS = tuple(percent / 100 for percent in range(-15, 16, 3))
 _ROLES = (*(role for role in get_args(Role) if role != "delta"), *OWN_ROLES)
 
@@ -59,6 +62,22 @@ def _by_name(constraint: Constraint, kind: type[NumberReader] = NumberReader) ->
 
 def _read_shocks(axis: str, text: str) -> tuple[float, ...]:
     return tuple(map(NumberReader(CONSTRAINTS[f"scenarios.{axis}"], {}).one, text.split(",")))
+
+
+def _read_currency(text: str) -> str:
+    if not re.fullmatch("[A-Z]{3}", code := currency_code(text)):
+        raise ValueError("expected a currency's code of three letters, like EUR")
+    return code
+
+
+def _read_rates(text: str) -> tuple[tuple[str, float], ...]:
+    entries = [entry.partition(":") for entry in text.split(",")]
+    if not all(colon for _, colon, _ in entries):
+        raise ValueError("expected currencies with their rates, like EUR:1.08,GBP:1.27")
+    rates = {_read_currency(code): NumberReader(_RATE, {}).one(rate) for code, _, rate in entries}
+    if len(rates) < len(entries):
+        raise ValueError("a currency is named twice")
+    return tuple(rates.items())
 
 
 def _each(description: str, example: str) -> Any:
@@ -108,6 +127,18 @@ class AccountQuery(FileQuery):
         default_factory=tuple,
         description="Asks for `stress`: amounts that are added to every volatility, as decimals.",
         examples=["0.1,0.2"],
+    )
+    currency: Annotated[str | None, from_text(_read_currency)] = Field(
+        None,
+        description="The account's currency, which the sums of money are in. By default that of "
+        "most lines.",
+        examples=["USD"],
+    )
+    fx: Annotated[tuple[tuple[str, float], ...], from_text(_read_rates)] = Field(
+        default_factory=tuple,
+        description="What one unit of each other currency is worth in the account's. A line "
+        "without its rate doesn't count.",
+        examples=["EUR:1.08,GBP:1.27"],
     )
     price_per: Literal["unit", "contract"] = Field(
         "unit",

@@ -10,7 +10,7 @@ from app.accounts.account import Account
 from app.accounts.cells import rejecting_only
 from app.accounts.costs import costs
 from app.accounts.instruments import instruments
-from app.accounts.market_values import cross_checked, market_values, with_marks
+from app.accounts.market_values import cross_checked, in_own_currency, market_values, with_marks
 from app.accounts.prices import LinePrices, own_volatilities, prices
 from app.accounts.query import AccountQuery
 from app.accounts.statement import Statement, read_statement
@@ -65,14 +65,15 @@ def _is_position(record: JsonRecord, mapping: ColumnMapping) -> bool:
 
 @np.errstate(all="ignore")
 def _account(reading: Reading, query: AccountQuery, statement: Statement) -> Account:
-    held = instruments(reading, statement.labels)
+    held = instruments(reading, query, statement.labels)
     by_name = UnderlyingInputs(reading, query, held)
     quotes, quantity = prices(reading), sizes.quantities(reading)
     given, in_symbols = by_name.given("multiplier"), np.asarray(statement.multipliers)
     multiplier = sizes.multipliers(reading, held, given, in_symbols)
     quoted_for = np.where(query.price_per == "contract", multiplier, 1)
     quotes = LinePrices(*(each / quoted_for for each in quotes))
-    values = market_values(reading, quantity)
+    values = market_values(reading, quantity, held.currencies)
+    values = in_own_currency(values, quantity * multiplier * quotes.chosen(None), held.currencies)
     quotes, stale = with_marks(reading, values, quantity, multiplier, quotes, held.options)
     checked = cross_checked(reading, values, quantity, multiplier, quotes)
     price = (quotes if query.vol_from in ("mid", "last") else checked).chosen(query.vol_from)

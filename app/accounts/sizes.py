@@ -91,7 +91,8 @@ def multipliers(reading: Reading, held: Instruments, given: Array, in_symbols: A
     why = "It has a multiplier, as a future does, but no strike."
     reading.reject(held.shares & (stated > 0) & (stated != 1), None, lambda _: why)
     found = np.where(np.isnan(given), stated, given)
-    if reading.columns.market is UNITED_STATES and np.isnan(found[held.options]).any():
+    usual = np.isnan(found) & held.options & held.currencies.in_dollars()
+    if reading.columns.market is UNITED_STATES and usual.any():
         reading.inputs.setdefault("multiplier", {"origin": "layout", "column": None, "form": "100"})
-        found = np.where(np.isnan(found), US_MULTIPLIER, found)
+        found = np.where(usual, US_MULTIPLIER, found)
     return np.where(held.shares, 1, np.where(held.options, found, np.nan))

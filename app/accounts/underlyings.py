@@ -1,6 +1,6 @@
 """The inputs that go with an underlying: from the query by its name, or else from the file."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -147,9 +147,10 @@ class UnderlyingInputs:
         styles, market = self.given("exercise"), self._reading.columns.market
         with rejecting_only(self._reading, self._held.options & np.isnan(styles)):
             styles = np.where(np.isnan(styles), exercise(self._reading), styles)
-        funds = LISTED_ELSEWHERE if market is UNITED_STATES else set()  # such as DAX and ETH
-        by_name = [may_be_american(name) or name in funds for name in cancellable(self._numbers)]
-        usual = self._by_line(np.array(by_name, float)) == 1
+        usual = self._whose_name(may_be_american)
+        if market is UNITED_STATES:  # There, DAX and ETH are funds.
+            funds = self._whose_name(LISTED_ELSEWHERE.__contains__)
+            usual |= funds & self._held.currencies.in_dollars()
         usual &= not (market and market.all_european)
         return np.asarray(np.where(np.isnan(styles), usual, styles == AMERICAN))
 
@@ -169,6 +170,10 @@ class UnderlyingInputs:
         known = np.isfinite(found) & (underlying >= 0)
         medians = group_medians(found[known], underlying[known], len(self._numbers))
         return np.where(np.isnan(values), self._by_line(medians), values)
+
+    def _whose_name(self, test: Callable[[str], bool]) -> Mask:
+        passing = np.fromiter(map(test, cancellable(self._numbers)), float)
+        return np.asarray(self._by_line(passing) == 1)
 
     def _by_line(self, values: Array) -> Array:
         return np.append(values, np.nan)[self._held.underlying]

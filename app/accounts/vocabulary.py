@@ -34,7 +34,8 @@ _NAMES = {
     "some_cost": "averagecost avgcost costbasis cost",  # of a unit, a contract or the line
     "gain": "totalgain totalgainloss totalgainlossdollar gainloss unrealizedpl unrealizedpnl "
     "unrealizedgainloss plopen",
-    "currency": "currency currencyprimary ccy",
+    "currency": "currency currencyprimary ccy currencycode curr",
+    "fx_to_base": "fxratetobase",
     "level": "levelofdetail datadiscriminator",
     "beta": "beta",
     # Any other date, or number of days, is as likely that of the purchase.

@@ -54,7 +54,6 @@ def test_a_ticker_that_looks_like_something_else(client, name, cells):
         ("/ESH7,1,5800,,,,,", "expected a ticker"),
         ("ESH7,1,5800,290000,,,,", "quantity × multiplier × price"),
         ("EUR.USD,1000,1.1,1100,,,,", "expected a ticker"),
-        ("SAP,10,200,2000,,,EUR,", "EUR"),
         ("ZZQ1270319C00052500,1,1.69,169,,,,", "adjusted"),
         ("ZZQ,1,1.69,,CALL ZZQ CORP $52.5 EXP MARCH,,,", "symbol"),
         ("XS0000000ZZ1,1000,99,,,,,", "bond"),
@@ -122,11 +121,6 @@ def test_lots_that_repeat_the_name(client, acquired, total):
 def test_the_warning_names_every_line(client):
     lines = ["/ES,1,1,"] * 8 + ["ZZQ,1,50.2,"] + ["/ES,1,1,"] * 2
     assert "lines 3-10, 12, 13." in valued(client, holding(*lines))["warnings"][0]["message"]
-
-
-def test_a_currency_may_show_in_the_prices_alone(client):
-    file = "symbol,quantity,price\nZZQ,1,$50\nYYW,1,$20\nSAP,1,€200"
-    assert valued(client, file)["positions"]["status"] == ["ok", "ok", "invalid"]
 
 
 def test_a_later_table_without_a_known_quantity_is_missed(client):

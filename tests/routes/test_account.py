@@ -157,7 +157,8 @@ def test_csv_and_arrow_hold_the_positions(client):
     reply = valued(client, file, **query)
     assert "cash_delta" in reply["totals"]
     assert [name for name in NAMES if name in reply["positions"]] == ["vega"]
-    del reply["positions"]["cost"]
+    for only_in_json in ("cost", "currency", "fx"):
+        del reply["positions"][only_in_json]
     arrow = post(client, file, format="arrow", **query)
     assert pa.ipc.open_stream(arrow.content).read_all().to_pydict() == reply["positions"]
     assert json.loads(arrow.headers["X-Greeks-Warnings"]) == reply["warnings"]

@@ -10,7 +10,7 @@ from app.formats.result import Result
 from app.pricing.outputs import of_positions
 from app.routes.account import warnings
 from app.routes.account.positions import Solved, outputs, solve
-from app.routes.account.risk import computed, risk
+from app.routes.account.risk import ADDITIVE, computed, risk
 from app.routes.shared.columns import input_columns, overflows
 from app.routes.shared.files import LINE_STATUSES
 
@@ -18,20 +18,27 @@ from app.routes.shared.files import LINE_STATUSES
 @np.errstate(all="ignore")
 def answer(account: Account, threads: int) -> Result:
     query, solved = account.query, solve(account, threads)
+    currencies = account.held.currencies
     per_unit = outputs(account, solved, computed(query), threads)
     weights = np.where(solved.written_off, 0, account.quantity * account.multiplier)
     values = of_positions(per_unit, weights)
+    fx = np.where(solved.written_off, 1, currencies.fx)
+    values |= {name: values[name] * fx for name in ADDITIVE if name in values}
     underlyings, totals = risk(account, solved, values, threads)
     positions = _terms(account, solved) | {
         name: (per_unit | values)[name] for name in query.outputs
     }
+    # A table gains columns only on request.
+    money = {"currency": currencies.or_none(), "fx": currencies.fx}
+    in_table = positions | money if query.fx or query.currency else positions
     members = {
         "complete": not solved.missing.any(),
+        "currency": currencies.account or None,
         "shocks": np.array(query.shocks),
         **({"vol_shocks": np.array(query.vol_shocks)} if query.vol_shocks else {}),
         "totals": totals,
         "underlyings": underlyings,
-        "positions": positions | {"cost": account.cost},
+        "positions": positions | money | {"cost": account.cost},
         "read": account.read,
     }
     figures = underlyings | totals
@@ -45,7 +52,7 @@ def answer(account: Account, threads: int) -> Result:
         *warnings.about_shocks(account, solved),
         *overflows({name: figures[name] for name in may_overflow if name in figures}),
     ]
-    return Result(query.units, notices, members, inputs=positions)
+    return Result(query.units, notices, members, inputs=in_table)
 
 
 def _terms(account: Account, solved: Solved) -> dict[str, Any]:

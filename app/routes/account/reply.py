@@ -14,6 +14,7 @@ _CASH_GAMMA = "gamma·s²/100: what a rise of 1% adds to `cash_delta` through de
 _BETA_DELTA = "cash_delta·beta / index: the units of the index that would move alike."
 _WITH_BETAS = "Only with `index` and betas."
 _WITH_VOL_SHOCKS = "Only with `vol_shocks`."
+_WITH_FX = "A table has it only with `fx` or `currency`."
 _WORST = (
     "The lowest profit anywhere from the lowest shock to the highest, at every volatility shock "
     "and at none, in currency."
@@ -53,6 +54,12 @@ class _AccountPositionsBase(BaseModel):
         "What was paid or got for one unit, where the file has it, in currency. Only in JSON.",
         [2.0],
     )
+    currency: list[str | None] = reply_field(
+        f"That of its `x`, `s` and prices, if anything tells. {_WITH_FX}", ["USD"]
+    )
+    fx: list[Number] = reply_field(
+        f"What one unit of that is worth in the account's currency. {_WITH_FX}", [1.0]
+    )
     bid: list[Number] = _detail("The file's bid.", 1.65)
     ask: list[Number] = _detail("The file's ask.", 1.73)
     mid: list[Number] = _detail("The file's mark.", 1.69)
@@ -66,7 +73,8 @@ class _AccountPositionsBase(BaseModel):
 
 class _AccountUnderlyingsBase(BaseModel):
     name: list[str] = reply_field("The ticker.", ["ZZQ"])
-    s: list[float] = reply_field("Its price, in currency.", [50.2])
+    s: list[float] = reply_field("Its price, in its own currency.", [50.2])
+    currency: list[str | None] = reply_field("Its own currency, if anything tells.", ["USD"])
     cash_delta: list[Number] = reply_field(_CASH_DELTA, [-4080.0])
     cash_gamma: list[Number] = reply_field(_CASH_GAMMA, [-312.0])
     beta: list[Number] = reply_field(
@@ -129,6 +137,11 @@ class AccountReply(Head):
 
     complete: bool = reply_field(
         "False if the sums lack a position. A warning names its line.", True
+    )
+    currency: str | None = reply_field(
+        "The account's currency, if anything tells. Every sum of money is in it, and so is each "
+        "position's.",
+        "USD",
     )
     shocks: list[float] = reply_field("The relative moves of every spot, as decimals.", [0.0])
     vol_shocks: list[float] = reply_field(

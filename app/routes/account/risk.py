@@ -40,13 +40,15 @@ def risk(
     def summed(values: Array) -> Array:
         return np.bincount(group, values[rows], present.size).astype(float)
 
+    currencies = account.held.currencies.take(rows[first])
     sums = {name: summed(values) for name, values in positions.items()}
     each = {
         "name": np.array(account.held.names, object)[present],
         "s": s,
+        "currency": currencies.or_none(),
         **{name: sums[name] for name in query.outputs if name in sums},
-        "cash_delta": sums["delta"] * s,
-        "cash_gamma": sums["gamma"] * s * s / 100,
+        "cash_delta": sums["delta"] * s * currencies.fx,
+        "cash_gamma": sums["gamma"] * s * s / 100 * currencies.fx,
     }
     if (query.index or query.shock_by == "beta") and np.isfinite(beta).any():
         each["beta"] = beta
@@ -54,7 +56,8 @@ def risk(
             each["beta_delta"] = each["cash_delta"] * beta / query.index
     totals = {name: each[name].sum() for name in (*ADDITIVE, *_IN_CASH) if name in each}
 
-    weights, is_option = account.quantity * account.multiplier, account.held.options[rows]
+    weights = account.quantity * account.multiplier * account.held.currencies.fx
+    is_option = account.held.options[rows]
     in_order = rows[is_option][np.argsort(group[is_option], kind="stable")]
     options, counts = solved.options.take(in_order), np.bincount(group[is_option], None, s.size)
     book = Book(

@@ -13,13 +13,13 @@ const GREEKS = ["delta", "gamma", "theta", "vega"];
 const move = (shock) => `${signed(100 * shock)}%`;
 const placesOf = ({ name }) => [...name.keys()];
 
-export function drawTotals(holder, { totals, units }) {
+export function drawTotals(holder, { totals, units, currency }) {
   const per = (name) => OUTPUTS[name].unitIn(units).replace("currency per", "Per");
   const weighted = totals.beta_delta != null && `${money(totals.beta_delta)} units of the index`;
   const points = totals.worst_vol_shock ? `, volatility ${signed(100 * totals.worst_vol_shock)}` : "";
   const worstAt = `At a move of ${move(Number(totals.worst_shock.toFixed(4)))}${points}`;
   holder.replaceChildren(
-    tile("p", "Value", money(totals.p), "Without cash"),
+    tile("p", "Value", money(totals.p), currency ? `In ${currency}, without cash` : "Without cash"),
     tile("cash_delta", "Cash delta", money(totals.cash_delta), weighted || "Delta × spot"),
     tile("cash_gamma", "Cash gamma", money(totals.cash_gamma), "For a rise of 1%"),
     tile("theta", "Theta", money(totals.theta), per("theta")),

@@ -40,6 +40,8 @@ const ADAPTED = {
   vol_shocks: { label: "Volatility shocks", ...IN_HUNDREDTHS, unit: "%", hint: "Points, like 10, 20" },
   index: { label: "Index level", ...amount(), hint: "Of the index that the betas refer to" },
   beta: byName("Beta", amount(), "One for all, or like 1, ZZQ: 1.3"),
+  fx: { label: "Exchange rates", hint: "What one unit is worth, like EUR:1.08,GBP:1.27" },
+  currency: { label: "Currency of the sums", hint: "Like USD. By default that of most lines" },
   price_per: menu("Options are priced", { unit: "Per unit", contract: "Per contract" }),
 };
 
