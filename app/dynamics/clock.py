@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
@@ -36,7 +36,7 @@ class VolatilityClock:
     def __call__(self, years: Real) -> Array:
         if self.as_of is None or self.exchange.mic is None:
             return np.asarray(years, float)
-        return self._since_as_of(self.start + years) - self._since_as_of(self.start)
+        return self._since_as_of(self.start + years) - self._at_start
 
     def started(self, years: float) -> Self:
         """Return the clock that reads 0 at so many of this one's years."""
@@ -59,13 +59,16 @@ class VolatilityClock:
         now = self.as_of.astimezone(self.exchange.close.tzinfo)
         return self.years_to(datetime.combine(self.exchange.next_session(now.date()), now.timetz()))
 
+    @cached_property
+    def _at_start(self) -> Array:
+        return self._since_as_of(self.start)
+
     def _since_as_of(self, years: Real) -> Array:
-        within = np.clip(years, -_CALENDAR_YEARS, _CALENDAR_YEARS)
-        back, ahead = (math.ceil(np.nanmax(side * within, initial=0)) for side in (-1, 1))
-        days, elapsed, is_open = _timetable(self.as_of, self.exchange, back, ahead)
+        within = np.fmax(np.fmin(years, _CALENDAR_YEARS), -_CALENDAR_YEARS)
+        back, ahead = math.ceil(-within.min(initial=0)), math.ceil(within.max(initial=0))
         weight = max(self.closed_weight, _LEAST_WEIGHT)
-        counted = (weight * elapsed + (1 - weight) * is_open) / (_DAY * self.days_per_year)
-        read = np.interp(within * self.days_per_year, days, counted)
+        days, counted = _timetable(self.as_of, self.exchange, weight, back, ahead)
+        read = np.interp(within * self.days_per_year, days, counted) / self.days_per_year
         return np.asarray(read * np.maximum(np.abs(years) / _CALENDAR_YEARS, 1))
 
 
@@ -77,11 +80,11 @@ def _timestamp(moment: date | datetime, exchange: Exchange) -> float:
 
 @lru_cache(maxsize=16)
 def _timetable(
-    as_of: date | datetime, exchange: Exchange, back: int, ahead: int
-) -> tuple[Array, Array, Array]:
+    as_of: date | datetime, exchange: Exchange, closed_weight: float, back: int, ahead: int
+) -> tuple[Array, Array]:
     """Return the moments at which the pace changes, over so many years before and after `as_of`.
 
-    Each is given from `as_of`: in days, in seconds, and in seconds of trading.
+    Each is given from `as_of`: in calendar days, and in days as the clock counts them.
     """
     years = range(as_of.year - back - 1, as_of.year + ahead + 2)  # A zone may shift the new year.
     hours, closes = map(np.concatenate, zip(*(_year(exchange, y) for y in years), strict=True))
@@ -92,7 +95,8 @@ def _timetable(
     days = (moments - now) / _DAY
     if not isinstance(as_of, datetime):
         days = np.interp(moments, closes, np.arange(len(closes)) - np.searchsorted(closes, now))
-    return days, moments - now, is_open - is_open[np.searchsorted(moments, now)]
+    counted = closed_weight * (moments - now) + (1 - closed_weight) * is_open
+    return days, (counted - counted[np.searchsorted(moments, now)]) / _DAY
 
 
 @lru_cache(maxsize=256)

@@ -26,6 +26,8 @@ _LINEAR, _BOUNDS = (0.5, 2.0), (0.25, 4.0)
 # mark where a spline swings down, and of the option's own where total variance falls with time.
 _LEAST_SHARE = 0.05
 
+Span = tuple[Array, Array]  # from u to T
+
 
 @dataclass(frozen=True)
 class StickyStrike(VolatilityRule):
@@ -45,7 +47,8 @@ class ByTheClock(VolatilityRule):
     clock: VolatilityClock
 
     def later(self, today: Contracts, s: Real, elapsed: Real) -> Contracts:
-        sigma = today.sigma * np.sqrt(_rate_left(self.clock, elapsed, today.t))
+        span = _span(elapsed, today.t)
+        sigma = today.sigma * np.sqrt(_rate_left(span, *map(self.clock, span)))
         return super().later(today, s, elapsed)._replace(sigma=sigma)
 
 
@@ -78,7 +81,8 @@ class MovingSurface(VolatilityRule):
             assert self.surface.q is not None
             return np.asarray(years * rate_at(years, self.surface.t, self.surface.q))
 
-        return _mean_rate(accrued, self.age + elapsed, self.age + t)
+        start, end = _span(self.age + elapsed, self.age + t)
+        return np.asarray((accrued(end) - accrued(start)) / (end - start))
 
     @property
     def variance_falls(self) -> bool:
@@ -87,13 +91,14 @@ class MovingSurface(VolatilityRule):
 
     @np.errstate(all="ignore")
     def _smile(self, then: Contracts, t_today: Real, elapsed: Real) -> Smile:
-        u, expiry = self.age + elapsed, np.maximum(self.age + t_today, _INSTANT)
-        v = self._surface_smile(expiry)
+        _, expiry = span = _span(self.age + elapsed, self.age + t_today)
+        by_clock = self.clock(span[0]), self.clock(expiry)
+        v = self._surface_smile(expiry, by_clock[1])
         width = _SKEW_WIDTH * v(0.0) * np.sqrt(expiry)
         skew = (v(width) - v(-width)) / (2 * width)
         forward = log_forward(then, self.dividends._replace(elapsed=elapsed))
         shift = self.ssr * skew * (forward - self._log_forward(expiry))
-        left = np.sqrt(self._variance_rate_left(u, expiry))
+        left = np.sqrt(self._variance_rate_left(span, by_clock))
 
         @np.errstate(all="ignore")
         def smile(x: Real) -> Array:
@@ -102,24 +107,23 @@ class MovingSurface(VolatilityRule):
 
         return smile
 
-    def _variance_rate_left(self, u: Real, expiry: Real) -> Array:
+    def _variance_rate_left(self, span: Span, by_clock: Span) -> Array:
         """Futures of different months are unrelated, so they have no forward variance."""
+        evenly = _rate_left(span, *by_clock)
         if self.on_futures:
-            return _rate_left(self.clock, u, expiry)
+            return evenly
+        variances = (
+            _through_zero(at, self._listed_clock, self._listed_variances) for at in by_clock
+        )
+        return np.asarray(np.maximum(_rate_left(span, *variances), _LEAST_SHARE**2 * evenly))
 
-        def at_the_forward(years: Real) -> Array:
-            return _through_zero(self.clock(years), self._listed_clock, self._listed_variances)
-
-        least = _LEAST_SHARE**2 * _rate_left(self.clock, u, expiry)
-        return np.asarray(np.maximum(_rate_left(at_the_forward, u, expiry), least))
-
-    def _surface_smile(self, expiry: Real) -> Callable[[Real], Array]:
+    def _surface_smile(self, expiry: Array, by_clock: Array) -> Callable[[Real], Array]:
         """Return v(k). A surface is linear in t, so it is read at the t that the clock means."""
-        t = _through_zero(self.clock(expiry), self._listed_clock, self.surface.t)
+        t = _through_zero(by_clock, self._listed_clock, self.surface.t)
         log_base, scale = self._log_forward(t), np.sqrt(t / expiry)
 
         def v(k: Real) -> Array:
-            x = np.exp(np.clip(log_base + k, -LARGEST_LOG, LARGEST_LOG))
+            x = np.exp((log_base + k).clip(-LARGEST_LOG, LARGEST_LOG))
             return np.asarray(self._read(x, t) * scale)
 
         return v
@@ -144,20 +148,21 @@ class MovingSurface(VolatilityRule):
         return self._read(self.surface.forward, self.surface.t) ** 2 * self.surface.t
 
 
-def _mean_rate(accrued: Callable[[Real], Array], start: Real, end: Real) -> Array:
-    start = np.minimum(start, end - _INSTANT * np.maximum(end, 1))
-    return np.asarray((accrued(end) - accrued(start)) / (end - start))
-
-
-def _rate_left(accrued: Callable[[Real], Array], elapsed: Real, expiry: Real) -> Array:
-    """Return the mean rate of variance over what is left of a life, beside that over all of it."""
+def _span(elapsed: Real, expiry: Real) -> Span:
+    """Return what is left of a life, which is at least its last instant."""
     expiry = np.maximum(expiry, _INSTANT)
-    return np.asarray(_mean_rate(accrued, elapsed, expiry) / _mean_rate(accrued, 0.0, expiry))
+    return np.minimum(elapsed, expiry - _INSTANT * np.maximum(expiry, 1)), expiry
+
+
+def _rate_left(span: Span, used: Array, whole: Array) -> Array:
+    """Return the mean rate of variance over what is left of a life, beside that over all of it."""
+    start, expiry = span
+    return np.asarray((whole - used) / whole * (expiry / (expiry - start)))
 
 
 def _through_zero(x: Real, xs: Array, ys: Array) -> Array:
     """Interpolate linearly, and beyond the ends in proportion to x."""
-    within = np.clip(x, xs[0], xs[-1])
+    within = np.minimum(np.maximum(x, xs[0]), xs[-1])
     return np.asarray(np.interp(within, xs, ys) * (x / within))
 
 

@@ -82,7 +82,7 @@ def nearest_multiples(
         for times in (below, below + 1)
     )
     under, over = (abs(_sizes(options, delta, x, threads) - sizes) for x in (lower, upper))
-    return np.where((over < under) | np.isnan(under), upper, lower)
+    return np.asarray(np.where((over < under) | np.isnan(under), upper, lower))
 
 
 def _has_formula(options: OptionSet, delta: str) -> bool:
@@ -175,9 +175,10 @@ def _search(options: OptionSet, delta: str, sizes: Array, threads: int) -> Strik
     x = np.full(len(sizes), np.nan)
     if (rows := np.flatnonzero(falls.any(axis=1))).size:
         last = falls.shape[1] - 1 - falls[rows, ::-1].argmax(axis=1)
-        tolerance = {"fatol": _ENGINE_TOLERANCE if options.numerical else _TOLERANCE}
+        tolerance = _ENGINE_TOLERANCE if options.numerical else _TOLERANCE
         bracket = ladder[rows, last], ladder[rows, last + 1]
-        x[rows] = strike(find_root(excess, bracket, args=(rows,), tolerances=tolerance).x, rows)
+        root = find_root(excess, bracket, args=(rows,), tolerances={"fatol": tolerance})
+        x[rows] = strike(root.x, rows)
     return Strikes(x, np.fmax(np.fmin.reduce(on_ladder, 1), 0), np.fmax.reduce(on_ladder, 1))
 
 
