@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from app.pricing.delta_curves import Strikes
 from app.pricing.option_set import OptionSet
-from app.pricing.strikes import Strikes, nearest_multiples, strikes_for, strikes_seconds
+from app.pricing.strikes import nearest_multiples, strikes_for, strikes_seconds
 from app.problems import MAX_FAULTS, Fault, ProblemError
 from app.routes.shared.cost import check_range
 from app.routes.shared.volatility import read
