@@ -1,16 +1,21 @@
 """What is known of each broker's files that the files don't say, and their ways to name options."""
 
 import re
-from calendar import FRIDAY
 from collections.abc import Iterable, Iterator
-from datetime import date, timedelta
+from itertools import dropwhile
+from typing import NamedTuple
 
-from app.accounts.lines import Line
+from app.accounts.futures import contract_named, nth_friday
+from app.accounts.lines import Line, Places
+from app.cancellation import checkpoint
 from app.files.markets import UNDERLYING_OF, UNITED_STATES
 from app.files.notation.dates import parse_date
 from app.files.notation.numbers import is_none, lenient_number
 from app.files.notation.symbols import parse_symbol
+from app.files.notation.text import key, normalized
+from app.files.rows.sheet import MAX_COLUMNS, Row
 from app.files.sources import Source
+from app.memory import charged
 
 # It gives a price the sign of the cash that would flow.
 TASTYTRADE = Source(
@@ -35,7 +40,13 @@ _IN_A_GROUP = re.compile(
     r"(?P<week>[1-5])? (?P<year>\d\d) +(?P<settled>\[[ap]m\] +)?(?P<rest>[\d.]+ (call|put))",
     re.IGNORECASE,
 )
-_HEADING = re.compile(r"[/$]?[A-Z][A-Z\d]{0,5}([./:][A-Za-z]{1,4})?")
+# On a future: /ESH27:XCME 1/50 19 FEB 27 (Wk3) /EW3G27:XCME 5600 PUT, or a part of that.
+FUTURES_OPTION = re.compile(
+    r"((?P<future>/\S+) )?1/(?P<multiplier>\d[\d.,]*) (?P<expiry>(?P<day>\d\d? )?[a-z]{3} \d\d)"
+    r"( \([^()]*\)| \[\w+\])*( /\S+)?( (?P<strike>[\d.]+) (?P<calput>call|put))?"
+)
+_A_FUTURE = re.compile(r".*\(prev\. (?P<future>/\w+)\)")  # E-mini S&P 500, Mar-27 (prev. /ESH7)
+_HEADING = re.compile(r"(/\d|[/$]?)[A-Z][A-Z\d]{0,5}([./:][A-Za-z]{1,4})?")
 _SPREAD = re.compile(
     r"single|vertical|back ?ratio|calendar|diagonal|straddle|strangle|covered( stock)?|collar|combo"
     r"|(~ ?)?(butterfly|(iron )?condor)|dbl diag|vert roll|custom",
@@ -61,6 +72,10 @@ def ungrouped(lines: Iterable[Line], column: int, quantity: int) -> Iterator[Lin
     """
     root, heading = "", None
     for line in lines:
+        if line.future or line.redundant:  # of a group of futures
+            yield from filter(None, (heading, line))
+            root, heading = "", None
+            continue
         text = " ".join(line.cells[column][:200].split())
         held = heading is not None and not is_none(heading.cells[quantity])
         covered = False  # Whether this line shows the heading to be a sum.
@@ -84,6 +99,46 @@ def ungrouped(lines: Iterable[Line], column: int, quantity: int) -> Iterator[Lin
         yield heading
 
 
+def with_futures_ungrouped(lines: Iterable[Line], column: int, places: Places) -> Iterator[Line]:
+    """Give the lines of thinkorswim's groups of futures their contracts.
+
+    A group is a product with its sums, then its futures, also those that are not held, and options.
+    """
+    group: list[Line] = []
+    for line in lines:
+        text = " ".join(line.cells[column][:200].lower().split())
+        within = (_A_FUTURE, FUTURES_OPTION, _SPREAD)
+        if group and any(pattern.fullmatch(text) for pattern in within):
+            group.append(line)
+            continue
+        yield from _futures_group(group, column, places) if group else ()
+        group = [line] if text.startswith("/") and _HEADING.fullmatch(text.upper()) else []
+        if not group:
+            yield line
+    yield from _futures_group(group, column, places) if group else ()
+
+
+def _futures_group(group: list[Line], column: int, places: Places) -> Iterator[Line]:
+    """An option is on the first of the group's futures that lasts as long as it does."""
+
+    def days(line: Line) -> float:
+        return lenient_number(places.text(line.cells, "days_left"))
+
+    heading, *lines = group
+    product = heading.cells[column].strip()
+    listed = (_A_FUTURE.fullmatch(line.cells[column][:200].strip()) for line in lines)
+    futures = [contract_named(each["future"]) if each else "" for each in listed]
+    lasting = {future: days(line) for future, line in zip(futures, lines, strict=True) if future}
+    is_sum = bool(lasting or (lines and not places.text(heading.cells, "quantity")))
+    yield heading._replace(redundant=is_sum)
+    for line, own in zip(lines, futures, strict=True):
+        checkpoint()
+        later = [each for each in lasting if lasting[each] >= days(line)]
+        future = own or min(later, key=lasting.__getitem__, default=contract_named(product))
+        is_spread = bool(_SPREAD.fullmatch(line.cells[column].strip()))
+        yield line._replace(future=future or product, redundant=is_spread)
+
+
 def _is_company(text: str, quantity: str, in_heading: str) -> bool:
     if _HEADING.fullmatch(text) or _AN_OPTION.fullmatch(text) or parse_symbol(text):
         return False
@@ -103,9 +158,29 @@ def _symbol(root: str, option: re.Match[str]) -> str:
     if not day:
         return option[0]
     if not option["day"]:
-        day = _friday(day, int(option["week"] or 3))
+        day = nth_friday(day, int(option["week"] or 3))
     return f"{root} {day:%m/%d/%Y} {option['rest']}"
 
 
-def _friday(first: date, nth: int) -> date:
-    return first + timedelta((FRIDAY - first.weekday()) % 7, weeks=nth - 1)
+class ContractDetails(NamedTuple):
+    underlying: str
+    expiry: str
+    strike: str
+    calput: str
+
+
+def contract_details(rows: Iterable[Row]) -> dict[str, ContractDetails]:
+    """Read the table in which an Activity Statement has its options' futures, by their names."""
+    found, header = {}, list[str]()
+    for row in rows:
+        cells = list(dropwhile(is_none, row.cells[:MAX_COLUMNS]))
+        if len(cells) < 3 or key(cells[0]) != "financialinstrumentinformation":
+            continue
+        if key(cells[1]) == "header":
+            header = list(map(key, cells))
+            continue
+        own = dict(zip(header, map(normalized, cells), strict=False))
+        parts = (own.get(name, "") for name in ("underlying", "expiry", "strike", "type"))
+        details = ContractDetails(*map(charged, parts))
+        found |= {charged(own[name]): details for name in ("symbol", "description") if name in own}
+    return found

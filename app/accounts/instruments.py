@@ -1,4 +1,4 @@
-"""Tells shares from options and from all else, and names what each line is on."""
+"""Tells shares, futures and options from each other and from all else, and names what each line is on."""
 
 import re
 from collections import Counter
@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 
 from app.accounts.cells import either, filled, merged, rejecting_only
 from app.accounts.currencies import Currencies, currencies
+from app.accounts.futures_lines import FUTURES_KIND
+from app.accounts.lines import Line
 from app.accounts.names import canonical_name, display_name, is_isin, is_ticker
 from app.accounts.query import AccountQuery
 from app.arrays import Indices, Mask
@@ -24,7 +26,7 @@ from app.files.notation.text import normalized, words
 from app.files.values.columns import Column, cancellable
 
 _OTHER_KIND = re.compile(
-    r"\b(futures?|fut|fop|fsfop|bonds?|fixed income|bills?|cds?|war|warrants?|rights?|forex"
+    r"\b(bonds?|fixed income|bills?|cds?|war|warrants?|rights?|forex"
     r"|fx|crypto\w*|cmdty|commodity|commodities|structured)\b(?! (funds?|etfs?)\b)"
 )
 _OPTION_KIND = re.compile(r"\b(opt|options?)\b")
@@ -42,14 +44,21 @@ _OUT_OF_LINE = "Its description is a number, so its cells seem to be out of line
 
 @dataclass(frozen=True)
 class Instruments:
-    """By line. One that is neither shares nor an option has been rejected."""
+    """By line. One that is none of the three has been rejected."""
 
     shares: Mask
+    futures: Mask
     options: Mask
+    on_futures: Mask  # the futures, and their options
     symbols: NDArray[np.object_]  # as the file has them
     underlying: Indices  # among the names, or -1
     names: list[str]  # in order of first appearance
     currencies: Currencies
+
+    @property
+    def outright(self) -> Mask:
+        """Tell which lines hold the underlying itself."""
+        return self.shares | self.futures
 
     def take(self, rows: Indices) -> Self:
         by_line = {
@@ -58,7 +67,7 @@ class Instruments:
         return replace(self, **by_line, currencies=self.currencies.take(rows))  # type: ignore[arg-type]
 
 
-def instruments(reading: Reading, query: AccountQuery, labels: dict[int, str]) -> Instruments:
+def instruments(reading: Reading, query: AccountQuery, respelled: dict[int, Line]) -> Instruments:
     columns = reading.columns
     described = [each.indices for each in columns.optional("description")]
     named = [*columns.of("symbol"), *columns.of("underlying")]
@@ -66,32 +75,44 @@ def instruments(reading: Reading, query: AccountQuery, labels: dict[int, str]) -
     tickers = merged([each for each in named if each.indices not in described] or named)
     reading.use("symbol", label, None)
 
-    _reject_other_kinds(reading)
+    on_futures, contracts = _by_line(respelled, "future", label)
+    faulty, faults = _by_line(respelled, "fault", label)
+    reading.reject(faulty, faults.codes, lambda i: faults.texts[i])
+    _reject_other_kinds(reading, on_futures)
     options = _options(reading, label)
     for column in columns.optional("description"):
         reading.reject(_marked(column, is_number), None, lambda _: _OUT_OF_LINE)
-    on = _underlyings(reading, tickers, options)
+    on = either(on_futures, contracts, _underlyings(reading, tickers, options))
     reading.reject(
-        ~_marked(on, lambda text: is_ticker(text) or is_isin(text)),
+        ~_marked(on, lambda text: is_ticker(text) or is_isin(text)) & ~on_futures,
         label.codes,
         lambda i: cell_fault("symbol", label, i, "expected a ticker, or an option on one"),
     )
     _reject_bonds(reading, on)
     money = currencies(reading, query, on)
     on = _by_currency(on, money, ~reading.invalid)
-    known, symbols = ~reading.invalid, label.each(lambda text: text or None, object)[label.codes]
-    symbols[list(labels)] = list(labels.values())
+    known, shown = ~reading.invalid, either(*_by_line(respelled, "label", label), label)
     found = Instruments(
-        known & ~options,
+        known & ~options & ~on_futures,
+        known & ~options & on_futures,
         known & options,
-        symbols,
+        known & on_futures,
+        shown.each(lambda text: text or None, object)[shown.codes],
         *_numbered(on, known, shares=~options),
         money,
     )
     columns.market = _market(columns.market, found)
-    with rejecting_only(reading, options):
+    with rejecting_only(reading, options & ~on_futures):
         exclude(reading)
     return found
+
+
+def _by_line(respelled: dict[int, Line], member: str, like: Column) -> tuple[Mask, Column]:
+    """Return which lines have a member of `Line`, and a column of it."""
+    texts = {i: text for i, line in respelled.items() if (text := getattr(line, member))}
+    codes = np.zeros(like.codes.size, np.intp)
+    codes[list(texts)] = np.arange(1, len(texts) + 1)
+    return codes > 0, replace(like, texts=["", *texts.values()], codes=codes)
 
 
 def _market(known: Market | None, held: Instruments) -> Market | None:
@@ -144,11 +165,15 @@ def _reject_bonds(reading: Reading, names: Column) -> None:
         )
 
 
-def _reject_other_kinds(reading: Reading) -> None:
-    why = "only shares, and options on them or on an index, are priced"
+def _reject_other_kinds(reading: Reading, on_futures: Mask) -> None:
+    """A future may be on bonds or commodities. One without a name that can be read is rejected."""
+    why = "only shares, futures, and options on them or on an index, are priced"
     for column in reading.columns.optional("kind"):
         others = _marked(column, lambda text: _OTHER_KIND.search(words(text)))
-        reading.reject(others, column.codes, partial(cell_fault, column.header, column, why=why))
+        others |= _marked(column, lambda text: FUTURES_KIND.search(words(text)))
+        reading.reject(
+            others & ~on_futures, column.codes, partial(cell_fault, column.header, column, why=why)
+        )
 
 
 def _underlyings(reading: Reading, tickers: Column, options: Mask) -> Column:

@@ -37,6 +37,8 @@ class Line(NamedTuple):
     surplus: int  # cells beyond those of its own header; negative if it has too few
     multiplier: float | None = None  # if its symbol had one
     label: str = ""  # what the file calls it, if its symbol was respelled
+    future: str = ""  # the one that it holds, or is an option on
+    fault: str = ""  # that only its spelling shows
     redundant: bool = False  # as a sum of other lines is, or a lot of one
 
     def having(self, column: int, text: str) -> Self:

@@ -5,10 +5,11 @@ import numpy as np
 from app.accounts.cells import numbers
 from app.accounts.currencies import Currencies
 from app.accounts.currency_codes import MAJOR_UNITS, currency_within
+from app.accounts.instruments import Instruments
 from app.accounts.prices import LinePrices
 from app.arrays import Array, Mask
 from app.files.contracts.reading import Reading, cell_fault
-from app.files.notation.text import quoted
+from app.files.notation.text import key, quoted
 from app.files.suggestions import Advice, advising
 from app.problems import Notice
 from app.schemas.constraints import Constraint
@@ -20,20 +21,26 @@ _COMMISSION, _COMMISSION_PER_CONTRACT = 10, 2  # the most that a gain has taken 
 # An option's last trade is near its mark within a quarter of the higher one, and a tick.
 _NEAR, _TICK = 0.25, 0.05
 _RATE_TOLERANCE = 0.05  # between a broker's exchange rate and the query's
+_EXACT = 5e-5  # of a future's value, which may be rounded to whole units
 _MARK_STEP = 0.005  # A mark is the middle of two prices in cents.
 _MAX_STALENESS = 5  # times the mark, or a fifth of it. Multipliers are mostly ten times apart.
 
 
-def market_values(reading: Reading, quantity: Array, currencies: Currencies) -> Array:
+def market_values(reading: Reading, held: Instruments, quantity: Array, price: Array) -> Array:
     """Return the values, and reject the lines where one has not the quantity's sign.
 
-    Under a header such as `Value in EUR`, only the lines in that currency have one.
+    Under a header such as `Value in EUR`, only the lines in that currency have one. A future has
+    one only if it is the whole contract's, since many brokers give its profit of the day.
     """
     if not (parsed := numbers(reading, "value")):
         return np.full(quantity.size, np.nan)
     values = reading.take("value", parsed, _ANY_NUMBER, optional=True)
     if named := currency_within(parsed.column.header.replace("$", "")):
-        values = np.where(np.isin(currencies.codes, (named, "")), values, np.nan)
+        values = np.where(np.isin(held.currencies.codes, (named, "")), values, np.nan)
+    ratio = abs(values / (quantity * price))
+    is_whole = np.isclose(ratio, _round_multiplier(ratio), rtol=_EXACT, atol=0) & (ratio > 0)
+    is_whole &= "netliq" not in key(parsed.column.header)
+    values = np.where(held.futures & ~is_whole, np.nan, values)
     opposed, column = (quantity * values < 0) & ~reading.invalid, parsed.column
     if opposed.any() and not (values < 0).any():
         if "side" not in reading.inputs and "short" not in reading.inputs:
@@ -57,6 +64,20 @@ def in_own_currency(values: Array, expected: Array, currencies: Currencies) -> A
         nearer = abs(values - expected * rate) < abs(values - expected)
         values = np.where(converted & nearer, expected, values)
     return values
+
+
+@np.errstate(all="ignore")
+def implied_multipliers(values: Array, quantity: Array, price: Array) -> Array:
+    """Return the multiplier that gives each value, if that is a round number beyond doubt."""
+    ratio = abs(values / (quantity * price))
+    rounded = _round_multiplier(ratio)
+    return np.where(np.isclose(ratio, rounded, rtol=_RELATIVE_ROUNDING, atol=0), rounded, np.nan)
+
+
+def _round_multiplier(ratio: Array) -> Array:
+    """Round to two digits and a half, as 125,000 has."""
+    step = 0.5 * 10 ** (np.floor(np.log10(ratio)) - 1)
+    return np.asarray(np.round(ratio / step) * step)
 
 
 def _misfits(values: Array, units: Array, low: Array, high: Array) -> Mask:

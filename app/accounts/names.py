@@ -3,6 +3,7 @@
 import re
 
 from app.accounts.currency_codes import split_listing
+from app.accounts.futures import contract_named
 from app.files.markets import UNDERLYING_OF
 from app.files.notation.text import normalized
 
@@ -23,10 +24,15 @@ def is_isin(text: str) -> bool:
 
 
 def canonical_name(name: str) -> str:
-    """Return what BRK.B, BRK/B and BRKB have in common. For $SPX.X and SPXW it is spx."""
+    """Return what BRK.B, BRK/B and BRKB have in common. For $SPX.X and SPXW it is spx.
+
+    A future is the same with its slash and without. But /CL is crude oil, and CL a stock.
+    """
     text = normalized(name)
     bare = _NO_PART.sub("", text.removesuffix(".x") if text.startswith("$") else text)
-    return UNDERLYING_OF.get(bare, bare)
+    if bare in UNDERLYING_OF and not text.startswith("/"):
+        return UNDERLYING_OF[bare]
+    return contract_named(text)[1:].lower() or "/" * text.startswith("/") + bare
 
 
 def display_name(name: str) -> str:

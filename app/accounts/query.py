@@ -11,6 +11,7 @@ from app.accounts.currency_codes import currency_code
 from app.accounts.names import canonical_name
 from app.accounts.vocabulary import OWN_ROLES
 from app.files.query import FileQuery, Role, check_yield_is_allowed, read_columns
+from app.files.suggestions import as_query
 from app.schemas.constraints import ABOVE_ZERO, CONSTRAINTS, Constraint, constraint_on, reworded
 from app.schemas.inputs import IMPLIED
 from app.schemas.options import from_text
@@ -37,6 +38,12 @@ class ByName(NamedTuple):
         """Write it as a query has it: `0,ZZQ:0.012`."""
         others = [] if math.isnan(self.others) else [f"{self.others:.15g}"]
         return ",".join([*others, *(f"{name}:{value:.15g}" for name, value in self.named)])
+
+    def to_fill_in(self, parameter: str, names: list[str], what: str) -> str:
+        """Write it as a parameter that has a blank for some more names."""
+        blanks = (f"{name}:{what.upper()}" for name in names)
+        form = as_query({parameter: ",".join(filter(None, [self.as_text(), *blanks]))})
+        return f"{form} with each {what.upper()} filled in"
 
 
 def _read_by_name(cells: NumberReader, text: str) -> ByName:
@@ -89,20 +96,20 @@ class AccountQuery(FileQuery):
     """Every parameter is optional, and overrides the file."""
 
     s: Annotated[ByName, _by_name(CONSTRAINTS["s"])] = _each(
-        "The price of the underlying. Without it, a column or the line of its shares has it.",
+        "The price of the underlying. Without it, a column or its own line has it.",
         "ZZQ:50.2,YYW:210",
     )
     q: Annotated[ByName, from_text(str)] = _each(
         "The continuous yield per year, as a decimal.", "0,ZZQ:0.012"
     )
     exercise: Annotated[ByName, _by_name(CONSTRAINTS["exercise"], ExerciseReader)] = _each(
-        "`american` or `european`. Without it a column decides. Else options on an index are "
-        "European, and the others American.",
+        "`american` or `european`. Without it a column decides. Else options on an index or a "
+        "future are European, and the others American.",
         "ZZQ:european",
     )
     multiplier: Annotated[ByName, _by_name(CONSTRAINTS["multiplier"])] = _each(
-        "Units of the underlying per option. Without it the file decides, and else it is 100 in "
-        "the United States.",
+        "Units of the underlying per option or future. Without it the file decides, and else it is "
+        "100 for US options on shares or an index. `/ES` names all of a future's months.",
         "ZZQ:10",
     )
     beta: Annotated[ByName, _by_name(BETA)] = _each(

@@ -10,12 +10,19 @@ from app.accounts.account import Account
 from app.accounts.cells import rejecting_only
 from app.accounts.costs import costs
 from app.accounts.instruments import instruments
-from app.accounts.market_values import cross_checked, in_own_currency, market_values, with_marks
+from app.accounts.market_values import (
+    cross_checked,
+    implied_multipliers,
+    in_own_currency,
+    market_values,
+    with_marks,
+)
 from app.accounts.prices import LinePrices, own_volatilities, prices
 from app.accounts.query import AccountQuery
 from app.accounts.statement import Statement, read_statement
 from app.accounts.terms import terms
 from app.accounts.underlyings import UnderlyingInputs
+from app.accounts.vix import with_vix_on_futures
 from app.accounts.vocabulary import meanings, names_positions
 from app.arrays import Array, Mask
 from app.body import Body
@@ -65,14 +72,14 @@ def _is_position(record: JsonRecord, mapping: ColumnMapping) -> bool:
 
 @np.errstate(all="ignore")
 def _account(reading: Reading, query: AccountQuery, statement: Statement) -> Account:
-    held = instruments(reading, query, statement.labels)
+    held = instruments(reading, query, statement.respelled)
     by_name = UnderlyingInputs(reading, query, held)
     quotes, quantity = prices(reading), sizes.quantities(reading)
     given, in_symbols = by_name.given("multiplier"), np.asarray(statement.multipliers)
-    multiplier = sizes.multipliers(reading, held, given, in_symbols)
-    quoted_for = np.where(query.price_per == "contract", multiplier, 1)
+    multiplier = by_name.shared_by_futures(sizes.multipliers(reading, held, given, in_symbols))
+    quoted_for = np.where((query.price_per == "contract") & ~held.futures, multiplier, 1)
     quotes = LinePrices(*(each / quoted_for for each in quotes))
-    values = market_values(reading, quantity, held.currencies)
+    values = market_values(reading, held, quantity, quotes.chosen(None))
     values = in_own_currency(values, quantity * multiplier * quotes.chosen(None), held.currencies)
     quotes, stale = with_marks(reading, values, quantity, multiplier, quotes, held.options)
     checked = cross_checked(reading, values, quantity, multiplier, quotes)
@@ -89,15 +96,21 @@ def _account(reading: Reading, query: AccountQuery, statement: Statement) -> Acc
     options = held.options & kept
     sign, x, t, r, expiry, times, cash_dividends = terms(reading, options)
     live = options & ~(t < 0)
-    by_name.require("multiplier", multiplier, live, "multiplier")
+    implied = implied_multipliers(values, quantity, price)
+    by_name.require("multiplier", multiplier, live | (held.futures & kept), "multiplier", implied)
+    american = by_name.american() & options
     sigma = own_volatilities(reading, options)
     _require_quotes(reading, live & (t != 0), sigma)
-    s = by_name.spots(price, live | (held.shares & kept))
-    q = r if query.model == "black76" else by_name.yields(live)
-    american, beta = by_name.american() & options, by_name.betas()
-    if query.dividends and np.unique(held.underlying[live & ~reading.invalid]).size > 1:
+    listed, held = held, with_vix_on_futures(reading, query, held, expiry)
+    by_name.hold(held)
+    s = by_name.spots(price, live | (held.outright & kept), held.underlying == listed.underlying)
+    by_name.reject_lacking()
+    black76 = held.on_futures | (query.model == "black76")
+    q = r if query.model == "black76" else np.where(black76, r, by_name.yields(live & ~black76))
+    beta, priced = by_name.betas(), live & ~reading.invalid
+    if query.dividends and (np.unique(held.underlying[priced]).size > 1 or black76[priced].any()):
         message = (
-            "dividends are those of one underlying. Choose it with where, or give yields in q."
+            "dividends are those of one stock or index. Choose it with where, or give yields in q."
         )
         reading.add_faults(
             ProblemError(Fault("conflict", "dividends", message, suggestions=[{"dividends": None}]))

@@ -82,17 +82,17 @@ def _ignored_sides(reading: Reading, values: Array) -> Iterator[Notice]:
 
 
 def multipliers(reading: Reading, held: Instruments, given: Array, in_symbols: Array) -> Array:
-    """Return each option's from the query, its line or its market, or else NaN. Shares have 1."""
+    """Return each contract's from the query, its line or its market, or else NaN. Shares have 1."""
     stated = in_symbols
     if parsed := numbers(reading, "multiplier"):
-        with rejecting_only(reading, held.options & np.isnan(given)):
+        with rejecting_only(reading, ~held.shares & np.isnan(given)):
             values = reading.take("multiplier", parsed, CONSTRAINTS["multiplier"], optional=True)
         stated = np.where(filled(parsed.column), values, stated)
-    why = "It has a multiplier, as a future does, but no strike."
+    why = "It has a multiplier, but is neither an option nor a future that can be named."
     reading.reject(held.shares & (stated > 0) & (stated != 1), None, lambda _: why)
     found = np.where(np.isnan(given), stated, given)
-    usual = np.isnan(found) & held.options & held.currencies.in_dollars()
+    usual = np.isnan(found) & held.options & ~held.on_futures & held.currencies.in_dollars()
     if reading.columns.market is UNITED_STATES and usual.any():
         reading.inputs.setdefault("multiplier", {"origin": "layout", "column": None, "form": "100"})
         found = np.where(usual, US_MULTIPLIER, found)
-    return np.where(held.shares, 1, np.where(held.options, found, np.nan))
+    return np.where(held.shares, 1, np.where(held.options | held.futures, found, np.nan))

@@ -5,11 +5,20 @@ from array import array
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import partial
+from datetime import date
+from functools import cache, partial
 from itertools import groupby
 from math import nan
 
-from app.accounts.brokers import BROKERS, ungrouped, without_brackets
+from app.accounts.brokers import (
+    BROKERS,
+    contract_details,
+    ungrouped,
+    with_futures_ungrouped,
+    without_brackets,
+)
+from app.accounts.futures import contract_named
+from app.accounts.futures_lines import FuturesReader
 from app.accounts.lines import Line, LineClassifier, Places
 from app.accounts.lots import with_lots_marked
 from app.accounts.names import canonical_name, is_ticker
@@ -20,7 +29,7 @@ from app.files.layout.header import ColumnMapping, Header, find_header, read_hea
 from app.files.layout.selection import Selection
 from app.files.layout.table import Table, check_shape, choose_sheet
 from app.files.layout.titles import SAVED
-from app.files.notation.dates import date_within, is_written_date
+from app.files.notation.dates import date_within, is_written_date, parse_date
 from app.files.notation.numbers import is_number
 from app.files.notation.symbols import parse_symbol
 from app.files.notation.text import key, normalized
@@ -28,7 +37,7 @@ from app.files.query import FileQuery
 from app.files.report import MAX_SKIPPED
 from app.files.rows.sheet import MAX_COLUMNS, Row, Sheet, file_refusal
 from app.files.sources import source_of
-from app.memory import charged
+from app.memory import charge, charged
 from app.problems import Fault, ProblemError
 
 _DATED = re.compile(
@@ -38,6 +47,7 @@ _DATED = re.compile(
 )
 _DASHED = re.compile(r"(?<=[a-z])-(\d\d?)-(?=\d{4})", re.IGNORECASE)  # Jan-15-2027
 _ROLES = ("symbol", "quantity")  # that a table of positions needs
+_BYTES_PER_RESPELLED_LINE = 350
 _MAX_NOTE_LENGTH = 300  # A dated note is one sentence. The limit bounds the work of the pattern.
 
 
@@ -45,17 +55,24 @@ _MAX_NOTE_LENGTH = 300  # A dated note is one sentence. The limit bounds the wor
 class Statement:
     table: Table
     multipliers: "array[float]" = field(default_factory=lambda: array("d"))  # in the symbols
-    labels: dict[int, str] = field(default_factory=dict)  # by position, as `Line` has them
+    # By position, the lines that say more than their cells do. They are kept without those.
+    respelled: dict[int, Line] = field(default_factory=dict)
     skipped: list[int] = field(default_factory=list)
     # Each day that a note gives, as it is written there, with the note.
     days: dict[str, str] = field(default_factory=dict)
 
     def add(self, line: Line, limit: int) -> None:
-        if line.label:
-            self.labels[len(self.table.records)] = charged(line.label)
+        if line.label or line.future or line.fault:
+            charge(_BYTES_PER_RESPELLED_LINE)
+            kept = line._replace(cells=[], label=charged(line.label))
+            self.respelled[len(self.table.records)] = kept
         self.table.add(Row(line.number, line.cells), limit)
         self.table.widths[-1] = self.table.width + line.surplus
         self.multipliers.append(line.multiplier or nan)
+
+    def day(self) -> date | None:
+        """Return the day of the first dated note so far, as a US broker writes it."""
+        return parse_date(next(iter(self.days), ""), "mdy")
 
     def pass_over(self, placed: SectionRow) -> None:
         """Skip a row that is in no table of positions, unless it seems to have lost its header."""
@@ -94,9 +111,11 @@ def read_statement(sheets: list[Sheet], query: FileQuery, limit: int) -> Stateme
     }
     selection = Selection(header, query, sheet.serial_shift, _spelled)
     symbols = SymbolWriter(places, query.date_order)
+    details = cache(lambda: contract_details(each.row for each in placed()))
+    futures = FuturesReader(places, query.date_order, statement.day, details)
     for line in with_lots_marked(_lines(placed(), header, moves, statement.pass_over), places):
         lot = places.text(line.cells, "level") == "lot" and places.name(line.cells) in summarised
-        respelled = symbols.with_symbol(line)
+        respelled = futures.read(line) or symbols.with_symbol(line)
         if (
             line.redundant
             or lot
@@ -118,7 +137,8 @@ def read_statement(sheets: list[Sheet], query: FileQuery, limit: int) -> Stateme
 
 def _spelled(text: str) -> str:
     """`where=Symbol:BRK.B` is to keep the options on BRKB too."""
-    return canonical_name(text) if is_ticker(text) and not is_number(text) else normalized(text)
+    is_name = (is_ticker(text) or contract_named(text)) and not is_number(text)
+    return canonical_name(text) if is_name else normalized(text)
 
 
 def _layouts(sheet: Sheet, mapping: ColumnMapping, limit: int) -> list[Header]:
@@ -186,6 +206,7 @@ def _lines(
         if symbol is not None:
             lines = (without_brackets(line, symbol) for line in lines)
             if quantity is not None and key(joined.names[symbol]) == "instrument":
+                lines = with_futures_ungrouped(lines, symbol, Places(joined))
                 lines = ungrouped(lines, symbol, quantity)
         yield from lines
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from app.accounts.cells import numbers, price_numbers, rejecting_only
+from app.accounts.futures import contract_named, product_of
 from app.accounts.instruments import Instruments
 from app.accounts.names import canonical_name
 from app.accounts.query import BETA, AccountQuery, ByName
@@ -15,7 +16,7 @@ from app.files.contracts.reading import Reading
 from app.files.markets import LISTED_ELSEWHERE, UNITED_STATES, may_be_american
 from app.files.notation.symbols import AMERICAN
 from app.files.notation.text import comma_list, quoted
-from app.files.suggestions import Advice, advising, as_query
+from app.files.suggestions import Advice, advising
 from app.files.values.columns import cancellable
 from app.files.values.number_column import NumberColumn
 from app.pricing.parity import group_medians
@@ -30,24 +31,60 @@ class UnderlyingInputs:
     """Every array that it returns has a value for each line. NaN is none."""
 
     def __init__(self, reading: Reading, query: AccountQuery, held: Instruments) -> None:
-        self._reading, self._query, self._held = reading, query, held
+        self._reading, self._query = reading, query
+        self._left_out: dict[str, Mask] = {}  # by the reason
+        self.hold(held)
+
+    def hold(self, held: Instruments) -> None:
+        """Take the lines' underlyings, which for VIX options are settled only by their expiries."""
+        self._held = held
         self._numbers = {canonical_name(name): i for i, name in enumerate(cancellable(held.names))}
+        self._products = {
+            i: product_of(held.names[i])
+            for i in cancellable(np.unique(held.underlying[held.on_futures]).tolist())
+        }
+        self._months: dict[str, list[int]] = {}
+        for i, product in self._products.items():
+            self._months.setdefault(canonical_name(product), []).append(i)
 
     def given(self, parameter: str) -> Array:
-        """Return what the query says."""
+        """Return what the query says. A future's own name wins over its product's."""
         by_name: ByName = getattr(self._query, parameter)
-        values = np.full(len(self._numbers), by_name.others)
-        for name, value in by_name.named:
-            if canonical_name(name) in self._numbers:
-                values[self._numbers[canonical_name(name)]] = value
+        values = np.full(len(self._numbers), np.nan)
+        for name, value in sorted(by_name.named, key=lambda each: bool(contract_named(each[0]))):
+            values[self._called(parameter, name)] = value
+        values[self._others(parameter)] = by_name.others
         if np.isfinite(values).any():
             self._reading.record_origin(parameter, "query")
         return self._by_line(values)
 
+    def _called(self, parameter: str, name: str) -> list[int]:
+        """/ES stands for all its months, but not for their prices. So does ES, if no stock is."""
+        own = canonical_name(name)
+        months = self._months.get(own if own.startswith("/") else f"/{own}", [])
+        if own in self._numbers and own not in self._months:
+            return [self._numbers[own]]
+        if parameter == "s" and len(months) > 1:
+            return [self._numbers[own]] if own in self._numbers else []
+        return months
+
+    def _others(self, parameter: str) -> list[int]:
+        """Return the underlyings that a value without a name is for.
+
+        A price or a multiplier that could be meant for anything else is not for a future.
+        """
+        by_name: ByName = getattr(self._query, parameter)
+        named = {i for name, _ in by_name.named for i in self._called(parameter, name)}
+        lines = self._held.underlying[~self._held.shares if parameter == "multiplier" else ...]
+        others = [i for i in np.unique(lines[lines >= 0]).tolist() if i not in named]
+        if parameter in ("s", "multiplier") and len({*map(self._products.get, others)}) > 1:
+            return [i for i in others if i not in self._products]
+        return others
+
     def unknown_names(self, parameter: str) -> str:
         """List the names that a parameter has and the file hasn't."""
         by_name: ByName = getattr(self._query, parameter)
-        unknown = (name for name, _ in by_name.named if canonical_name(name) not in self._numbers)
+        unknown = (name for name, _ in by_name.named if not self._called(parameter, name))
         return comma_list([quoted(name.upper()) for name in unknown])
 
     def warnings(self) -> Iterator[Notice]:
@@ -58,44 +95,63 @@ class UnderlyingInputs:
                     f"are {comma_list(self._held.names)}."
                 )
                 yield Notice("unknown_underlying", parameter, message)
-        if np.isfinite(self._query.s.others) and len(self._numbers) > len(self._query.s.named) + 1:
+        if np.isfinite(self._query.s.others) and len(self._others("s")) > 1:
             message = (
                 "One s serves several underlyings. Give each its own, like s=ZZQ:50.2,YYW:210."
             )
             yield Notice("mixed_underlyings", "s", message)
 
     def require(
-        self, parameter: str, values: Array, lines: Mask, what: str, usual: float | None = None
+        self, parameter: str, values: Array, lines: Mask, what: str, likely: Array | None = None
     ) -> None:
         """Ask for every name that lacks an input, in a parameter that keeps what it has so far.
 
-        A `usual` value is suggested for all of them.
+        The `likely` values are suggested, if each name has one. What only futures lack is asked
+        for in a warning, so that the rest of the account is answered.
         """
-        lacking = np.unique(
-            self._held.underlying[lines & ~self._reading.invalid & np.isnan(values)]
-        )
-        if not lacking.size:
+        reading, held = self._reading, self._held
+        if not (lacking := lines & ~reading.invalid & np.isnan(values)).any():
             return
         by_name: ByName = getattr(self._query, parameter)
-        names = [self._held.names[i] for i in lacking[:_MAX_NAMES_ASKED]]
-        kept = tuple(each for each in by_name.named if canonical_name(each[0]) in self._numbers)
-        blanks = [f"{name}:{what.upper()}" for name in names]
-        form = as_query(
-            {parameter: ",".join(filter(None, [ByName(named=kept).as_text(), *blanks]))}
+        kept = by_name._replace(
+            named=tuple(x for x in by_name.named if self._called(parameter, x[0]))
         )
-        lack = f"file has no {what} for {comma_list(names)}."
+        products = self._products if parameter == "multiplier" else {}
+        likely = self._or_median(reading.blank(), reading.blank() if likely is None else likely)
+        asked: dict[str, float] = {}
+        for line in cancellable(np.flatnonzero(lacking)):
+            name = products.get(number := held.underlying[line], held.names[number])
+            asked[name] = np.fmax(asked.get(name, np.nan), likely[line])
+        names = list(asked)[:_MAX_NAMES_ASKED]
+        message = f"{parameter} is missing: the file has no {what} for {comma_list(names)}."
         if unknown_names := self.unknown_names(parameter):
-            lack += f" No position was read on {unknown_names}."
-        message, ifail = f"{parameter} is missing: the {lack}", CONSTRAINTS[parameter].ifail
-        fault = Fault("missing", parameter, message, ifail, value=names, reason=f"The {lack}")
+            message += f" No position was read on {unknown_names}."
         advice = []
-        if usual is not None:
-            advice.append(Advice({parameter: ByName(usual, kept).as_text()}, "for all of those"))
-        otherwise = f"{form} with each {what.upper()} filled in"
-        self._reading.add_faults(ProblemError(advising(fault, *advice, otherwise=otherwise)))
+        if parameter == "q":
+            advice.append(Advice({"q": kept._replace(others=0).as_text()}, "for all of those"))
+        elif np.isfinite(list(asked.values())).all():
+            filled = kept._replace(named=(*kept.named, *((name, asked[name]) for name in names)))
+            advice.append(Advice({parameter: filled.as_text()}, "as the market values imply"))
+        form = kept.to_fill_in(parameter, names, what)
+        if held.on_futures[lacking].all() and (~reading.invalid & ~lacking).any():
+            notice = Notice("missing_input", parameter, message)
+            reading.warnings.append(advising(notice, *advice, otherwise=form))
+            self._left_out[f"The {what} of its future is missing."] = lacking
+        else:
+            fault = Fault("missing", parameter, message, CONSTRAINTS[parameter].ifail, value=names)
+            reading.add_faults(ProblemError(advising(fault, *advice, otherwise=form)))
 
-    def spots(self, prices: Array, needed: Mask) -> Array:
-        """The query comes first, then a column, then the price of the shares."""
+    def reject_lacking(self) -> None:
+        """Reject the lines that a warning asks about, once all that they lack has been asked."""
+        reasons = list(self._left_out)
+        for i, lines in enumerate(self._left_out.values()):
+            self._reading.reject(lines, np.full(lines.size, i), reasons.__getitem__)
+
+    def spots(self, prices: Array, needed: Mask, in_column: Mask) -> Array:
+        """The query comes first, then a column, then the price of the shares or of the future.
+
+        `in_column` tells for which lines the column has the right underlying.
+        """
         reading, held = self._reading, self._held
         spots = self.given("s")
         if np.isnan(spots[needed]).any():
@@ -104,7 +160,8 @@ class UnderlyingInputs:
                 with rejecting_only(reading, np.zeros_like(needed)):
                     middle = inputs.between_bid_and_ask(reading)
                 stated = stated if middle is None else middle
-            of_shares = np.where(held.shares, prices, np.nan)
+            stated = np.where(in_column, stated, np.nan)
+            of_shares = np.where(held.outright, prices, np.nan)
             for found in (stated, np.where(reading.invalid, np.nan, of_shares), of_shares):
                 spots = self._or_median(spots, np.where(found > 0, found, np.nan))
             if "s" not in reading.inputs:
@@ -129,7 +186,7 @@ class UnderlyingInputs:
             rule = constraint_on("q", allow_negative_rates=self._query.allow_negative_rates)
             parsed = numbers(reading, "q", reading.numbers.rates)
             q = self._or_median(q, self._taken("q", parsed, rule, q))
-        self.require("q", q, needed, "yield", usual=0)
+        self.require("q", q, needed, "yield")
         reading.warnings += suspicions("q", q)
         return q
 
@@ -143,6 +200,12 @@ class UnderlyingInputs:
         stated = reading.optional_numbers(reading.columns.of("beta"), reading.numbers.amounts)
         return self._or_median(betas, stated)
 
+    def shared_by_futures(self, multipliers: Array) -> Array:
+        """An option on a future is on one contract, so both have one multiplier."""
+        on_futures = self._held.on_futures
+        shared = self._or_median(multipliers, np.where(on_futures, multipliers, np.nan))
+        return np.where(on_futures, shared, multipliers)
+
     def american(self) -> Mask:
         styles, market = self.given("exercise"), self._reading.columns.market
         with rejecting_only(self._reading, self._held.options & np.isnan(styles)):
@@ -151,6 +214,7 @@ class UnderlyingInputs:
         if market is UNITED_STATES:  # There, DAX and ETH are funds.
             funds = self._whose_name(LISTED_ELSEWHERE.__contains__)
             usual |= funds & self._held.currencies.in_dollars()
+        usual &= ~self._held.on_futures
         usual &= not (market and market.all_european)
         return np.asarray(np.where(np.isnan(styles), usual, styles == AMERICAN))
 

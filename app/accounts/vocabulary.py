@@ -22,7 +22,7 @@ _NAMES = {
     "calput": "side type",
     "kind": "assetclass assetcategory assettype securitytype sectype instrumenttype investmenttype "
     "type",
-    "multiplier": "multiplier mult contractsize contractmultiplier sharespercontract lotsize",
+    "multiplier": "multiplier mult contractsize contractmultiplier sharespercontract lotsize spc",
     "value": "marketvalue mktval mktvalue currentvalue positionvalue markvalue closevalue netliq "
     "totalvalue endingvalue value",
     "mid": "mark markprice marketprice mktprice currentprice mid midprice",
@@ -41,6 +41,7 @@ _NAMES = {
     # Any other date, or number of days, is as likely that of the purchase.
     "as_of": "asof asofdate valuationdate reportdate quotedate quotetime quotedatetime pricedate",
     "days": "dte daystoexpiry daystoexpiration daystoexp daysleft",
+    "days_left": "days",  # only in thinkorswim's groups
     "q": "q dividendyield divyield divyld",
 }
 OWN_ROLES = (

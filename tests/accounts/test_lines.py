@@ -51,8 +51,8 @@ def test_a_ticker_that_looks_like_something_else(client, name, cells):
     [
         ("91282ZZQ7,1000,99,990,,,,", "expected a ticker"),
         ("ZZT,10,99,990,,Fixed Income,,", "Fixed Income"),
-        ("/ESH7,1,5800,,,,,", "expected a ticker"),
-        ("ESH7,1,5800,290000,,,,", "quantity × multiplier × price"),
+        ("./EW3H27P5600,1,104,,,,,", "option on a future"),
+        ("ZQH7,1,5800,290000,,,,", "quantity × multiplier × price"),
         ("EUR.USD,1000,1.1,1100,,,,", "expected a ticker"),
         ("ZZQ1270319C00052500,1,1.69,169,,,,", "adjusted"),
         ("ZZQ,1,1.69,,CALL ZZQ CORP $52.5 EXP MARCH,,,", "symbol"),

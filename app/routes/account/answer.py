@@ -66,7 +66,9 @@ def _terms(account: Account, solved: Solved) -> dict[str, Any]:
         "line": account.lines,
         "symbol": held.symbols,
         "underlying": labels([*held.names, None], held.underlying),
-        "instrument": labels([None, "shares", "option"], held.shares + 2 * held.options),
+        "instrument": labels(
+            [None, "shares", "option", "future"], held.shares + 2 * held.options + 3 * held.futures
+        ),
         "calput": np.where(np.isnan(contracts.sign), np.array(None), inputs["calput"]),
         "x": contracts.x,
         "expiry": account.expiry,

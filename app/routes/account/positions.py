@@ -1,6 +1,8 @@
 """Each position's volatility, status and outputs."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -87,17 +89,22 @@ def outputs(
     account: Account, solved: Solved, names: Sequence[str], threads: int
 ) -> dict[str, Array]:
     """Return the outputs for one unit, with NaN for what doesn't count."""
-    query, shares = account.query, account.held.shares & solved.counted
-    values = any_outputs(
-        solved.options,
-        names,
-        threads,
+    query, held = account.query, account.held
+    of_options = partial(
+        any_outputs,
+        names=names,
+        threads=threads,
         market_units=query.units == "market",
         next_day=query.years_to_next_day(),
         greeks=greeks_at_any_volatility,
     )
-    s = account.as_read.contracts.s
+    values = of_options(solved.options.without(held.on_futures))
+    if (rows := np.flatnonzero(held.on_futures & held.options)).size:
+        for name, each in of_options(replace(solved.options.take(rows), model="black76")).items():
+            values[name][rows] = each
+    worth = np.where(held.futures, 0, account.as_read.contracts.s)  # A future is settled each day.
+    lines = [held.outright & solved.counted, solved.written_off]
     return {
-        name: np.select([shares, solved.written_off], [of_one_share(name, s), 0], each)
+        name: np.select(lines, [of_one_share(name, worth), 0], each)
         for name, each in values.items()
     }

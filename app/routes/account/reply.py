@@ -32,7 +32,7 @@ class _AccountPositionsBase(BaseModel):
     line: list[int] = reply_field("The position's line, row or JSON record, from 1.", [2])
     symbol: list[str | None] = reply_field("What the file calls it.", ["ZZQ270319C00052500"])
     underlying: list[str | None] = reply_field("Its name in `underlyings`.", ["ZZQ"])
-    instrument: list[Literal["shares", "option"] | None] = reply_field(
+    instrument: list[Literal["shares", "future", "option"] | None] = reply_field(
         "Null for all else.", ["option"]
     )
     calput: list[Literal["C", "P"] | None] = reply_field("The option type.", ["C"])
@@ -72,8 +72,9 @@ class _AccountPositionsBase(BaseModel):
 
 
 class _AccountUnderlyingsBase(BaseModel):
-    name: list[str] = reply_field("The ticker.", ["ZZQ"])
+    name: list[str] = reply_field("The ticker, or a future as in `/ESH7`.", ["ZZQ"])
     s: list[float] = reply_field("Its price, in its own currency.", [50.2])
+    model: list[Literal["bsm", "black76"]] = reply_field("Which prices its options.", ["bsm"])
     currency: list[str | None] = reply_field("Its own currency, if anything tells.", ["USD"])
     cash_delta: list[Number] = reply_field(_CASH_DELTA, [-4080.0])
     cash_gamma: list[Number] = reply_field(_CASH_GAMMA, [-312.0])

@@ -45,6 +45,9 @@ def risk(
     each = {
         "name": np.array(account.held.names, object)[present],
         "s": s,
+        "model": np.where(account.held.on_futures[rows[first]], "black76", query.model).astype(
+            object
+        ),
         "currency": currencies.or_none(),
         **{name: sums[name] for name in query.outputs if name in sums},
         "cash_delta": sums["delta"] * s * currencies.fx,

@@ -5,7 +5,7 @@ import { momentName } from "../../typed/dates.js";
 import { yearsTo } from "../../typed/expiries.js";
 
 const LEAST = { sigma: 1e-4, t: 1e-8 }; // An account may have 0 of either, but a portfolio may not.
-const CARRIED_OVER = ["units", "dividends", "model", "allow_negative_rates", "day_count"];
+const CARRIED_OVER = ["units", "dividends", "allow_negative_rates", "day_count"];
 
 const inPercent = (value) => RATE.write(Number(value.toPrecision(6)));
 
@@ -15,7 +15,9 @@ export function tradeIn({ positions, underlyings, read }, name, settings) {
     .map((_, i) => Object.fromEntries(Object.entries(positions).map(([key, all]) => [key, all[i]])))
     .filter((line) => line.underlying === name && line.status === "ok");
   const options = lines.filter((line) => line.instrument === "option");
-  const shares = lines.reduce((sum, line) => sum + (options.includes(line) ? 0 : line.quantity), 0);
+  const shares = lines
+    .filter((line) => !options.includes(line))
+    .reduce((sum, line) => sum + line.quantity * line.multiplier, 0);
   const s = underlyings.s[underlyings.name.indexOf(name)];
   // A trade has at least one leg, so shares alone get one of no contracts.
   const blank = { quantity: 0, calput: "C", x: s, t: 30 / 365, sigma: 0.2, multiplier: 100 };
@@ -33,6 +35,7 @@ export function tradeIn({ positions, underlyings, read }, name, settings) {
     market: {
       ...Object.fromEntries(CARRIED_OVER.map((each) => [each, settings[each]])),
       underlying: name,
+      model: underlyings.model[underlyings.name.indexOf(name)],
       s: `${s}`,
       r: inPercent(first.r),
       q: inPercent(first.q),
