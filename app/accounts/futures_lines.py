@@ -4,10 +4,11 @@ import re
 from collections.abc import Callable, Mapping
 from datetime import date, timedelta
 
-from app.accounts.brokers import FUTURES_OPTION, ContractDetails
 from app.accounts.descriptions import described_option, written
 from app.accounts.futures import contract_by_day, contract_named, is_well_known
+from app.accounts.interactive_brokers import ContractDetails
 from app.accounts.lines import NAMING, Line, Places
+from app.accounts.thinkorswim import FUTURES_OPTION
 from app.accounts.ticks import in_decimals
 from app.files.notation.dates import parse_date
 from app.files.notation.numbers import lenient_number
@@ -29,7 +30,7 @@ _NO_TERMS = "It is an option on a future, but its type, strike and day of expiry
 
 
 class FuturesReader:
-    """`today` and `details` are called only for the lines that need what the statement's rest has."""
+    """`today` and `details` are called only for a line that needs the rest of the statement."""
 
     def __init__(
         self,

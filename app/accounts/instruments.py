@@ -1,4 +1,4 @@
-"""Tells shares, futures and options from each other and from all else, and names what each line is on."""
+"""Tells shares, futures and options apart, and names what each line is on."""
 
 import re
 from collections import Counter
@@ -16,7 +16,7 @@ from app.accounts.futures_lines import FUTURES_KIND
 from app.accounts.lines import Line
 from app.accounts.names import canonical_name, display_name, is_isin, is_ticker
 from app.accounts.query import AccountQuery
-from app.arrays import Indices, Mask
+from app.arrays import Array, Indices, Mask
 from app.files.contracts.listing import exclude
 from app.files.contracts.reading import Reading, cell_fault
 from app.files.markets import LISTED_ELSEWHERE, UNITED_STATES, Market
@@ -24,6 +24,7 @@ from app.files.notation.numbers import is_number, lenient_number
 from app.files.notation.symbols import is_type, split_strike
 from app.files.notation.text import normalized, words
 from app.files.values.columns import Column, cancellable
+from app.pricing.parity import group_medians
 
 _OTHER_KIND = re.compile(
     r"\b(bonds?|fixed income|bills?|cds?|war|warrants?|rights?|forex"
@@ -59,6 +60,15 @@ class Instruments:
     def outright(self) -> Mask:
         """Tell which lines hold the underlying itself."""
         return self.shares | self.futures
+
+    def by_line(self, by_underlying: Array) -> Array:
+        return np.append(by_underlying, np.nan)[self.underlying]
+
+    def or_median(self, values: Array, found: Array) -> Array:
+        """Fill gaps with the median of what an underlying's lines have."""
+        known = np.isfinite(found) & (self.underlying >= 0)
+        medians = group_medians(found[known], self.underlying[known], len(self.names))
+        return np.where(np.isnan(values), self.by_line(medians), values)
 
     def take(self, rows: Indices) -> Self:
         by_line = {

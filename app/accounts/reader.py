@@ -7,16 +7,13 @@ import numpy as np
 
 from app.accounts import sizes
 from app.accounts.account import Account
+from app.accounts.by_name import QueryByName
 from app.accounts.cells import rejecting_only
-from app.accounts.costs import costs
 from app.accounts.instruments import instruments
 from app.accounts.market_values import (
-    cross_checked,
     implied_multipliers,
-    in_own_currency,
-    market_values,
-    with_marks,
 )
+from app.accounts.marks import marks
 from app.accounts.prices import LinePrices, own_volatilities, prices
 from app.accounts.query import AccountQuery
 from app.accounts.statement import Statement, read_statement
@@ -73,23 +70,13 @@ def _is_position(record: JsonRecord, mapping: ColumnMapping) -> bool:
 @np.errstate(all="ignore")
 def _account(reading: Reading, query: AccountQuery, statement: Statement) -> Account:
     held = instruments(reading, query, statement.respelled)
-    by_name = UnderlyingInputs(reading, query, held)
-    quotes, quantity = prices(reading), sizes.quantities(reading)
+    by_name = QueryByName(reading, query, held)
+    as_written, quantity = prices(reading), sizes.quantities(reading)
     given, in_symbols = by_name.given("multiplier"), np.asarray(statement.multipliers)
-    multiplier = by_name.shared_by_futures(sizes.multipliers(reading, held, given, in_symbols))
-    quoted_for = np.where((query.price_per == "contract") & ~held.futures, multiplier, 1)
-    quotes = LinePrices(*(each / quoted_for for each in quotes))
-    values = market_values(reading, held, quantity, quotes.chosen(None))
-    values = in_own_currency(values, quantity * multiplier * quotes.chosen(None), held.currencies)
-    quotes, stale = with_marks(reading, values, quantity, multiplier, quotes, held.options)
-    checked = cross_checked(reading, values, quantity, multiplier, quotes)
-    price = (quotes if query.vol_from in ("mid", "last") else checked).chosen(query.vol_from)
-    price = np.where(np.isnan(price) & (quantity != 0), values / (quantity * multiplier), price)
-    cost = costs(reading, quantity, multiplier, price, quoted_for)
-
-    # If every value is 0, the quotes weren't loaded.
-    worthless = (values == 0) & ~(quotes.chosen(None) > 0) & (abs(values) > 0).any()
-    worthless &= ~statement.table.ragged()
+    multiplier = sizes.multipliers(reading, held, given, in_symbols)
+    quotes, price, cost, values, stale, worthless = marks(
+        reading, query, held, as_written, quantity, multiplier
+    )
 
     # A quantity of 0 is no position, but the line may give a spot.
     kept = (quantity != 0) | (abs(values) > 0)
@@ -97,17 +84,18 @@ def _account(reading: Reading, query: AccountQuery, statement: Statement) -> Acc
     sign, x, t, r, expiry, times, cash_dividends = terms(reading, options)
     live = options & ~(t < 0)
     implied = implied_multipliers(values, quantity, price)
-    by_name.require("multiplier", multiplier, live | (held.futures & kept), "multiplier", implied)
-    american = by_name.american() & options
+    contracts_held = live | (held.futures & kept)
+    unsized = by_name.require("multiplier", multiplier, contracts_held, "multiplier", implied)
+    american = UnderlyingInputs(reading, query, held).american() & options
     sigma = own_volatilities(reading, options)
     _require_quotes(reading, live & (t != 0), sigma)
     listed, held = held, with_vix_on_futures(reading, query, held, expiry)
-    by_name.hold(held)
-    s = by_name.spots(price, live | (held.outright & kept), held.underlying == listed.underlying)
-    by_name.reject_lacking()
+    market = UnderlyingInputs(reading, query, held)
+    s = market.spots(price, live | (held.outright & kept), held.underlying == listed.underlying)
+    reading.reject(unsized, None, lambda _: "The multiplier of its future is missing.")
     black76 = held.on_futures | (query.model == "black76")
-    q = r if query.model == "black76" else np.where(black76, r, by_name.yields(live & ~black76))
-    beta, priced = by_name.betas(), live & ~reading.invalid
+    q = r if query.model == "black76" else np.where(black76, r, market.yields(live & ~black76))
+    beta, priced = market.betas(), live & ~reading.invalid
     if query.dividends and (np.unique(held.underlying[priced]).size > 1 or black76[priced].any()):
         message = (
             "dividends are those of one stock or index. Choose it with where, or give yields in q."
@@ -129,7 +117,7 @@ def _account(reading: Reading, query: AccountQuery, statement: Statement) -> Acc
     features = cash_dividends._replace(american=american) if cash_dividends and numerical else PLAIN
     rows, lines = np.flatnonzero(kept), np.asarray(statement.table.lines)
     skipped = sorted(statement.skipped + lines[~kept].tolist())
-    reading.warnings += [*by_name.warnings(), *suspicions("sigma", sigma)]
+    reading.warnings += [*QueryByName(reading, query, held).warnings(), *suspicions("sigma", sigma)]
     return Account(
         query=query,
         lines=lines[rows],

@@ -95,4 +95,6 @@ def multipliers(reading: Reading, held: Instruments, given: Array, in_symbols: A
     if reading.columns.market is UNITED_STATES and usual.any():
         reading.inputs.setdefault("multiplier", {"origin": "layout", "column": None, "form": "100"})
         found = np.where(usual, US_MULTIPLIER, found)
+    # An option on a future is on one contract, so both have one multiplier.
+    found = np.where(held.on_futures, held.or_median(found, found), found)
     return np.where(held.shares, 1, np.where(held.options | held.futures, found, np.nan))

@@ -10,20 +10,16 @@ from functools import cache, partial
 from itertools import groupby
 from math import nan
 
-from app.accounts.brokers import (
-    BROKERS,
-    contract_details,
-    ungrouped,
-    with_futures_ungrouped,
-    without_brackets,
-)
+from app.accounts.brokers import BROKERS
 from app.accounts.futures import contract_named
 from app.accounts.futures_lines import FuturesReader
+from app.accounts.interactive_brokers import contract_details, without_brackets
 from app.accounts.lines import Line, LineClassifier, Places
 from app.accounts.lots import with_lots_marked
 from app.accounts.names import canonical_name, is_ticker
 from app.accounts.sections import SectionRow, lists_events, placed_rows
 from app.accounts.symbols import SymbolWriter
+from app.accounts.thinkorswim import ungrouped, with_futures_ungrouped
 from app.accounts.vocabulary import meanings, names_positions
 from app.files.layout.header import ColumnMapping, Header, find_header, read_header
 from app.files.layout.selection import Selection

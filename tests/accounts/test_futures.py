@@ -3,7 +3,7 @@
 import math
 
 import pytest
-import QuantLib as ql
+import QuantLib as ql  # noqa: N813
 
 from tests.accounts.samples import CALL, codes, faults, holding, rows, valued
 
