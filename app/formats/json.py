@@ -44,6 +44,8 @@ def _has_many(value: Any) -> bool:
 def _at_once(array: Any) -> memoryview:
     if array.dtype.char == "d" and array.ndim <= 2:
         return write_numbers(array)
+    if array.dtype.char == "d" and _has_many(array[0]):
+        return memoryview(b"[%b]" % b",".join(map(_at_once, array)))
     return memoryview(dumps(array))
 
 

@@ -46,7 +46,7 @@ def scenario_pnl(book: OptionSet, weights: Array, shocks: Shocks, *, threads: in
 
     for_each(revalue, product(enumerate(parts), boxes), outer)
     with np.errstate(all="ignore"):
-        return np.asarray(sums.sum(axis=0))
+        return np.asarray(sums[0] if len(parts) == 1 else sums.sum(axis=0))
 
 
 def _blocks(

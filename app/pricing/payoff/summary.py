@@ -85,8 +85,8 @@ def payoff(trade: Trade, outlays: Array, threads: int = 1) -> PayoffSummary:
 
 
 def payoff_revaluations(trade: Trade) -> int:
-    """Return about how many prices of later legs `payoff` asks of a model."""
-    return len(trade.later.weights) * _spots_priced(trade)
+    """Return about how many prices of later legs the search for peaks and breakevens takes."""
+    return len(trade.later.weights) * spots_searched(trade)
 
 
 @np.errstate(all="ignore")
@@ -100,7 +100,9 @@ def payoff_seconds(trade: Trade) -> float:
         return chances * per_chance + len(trade.strikes) * per_term
     shocks = first_spots(trade)[1:] / trade.later.table.contracts.s[0] - 1
     per_spot = mean_seconds(trade.later.table, shocks, np.zeros(1))
-    return chances * per_chance + _spots_priced(trade) * (per_spot + per_term)
+    # The expected profit takes a spot midway between each two that are searched or drawn.
+    spots = 2 * (spots_searched(trade) + _LIKELY_SPOTS)
+    return chances * per_chance + spots * (per_spot + per_term)
 
 
 def distribution(trade: Trade) -> Distribution:
@@ -127,11 +129,6 @@ def distribution(trade: Trade) -> Distribution:
         return np.asarray(np.fmax(given(levels), np.finfo(float).tiny))
 
     return Distribution(option.having(sigma=smile(s[:1])), smile)
-
-
-def _spots_priced(trade: Trade) -> int:
-    """The expected profit takes a spot midway between each two that are searched or drawn."""
-    return 2 * (spots_searched(trade) + _LIKELY_SPOTS)
 
 
 def _extreme_spots(profile: Profile) -> Array:
