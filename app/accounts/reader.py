@@ -24,6 +24,7 @@ from app.accounts.vocabulary import meanings, names_positions
 from app.arrays import Array, Mask
 from app.body import Body
 from app.files.contracts import inputs
+from app.files.contracts.coin_premiums import coin_premiums
 from app.files.contracts.quotes import premium_units, volatility_sources
 from app.files.contracts.reading import Reading
 from app.files.layout.header import ColumnMapping, read_header
@@ -118,6 +119,7 @@ def _account(reading: Reading, query: AccountQuery, statement: Statement) -> Acc
     rows, lines = np.flatnonzero(kept), np.asarray(statement.table.lines)
     skipped = sorted(statement.skipped + lines[~kept].tolist())
     reading.warnings += [*QueryByName(reading, query, held).warnings(), *suspicions("sigma", sigma)]
+    reading.warnings += coin_premiums(reading, contracts, price, held.underlying)
     return Account(
         query=query,
         lines=lines[rows],

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Set
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from itertools import islice
 
 import numpy as np
@@ -30,6 +30,7 @@ _HINTS = {
     **dict.fromkeys(("mid", "last"), r"\b(price|px|prem|premium|settle|mkt|theo)\b"),
 }
 _NO_HINTS = re.compile(r"\b(change|chg|size|qty|quantity|volume|(con|sec)?id|fx|distance|oi)\b")
+_MONTH = "month|mth|monat|mois|period|deliver"
 _NUMBER_IN_PROSE = re.compile(r"(?<![\w.,:/-])\d[\d,]*(?:\.\d+)?(?![\w:/%-])")
 _NEAR = 1.5  # An underlying's prices lie within this factor of each other, and of the strikes.
 _SAMPLE_SIZE = 200  # cells of a column, or notes. A rough look will do, since a trial follows.
@@ -107,6 +108,8 @@ def _dates(reading: Reading, name: str) -> Iterator[Advice]:
         if not (counted or 2 * sum(map(is_written_date, cells)) > len(cells)):
             continue
         days = {day_of(day) for cell in cells if (day := _unambiguous(cell))}
+        if _are_months(header, cells):
+            continue
         if name == "as_of" and "last" in key(header):
             # Each option last traded at a time of its own, and the quotes are no older than any.
             if days:
@@ -118,6 +121,18 @@ def _dates(reading: Reading, name: str) -> Iterator[Advice]:
     for line, text in _titles(table):
         for moment in sorted(set(_moments_in(text))):
             yield Advice({name: moment}, f"if line {line} gives the {NOUNS[name]}")
+
+
+def _are_months(header: str, cells: list[str]) -> bool:
+    """Tell contract months that are written as their first or last days, which are no expiries."""
+    named = re.search(_MONTH, key(header))
+    for order in ("dmy", "mdy"):
+        days = {day_of(day) for cell in cells if (day := parse_date(cell, order))}
+        if days and all(day.day == 1 for day in days) and (named or len(days) > 1):
+            return True
+        if days and all((day + timedelta(1)).day == 1 for day in days) and named:
+            return True
+    return False
 
 
 def _moments_in(title: str) -> Iterator[str]:

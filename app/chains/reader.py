@@ -10,7 +10,7 @@ from app.body import Body
 from app.chains.advice import Query, advised
 from app.chains.chain import Chain, priceable
 from app.chains.checks.exercise import exercise_assumed
-from app.chains.checks.mixtures import mixtures, spot_by_strike
+from app.chains.checks.mixtures import mixtures, morning_with_evening, spot_by_strike
 from app.chains.checks.units import unit_slips
 from app.chains.contracts.details import details, sizes
 from app.chains.contracts.fillers import without_fillers
@@ -100,8 +100,9 @@ def _chain(reading: ChainReading) -> ChainReading | Chain:
     assumed = priced & np.isnan(style) & maybe_american(reading, names)
     reading.messages[~priced & ~reading.invalid] = None  # Having expired is reason enough.
     reading.warnings += [
-        *unit_slips(reading, live, x, file_quotes, times.may_be_days),
+        *unit_slips(reading, live, x, file_quotes, times.may_be_days, by_name),
         *mixtures(reading, live, names),
+        *morning_with_evening(reading, times, priced),
         *(spot_by_strike(live, times, by_name) if (s != s[0]).any() else ()),
         *market_closed(reading, times, priced),
         *exercise_assumed(names, assumed),

@@ -23,6 +23,7 @@ UNITED_STATES = Market(XNYS, adjusted_root="[a-z]{1,5}[1-9]")
 INDIA = Market(XNSE, all_european=True, extra_sessions=True)
 CRYPTO = Market(ALWAYS_OPEN, all_european=True)
 
+COINS = frozenset({"btc", "eth"})  # Their options are often quoted in the coin itself.
 US_MULTIPLIER = 100
 _LAST_SATURDAY = date(2015, 2, 15)  # Until then, US monthlies were dated the day after their end.
 

@@ -171,3 +171,37 @@ def test_a_form_gets_the_reason_and_the_conditions_apart(client):
     assert fault["reason"] == "The file has no option type."
     assert fault["conditions"] == ["if all are calls", "if all are puts"]
     assert "Add calput=C if all are calls, or calput=P if all are puts" in fault["message"]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "offered"),
+    [
+        ("ContractMonthDt", ["2027-02-01"], False),
+        ("Delivery", ["2027-02-28", "2027-03-31"], False),
+        ("Kontrakt", ["2027-02-01", "2027-03-01"], False),
+        ("Kontrakt", ["2027-03-01"], True),
+        ("Kontrakt", ["2027-03-31", "2027-04-30"], True),
+        ("ContractMonthDt", ["2027-02-19", "2027-03-19"], True),
+    ],
+)
+def test_a_month_written_as_a_day_is_not_offered_as_the_expiry(client, header, cells, offered):
+    file = f"type,strike,iv,{header}\n" + "".join(f"C,95,20%,{cell}\n" for cell in cells)
+    fault = entries(client, "/chain", file, DATED)["missing", "t"]
+    assert fault.get("suggestions", []) == each_of("columns", f"t:{header}") * offered
+
+
+@pytest.mark.parametrize(
+    ("query", "field", "words"),
+    [
+        ({}, "as_of", "The file's time, 2027-01-17, is not before"),
+        ({"as_of": "2027-02-01"}, "as_of", "Check the valuation date, 2027-02-01"),
+        ({"t": "2027-01-08"}, "t", "Check the expiry"),
+    ],
+)
+def test_when_all_have_expired_the_less_sure_date_is_blamed(client, query, field, words):
+    file = "type,strike,bid,ask,expiry,timestamp\nC,95,5,6,2027-01-15,2027-01-17"
+    assert (
+        words in entries(client, "/chain", file, SPOT | query)["nothing_priced", field]["message"]
+    )
+    fitting = entries(client, "/chain", file, SPOT | query | {"vol_from": "surface"})
+    assert words in fitting["cannot_fit", "vol_from"]["message"]

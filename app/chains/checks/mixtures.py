@@ -7,7 +7,7 @@ import numpy as np
 
 from app.arrays import Indices, Mask
 from app.chains.contracts.underlyings import UnderlyingNames, several_underlyings
-from app.files.contracts.expiries import TimesToExpiry, quote_dates_in_file
+from app.files.contracts.expiries import TimesToExpiry, quote_dates_in_file, settled_at_opening
 from app.files.contracts.reading import Reading
 from app.files.notation.dates import day_of, has_date
 from app.files.notation.text import MAX_LISTED, comma_list, quoted
@@ -39,6 +39,23 @@ def mixtures(reading: Reading, live: Contracts, names: UnderlyingNames) -> list[
     if to_fit and found:
         raise ProblemError(*(Fault(**vars(each)) for each in found))
     return found
+
+
+def morning_with_evening(reading: Reading, times: TimesToExpiry, priced: Mask) -> Iterator[Notice]:
+    """One `expiry_time`, or a number of days, gives both expiries of a day the same time."""
+    if reading.query.vol_from != "surface":
+        return
+    mornings = settled_at_opening(reading)
+    if np.isin(times.series[priced & mornings], times.series[priced & ~mornings]).any():
+        message = (
+            "Options that settle at the opening and at the close of a day have one time to expiry, "
+            "and were fitted as one."
+        )
+        if times.starts and reading.query.expiry_time:
+            message += " Leave out the time of expiry, so that each has its own."
+            yield Notice("mixed_expiries", "expiry_time", message, [{"expiry_time": None}])
+        else:
+            yield Notice("mixed_expiries", "t", f"{message} Give dates, or fit each kind apart.")
 
 
 def spot_by_strike(live: Contracts, times: TimesToExpiry, names: Indices) -> Iterator[Notice]:

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from app.arrays import Array
+from app.arrays import Array, Indices
 from app.chains.contracts.quotes import Quotes
+from app.files.contracts.coin_premiums import MIN_SHARE_OF_FLOOR, OTHER_CURRENCY, coin_premiums
 from app.files.contracts.reading import Reading
 from app.files.notation.text import quoted
 from app.files.suggestions import Advice, advising
@@ -17,17 +18,20 @@ from app.sampling import mostly, sample
 from app.schemas.constraints import suspicions
 from app.schemas.dates import DAYS_PER_YEAR
 
-_CURRENCY = "looks_like_other_currency"
 _MIN_VOLATILITY = 0.002  # Below even a pegged currency's.
 _MAX_MONEYNESS = 10  # x / s, or s / x. Few strikes lie further, and units differ by more.
 _AT_THE_MONEY = 0.01  # of the spot. Such an option has time value at any volatility.
-_MIN_SHARE_OF_FLOOR = 0.2  # A stale quote may lie under its intrinsic value, but not so far.
 _USUAL_VOLATILITY = 0.25  # Days and years differ 19-fold in volatility, so they part at 6% or 110%.
 
 
 @np.errstate(all="ignore")
 def unit_slips(
-    reading: Reading, live: Contracts, as_written: Array, quotes: Quotes, may_be_days: Column | None
+    reading: Reading,
+    live: Contracts,
+    as_written: Array,
+    quotes: Quotes,
+    may_be_days: Column | None,
+    underlyings: Indices,
 ) -> list[Notice]:
     """Check the contracts that can be priced; the others are NaN. `as_written` are the strikes."""
     premiums = quotes.premiums
@@ -35,8 +39,11 @@ def unit_slips(
     if (rows := sample(np.isfinite(live.t) & (premiums.middle > 0))).size:
         some, prices = Contracts(*(each[rows] for each in live)), premiums.middle[rows]
         days = list(_days(reading, some, prices, may_be_days)) if may_be_days else []
-        # Days explain odd premiums too.
-        found += days or _premiums(some, prices, in_coin=bool(premiums.in_coin.any()))
+        found += (  # Each of these explains what the next would find.
+            days
+            or list(_premiums(some, prices, in_coin=bool(premiums.in_coin.any())))
+            or coin_premiums(reading, live, premiums.middle, underlyings)
+        )
     return found
 
 
@@ -57,7 +64,7 @@ def _strikes(live: Contracts, as_written: Array) -> Iterator[Notice]:
         divisor = 10 ** np.round(np.median(np.log10(as_written / live.s)[priced]))
         message = f"Most strikes are not within a factor of {_MAX_MONEYNESS} of the spot. Check it."
         advice = Advice({"strike_divisor": f"{divisor:g}"}, "if they are in another unit")
-        warning = Notice(_CURRENCY, "x", message)
+        warning = Notice(OTHER_CURRENCY, "x", message)
         yield advising(warning, advice) if 0 < divisor < np.inf else warning
 
 
@@ -67,7 +74,7 @@ def _premiums(contracts: Contracts, prices: Array, *, in_coin: bool) -> Iterator
         # Out of the money a premium may be as small as it likes, so the others must tell.
         deep = lower > _AT_THE_MONEY * upper
         near = abs(np.log(contracts.x / contracts.s)) < _AT_THE_MONEY
-        too_small = np.where(deep, prices < _MIN_SHARE_OF_FLOOR * lower, ~(sigma > _MIN_VOLATILITY))
+        too_small = np.where(deep, prices < MIN_SHARE_OF_FLOOR * lower, ~(sigma > _MIN_VOLATILITY))
         return mostly(prices > upper) or mostly(too_small[deep | near])
 
     if not implausible(prices):
@@ -76,14 +83,14 @@ def _premiums(contracts: Contracts, prices: Array, *, in_coin: bool) -> Iterator
         "Most premiums are far too large or small for their options, as if in another currency "
         "than the strikes. Nothing implied from them holds."
     )
-    warning = Notice(_CURRENCY, "p", message)
+    warning = Notice(OTHER_CURRENCY, "p", message)
     if in_coin:
         yield advising(warning, Advice({"premium_in": "currency"}, "if they are not in coin"))
     elif not implausible(prices * contracts.s):
         yield advising(warning, Advice({"premium_in": "underlying"}, "if they are in coin"))
     else:
         remedy = "Check the spot, or use the file's own volatilities if it has any."
-        yield Notice(_CURRENCY, "p", f"{message} {remedy}")
+        yield Notice(OTHER_CURRENCY, "p", f"{message} {remedy}")
 
 
 def _days(

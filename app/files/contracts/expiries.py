@@ -103,7 +103,11 @@ def _count_years(reading: Reading, starts: DateColumn, ends: DateColumn) -> Time
     """Count once for each distinct quote time, expiry and way of settling."""
     starts, ends = take_dates(reading, "as_of", starts), take_dates(reading, "t", ends)
     shape = (len(starts.moments), len(ends.moments), 2)
-    codes = (starts.column.codes, ends.column.codes, _settled_at_opening(reading))
+    mornings = settled_at_opening(reading)
+    codes = (starts.column.codes, ends.column.codes, mornings)
+    # In whole days, a surface would take the morning and the evening of a day for one expiry.
+    to_fit = reading.query.vol_from == "surface"
+    from_close = not reading.query.as_of or (to_fit and _share_a_day(ends, mornings))
     distinct, inverse = np.unique(np.ravel_multi_index(codes, shape), return_inverse=True)
     years, series = np.full((2, distinct.size), np.nan)
     written = np.full(distinct.size, None)
@@ -114,7 +118,9 @@ def _count_years(reading: Reading, starts: DateColumn, ends: DateColumn) -> Time
             close = None
             if not isinstance(end, datetime):
                 end = end if reading.query.t else last_trading_day(end, reading.columns.market)
-                as_of, close = _times_of_day(reading, as_of, end, at_opening=at_opening)
+                as_of, close = _times_of_day(
+                    reading, as_of, end, at_opening=at_opening, from_close=from_close
+                )
             years[case] = DayCounter(as_of, close, reading.query.day_count).years_to(end)
             written[case] = (datetime.combine(end, close) if close else end).isoformat()
             series[case] = known.setdefault((day_of(as_of), end, close), len(known))
@@ -139,7 +145,11 @@ def take_dates(reading: Reading, name: str, dates: DateColumn) -> DateColumn:
     return dates._replace(moments=with_zones(reading, dates))
 
 
-def _settled_at_opening(reading: Reading) -> Mask:
+def _share_a_day(ends: DateColumn, mornings: Mask) -> bool:
+    return not set(ends.among(mornings)).isdisjoint(ends.among(~mornings))
+
+
+def settled_at_opening(reading: Reading) -> Mask:
     """A column decides, or else the root. SPXW is no SPX, though a flag may be the index's."""
     columns, roots = reading.columns, reading.columns.roots
     by_root = stated = reading.blank()
@@ -151,16 +161,16 @@ def _settled_at_opening(reading: Reading) -> Mask:
 
 
 def _times_of_day(
-    reading: Reading, as_of: date, expiry: date, *, at_opening: bool
+    reading: Reading, as_of: date, expiry: date, *, at_opening: bool, from_close: bool
 ) -> tuple[date, time | None]:
     """Return what to count from, and a bare expiry's time unless whole days are counted.
 
-    A file's bare date stands for the close, which is no whole number of days before an opening.
+    With `from_close`, a bare date stands for the close, which is not whole days before an opening.
     """
     given, market = reading.query.expiry_time, reading.columns.market
     if isinstance(as_of, datetime):
         close = market.exchange.close_on(expiry) if market else None
         return as_of, given or (XNYS.opening if at_opening else close)
-    if at_opening and not (given or reading.query.as_of):
+    if at_opening and from_close and not given:
         return datetime.combine(as_of, XNYS.close_on(as_of)), XNYS.opening
     return as_of, None

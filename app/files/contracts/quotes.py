@@ -18,7 +18,7 @@ _MAX_PERCENT_VOLATILITY = 300  # A whole number above this is a volume.
 _VOLATILITY = CONSTRAINTS["sigma"]._replace(low=0)  # 0 stands for none.
 _SENTINEL = r"(-1([.,]0*)?|-9+([.,]9*0*)?|999+([.,]9*0*)?) ?%?"  # -99.99, 9999
 PREMIUM = CONSTRAINTS["p"]._replace(rule="a premium must be 0 or more")
-_MAX_PREMIUM_IN_COIN = 2  # A call is worth less than one coin, and few puts are worth two.
+MAX_PREMIUM_IN_COIN = 2  # A call is worth less than one coin, and few puts are worth two.
 
 
 def volatilities(reading: Reading) -> NumberColumn | None:
@@ -95,7 +95,7 @@ def premium_units(reading: Reading, prices: Array, spots: Array) -> Array:
         return np.where(given == "underlying", spots, 1)
     in_coin = roots.each(lambda root: bool(re.fullmatch(pattern, root)), bool)[roots.codes]
     # Whoever saved the file may have converted them.
-    converted = (prices[in_coin] > _MAX_PREMIUM_IN_COIN).sum() > (
-        prices[in_coin] <= _MAX_PREMIUM_IN_COIN
+    converted = (prices[in_coin] > MAX_PREMIUM_IN_COIN).sum() > (
+        prices[in_coin] <= MAX_PREMIUM_IN_COIN
     ).sum()
     return np.where(in_coin & ~converted, spots, 1)

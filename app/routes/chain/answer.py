@@ -1,18 +1,16 @@
 """Prices a chain that has been read."""
 
-from collections import Counter
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from app.arrays import Mask
 from app.chains.chain import Chain
 from app.chains.checks.calls_and_puts import calls_against_puts, spot_against_forward
 from app.chains.checks.exercise import priced_as_american
+from app.chains.checks.nothing_priced import nothing_priced
 from app.chains.checks.quotes import against_the_file, unused
-from app.files.suggestions import Advice, advising
 from app.formats.result import Result
 from app.pricing.implied import Status
 from app.pricing.parity import implied_yield, without_wide
@@ -23,8 +21,6 @@ from app.routes.shared.cost import out_of_range
 from app.routes.shared.files import EXPIRED, INVALID, LINE_STATUSES
 from app.schemas.inputs import IMPLIED
 from app.surfaces.fitting.expiries import with_gaps_filled
-
-_AT_FAULT = {"expired": "t", "no_quote": "vol_from", "invalid": "file"}  # and else s
 
 
 def answer(chain: Chain, threads: int) -> Result:
@@ -62,7 +58,7 @@ def answer(chain: Chain, threads: int) -> Result:
     }
     warnings = [
         *chain.warnings,
-        *_nothing_priced(chain, columns["status"]),
+        *nothing_priced(chain, columns["status"]),
         *priced_as_american(chain, live, threads),
         *against_the_file(chain, solved, threads),
         *calls_against_puts(chain, solved, threads),
@@ -73,19 +69,6 @@ def answer(chain: Chain, threads: int) -> Result:
     ]
     headers = _with_prefixes(chain.headers, set(columns))
     return Result(query.units, warnings, members, {}, columns, headers, chain.records)
-
-
-def _nothing_priced(chain: Chain, statuses: NDArray[Any]) -> list[Notice]:
-    if (statuses == "ok").any():
-        return []
-    status, count = Counter(statuses).most_common(1)[0]
-    field = _AT_FAULT.get(status, "s")
-    reasons = Counter(filter(None, chain.messages[statuses == status]))
-    why = reasons.most_common(1)[0][0] if reasons else f"Check {field}."
-    message = f"No option was priced: {count:,} of {statuses.size:,} are {status}. {why}"
-    others = [each for each in chain.vol_sources if each != chain.vol_from and field == "vol_from"]
-    warning = Notice("nothing_priced", field, message, value=status)
-    return [advising(warning, *(Advice({"vol_from": each}) for each in others))]
 
 
 def _with_searched_yields(chain: Chain, threads: int) -> Chain:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from app.chains.chain import Chain
+from app.chains.checks.nothing_priced import why_expired
 from app.problems import Fault, ProblemError
 from app.routes.shared.fits import Fitted, fitted
 from app.schemas.dates import parse_moment
@@ -13,7 +14,7 @@ def on_surface(chain: Chain, threads: int) -> Fitted:
     live = chain.live()
     rows = np.flatnonzero(np.isfinite(live.contracts.t))
     if not rows.size:
-        why = next(filter(None, chain.messages), "All have expired: check as_of.")
+        why = next(filter(None, chain.messages), f"All have expired. {why_expired(chain)[1]}")
         raise ProblemError(
             Fault("cannot_fit", "vol_from", f"No option is left to fit a surface to. {why}")
         )
