@@ -7,10 +7,10 @@ from app.arrays import Indices, Mask
 SAMPLE_SIZE = 400  # options. A share of them is within 0.05 of that of all, 19 times out of 20.
 
 
-def sample(options: Mask) -> Indices:
+def sample(options: Mask, size: int = SAMPLE_SIZE) -> Indices:
     """Return some of the options, evenly spread. The step is odd, to take both calls and puts."""
     rows = np.flatnonzero(options)
-    return rows[:: -(-rows.size // SAMPLE_SIZE) | 1]
+    return rows[:: -(-rows.size // size) | 1]
 
 
 def mostly(flags: Mask) -> bool:

@@ -1,5 +1,6 @@
 """Advice is stated once, as parameters to lay over the query. Its words are made from those."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
@@ -17,7 +18,16 @@ class Advice(NamedTuple):
 
 def as_query(suggestion: Suggestion) -> str:
     """Write parameters so that they can be pasted into a URL."""
-    return urlencode(suggestion, safe="()/:,", errors="replace", quote_via=quote)
+    return urlencode(_in_text(suggestion), safe="()/:,", errors="replace", quote_via=quote)
+
+
+def for_a_query(warning: Notice) -> Notice:
+    """A file's parameters are text, where those of a JSON body are numbers."""
+    return replace(warning, suggestions=list(map(_in_text, warning.suggestions)))
+
+
+def _in_text(suggestion: Suggestion) -> Suggestion:
+    return {name: v if isinstance(v, str) else json.dumps(v) for name, v in suggestion.items()}
 
 
 def advising(entry: Entry, *advice: Advice, otherwise: str = "") -> Entry:

@@ -41,8 +41,9 @@ def coin_premiums(
     dear = _mean(prices[quoted] > MAX_PREMIUM_IN_COIN, underlyings[quoted]) > 0.1
     if not (rows := np.flatnonzero(quoted)[~dear]).size:
         return
-    roots = reading.columns.roots
-    named = roots.each(COINS.__contains__, bool)[roots.codes] if roots else np.zeros_like(quoted)
+    named = np.zeros_like(quoted)
+    for names in filter(None, (reading.columns.roots, *reading.columns.optional("underlying"))):
+        named |= names.each(lambda name: name.lower() in COINS, bool)[names.codes]
     some = Contracts(*(np.broadcast_to(each, quoted.shape)[rows] for each in live))
     found = rows[_look_like_coin(some, prices[rows], underlyings[rows], named[rows])]
     if not found.size:
@@ -76,7 +77,7 @@ def _look_like_coin(contracts: Contracts, prices: Array, groups: Indices, named:
     absurd = (prices < MIN_SHARE_OF_FLOOR * floor) | (size < _UNDER_ANY_TICK)
     absurd |= (size < _ABOUT_A_TICK) & (named | any_low)
     flatter = _FLATTER**2 * variance(as_coin) < variance(as_currency)
-    absurd |= any_low & flatter & (np.bincount(groups)[groups] >= _MIN_COMPARED)
+    absurd |= flatter & (np.bincount(groups)[groups] >= _MIN_COMPARED)
     return np.asarray((_mean(usual, groups) > 0.5) & (_mean(absurd, groups) > 0.5))
 
 

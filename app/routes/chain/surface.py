@@ -4,9 +4,11 @@ import numpy as np
 
 from app.chains.chain import Chain
 from app.chains.checks.nothing_priced import why_expired
+from app.files.suggestions import for_a_query
 from app.problems import Fault, ProblemError
 from app.routes.shared.fits import Fitted, fitted
 from app.schemas.dates import parse_moment
+from app.schemas.inputs import IMPLIED
 
 
 def on_surface(chain: Chain, threads: int) -> Fitted:
@@ -24,7 +26,16 @@ def on_surface(chain: Chain, threads: int) -> Fitted:
     middle, half_spread = chain.premiums.middle[rows], chain.premiums.half_spread[rows]
     bid, ask = middle - half_spread, middle + half_spread
     as_of = parse_moment(chain.read["as_of"]) if chain.read.get("as_of") else None
-    found = fitted(live.take(rows), bid, ask, ends[groups], as_of, threads, "vol_from")
+    found = fitted(
+        live.take(rows),
+        bid,
+        ask,
+        ends[groups],
+        as_of,
+        threads,
+        "vol_from",
+        yield_implied=chain.query.q == IMPLIED,
+    )
     sigma = np.full(len(chain.lines), np.nan)
     sigma[rows] = found.sigma
-    return found._replace(sigma=sigma)
+    return found._replace(sigma=sigma, warnings=list(map(for_a_query, found.warnings)))

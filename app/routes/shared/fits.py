@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from pydantic import BaseModel
 
-from app.arrays import Array, Mask
+from app.arrays import Array
 from app.dynamics.rules import StickyStrike
 from app.pricing.contracts import Schedule
 from app.pricing.greeks import greeks_seconds
 from app.pricing.implied import at_typical_sigma, implied_seconds
 from app.pricing.option_set import OptionSet
 from app.problems import Fault, Notice, ProblemError
+from app.routes.shared.poor_fit import CHECKED, poor_fit
 from app.routes.shared.replies import Number
 from app.sampling import sample
 from app.schemas.constraints import style_named
@@ -28,10 +29,6 @@ from app.surfaces.surface import MOST_EXPIRIES, FitTerms, Surface, rate_at
 _QUOTE_MEMORY, _EXPIRY_MEMORY = 1_000, 300_000
 _QUOTE_SECONDS, _EXPIRY_SECONDS = 8e-6, 3e-3
 _EVALUATIONS_PER_SECOND = 4_000_000  # as `Cost.work` counts them
-_OWN_SMILE = 5  # strikes with two sides. With fewer, the neighbours have a say in its shape.
-_MANY_MISSED = 0.2
-_FEW = 2  # quotes in the money. So many may just be stale.
-_LISTED = 10  # expiries in a message
 
 
 class Expiries(BaseModel):
@@ -87,7 +84,8 @@ def engine_seconds(options: OptionSet, outputs: tuple[str, ...], most: float) ->
     # Of a call and a put with one strike, only one is solved.
     strikes = np.unique([options.contracts.t, options.contracts.x], return_index=True, axis=1)[1]
     search = 2 * implied_seconds(table.take(strikes), most)
-    check = greeks_seconds(table.take(sample(np.isfinite(options.contracts.t))), ["p"], most)
+    checked = table.take(sample(np.isfinite(options.contracts.t), CHECKED))
+    check = greeks_seconds(checked, ["p", "vega"], most)
     return search + check + greeks_seconds(table, outputs, most)
 
 
@@ -106,6 +104,8 @@ def fitted(
     as_of: date | datetime | None,
     threads: int,
     quotes_field: str,
+    *,
+    yield_implied: bool,
 ) -> Fitted:
     """`ends` is as for `fit`, and `quotes_field` is the input to name if the quotes won't do."""
     try:
@@ -125,11 +125,16 @@ def fitted(
     terms = {"t": t, "forward": expiries.forward, "q": expiries.q}
     quoted = Surface(surface.s, t, expiries.forward, None, surface.x[:count], surface.sigma[:count])
     by_expiry = terms | figures(quoted, expiries.r)._asdict() | counts
-    missed = counts["inside"] < (1 - _MANY_MISSED) * counts["quotes"]
-    thin = bands.strikes_quoted(count) < _OWN_SMILE
-    forwards = expiries.forward[expiries.of_option]
-    in_money = _missed_in_money(options.having(sigma=sigma), forwards, bid, ask, threads)
-    warnings = _poor_fit(t[missed], t[thin], in_money, quotes_field)
+    warnings = poor_fit(
+        options.having(sigma=sigma),
+        bid,
+        ask,
+        found,
+        inside,
+        threads,
+        field=quotes_field,
+        yield_implied=yield_implied,
+    )
     members = {"surface": surface.saved(), "expiries": by_expiry}
     return Fitted(sigma, StickyStrike(surface), members, warnings)
 
@@ -142,48 +147,3 @@ def _terms(options: OptionSet, as_of: date | datetime | None, rates: Array) -> F
         exercise=style_named(styles[0]) if styles.size == 1 else None,
         dividends=Schedule(ex_dates, amounts),
     )
-
-
-def _missed_in_money(
-    options: OptionSet, forwards: Array, bid: Array, ask: Array, threads: int
-) -> Mask:
-    """Tell which of a sample of the quotes in the money are missed.
-
-    The fit takes the other option of each strike, and can meet those on a wrong forward.
-    """
-    sign, x, _, t = options.contracts[:4]
-    rows = np.flatnonzero((sign * (forwards - x) > 0) & (bid > 0) & (ask > bid))
-    rows = rows[np.lexsort((ask[rows], bid[rows], x[rows], t[rows]))]
-    rows = rows[sample(np.ones(len(rows), bool))]
-    p = options.take(rows).within_range().greeks(["p"], threads)[0]
-    return np.asarray((p < bid[rows]) | (p > ask[rows]))
-
-
-def _poor_fit(missed: Array, thin: Array, in_money: Mask, field: str) -> list[Notice]:
-    def named(times: Array) -> str:
-        more = f" and {len(times) - _LISTED:,} more" if len(times) > _LISTED else ""
-        days = ", ".join(f"{round(365 * t, 1):g}" for t in times[:_LISTED])
-        return f"At the {'expiry' if len(times) == 1 else 'expiries'} in {days} days{more}"
-
-    sentences = []
-    if missed.size:
-        sentences.append(
-            f"{named(missed)}, over {_MANY_MISSED:.0%} of the quotes are missed. They may be "
-            "stale or allow arbitrage, or s, r, q or exercise may be wrong."
-        )
-    if most_in_money := bool(in_money.sum() > max(_FEW, in_money.size / 2)):
-        sentences.append(
-            f"About {in_money.mean():.0%} of the quotes in the money are missed. They may be "
-            "stale, or s, t, r, q, the dividends or exercise may be wrong."
-        )
-    if thin.size:
-        sentences.append(
-            f"{named(thin)}, fewer than {_OWN_SMILE} strikes have a bid and an ask. That is too "
-            "few for a smile of its own, so it leans on any expiries beside it."
-        )
-    value = {
-        "missed": missed[:_LISTED].tolist(),
-        "thin": thin[:_LISTED].tolist(),
-        "in_the_money": most_in_money,
-    }
-    return [Notice("poor_fit", field, " ".join(sentences), value=value)] if sentences else []

@@ -35,7 +35,14 @@ def answer(request: SurfaceRequest, options: OptionSet, threads: int) -> Result:
         check_range(request, options)
     t = options.contracts.t
     sigma, rule, members, warnings = fitted(
-        options, bid, ask, t, request.as_of, threads, request.quotes_field
+        options,
+        bid,
+        ask,
+        t,
+        request.as_of,
+        threads,
+        request.quotes_field,
+        yield_implied=request.q is IMPLIED,
     )
     options = replace(options.having(sigma=sigma), rule=rule)
     for breach in options.breaches():  # A far wing is no reason to refuse the surface.

@@ -8,7 +8,7 @@ from tests.reference import price
 
 CODE = "looks_like_other_currency"
 QUERY = {"r": 0, "q": 0, "as_of": "2027-01-15"}
-EXPIRIES = {3: "2027-01-18", 28: "2027-02-12", 182: "2027-07-16"}
+EXPIRIES = {4: "2027-01-19", 28: "2027-02-12", 182: "2027-07-16"}
 
 
 def lines(name, s, days, sigma, moneyness, *, in_coin):
@@ -29,10 +29,10 @@ def replies(client, rows, **query):
 @pytest.mark.parametrize(
     "market",
     [
-        ("ZZQ", 70100, 3, 0.5, [0.94, 0.96, 0.98, 1.02, 1.04, 1.07]),
+        ("ZZQ", 70100, 4, 0.5, [0.94, 0.96, 0.98, 1.02, 1.04, 1.07]),
         ("ZZQ", 3000, 28, 0.7, [0.8, 0.9, 0.97, 1.03, 1.1, 1.3]),
         ("ZZQ", 150, 28, 0.9, [0.7, 0.8, 0.9, 0.98, 1.02, 1.1, 1.3]),
-        ("ZZQ", 70100, 3, 0.5, [0.94]),
+        ("ZZQ", 70100, 4, 0.5, [0.94]),
         ("ETH", 3000, 182, 0.7, [1.3]),
     ],
 )
@@ -50,7 +50,7 @@ def test_premiums_in_coin_are_warned_of_until_the_suggestion_is_taken(client, ma
     "market",
     [
         ("ZZQ", 200, 28, 0.25, [0.75, 0.8, 1.2, 1.25, 1.3]),  # nothing but wings
-        ("SPX", 5800, 3, 0.15, [1.045]),
+        ("SPX", 5800, 4, 0.15, [1.05]),
         ("ZZQ", 82, 28, 0.02, [0.98, 0.99, 1, 1.01, 1.02]),  # a fund of short bonds
         ("ZZQ", 96, 182, 0.006, [0.99, 0.995, 1, 1.005, 1.01]),  # a future on a rate
         ("ZZQ", 3, 28, 0.8, [0.7, 0.85, 1, 1.15, 1.3]),
