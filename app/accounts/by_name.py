@@ -117,7 +117,7 @@ class QueryByName:
             advice.append(Advice({"q": kept._replace(others=0).as_text()}, "for all of those"))
         elif np.isfinite(list(asked.values())).all():
             filled = kept._replace(named=(*kept.named, *((name, asked[name]) for name in names)))
-            advice.append(Advice({parameter: filled.as_text()}, "as the market values imply"))
+            advice.append(Advice({parameter: filled.as_text()}, "as the file's values imply"))
         form = kept.to_fill_in(parameter, names, what)
         if held.on_futures[lacking].all() and (~reading.invalid & ~lacking).any():
             notice = Notice("missing_input", parameter, message)

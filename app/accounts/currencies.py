@@ -172,7 +172,8 @@ def _asking_for_rates(
 ) -> Notice:
     """Interactive Brokers may have the rates, each to a base that needn't be the account's."""
     wanted = list(dict.fromkeys(MAJOR_UNITS.get(code, code) for code in lacking))[:MAX_LISTED]
-    notice = Notice("missing_input", "fx", f"The sums lack what is in {comma_list(wanted)}.")
+    message = f"The sums are in {account}, unless currency names another, and lack "
+    notice = Notice("missing_input", "fx", f"{message}{comma_list(wanted)}.")
     to_base = reading.optional_numbers(reading.columns.of("fx_to_base"), reading.numbers.amounts)
     in_file = dict(zip(codes[to_base > 0], to_base[to_base > 0].tolist(), strict=True))
     if in_file.keys() >= {account, *wanted}:

@@ -67,9 +67,16 @@ def in_own_currency(values: Array, expected: Array, currencies: Currencies) -> A
 
 
 @np.errstate(all="ignore")
-def implied_multipliers(values: Array, quantity: Array, price: Array) -> Array:
-    """Return the multiplier that gives each value, if that is a round number beyond doubt."""
-    ratio = abs(values / (quantity * price))
+def implied_multipliers(
+    reading: Reading, values: Array, quantity: Array, price: Array, sign: Array, x: Array
+) -> Array:
+    """Return the multiplier that gives each value, or else each time value, if it is round."""
+    extrinsic, s = (
+        reading.optional_numbers(reading.columns.of(role), reading.numbers.amounts)
+        for role in ("extrinsic", "s")
+    )
+    time_value = price - np.maximum(sign * (s - x), 0)
+    ratio = abs(np.where(np.isnan(values), extrinsic / time_value, values / price) / quantity)
     rounded = _round_multiplier(ratio)
     return np.where(np.isclose(ratio, rounded, rtol=_RELATIVE_ROUNDING, atol=0), rounded, np.nan)
 

@@ -170,7 +170,8 @@ class AccountQuery(FileQuery):
     )
     details: bool = Field(
         False,
-        description="Adds each line's `bid`, `ask`, `mid` and `last` to `positions`.",
+        description="Adds each line's `bid`, `ask`, `mid` and `last` to `positions`, and each "
+        "underlying's `portfolio`.",
         examples=[True],
     )
 

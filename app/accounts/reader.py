@@ -84,7 +84,7 @@ def _account(reading: Reading, query: AccountQuery, statement: Statement) -> Acc
     options = held.options & kept
     sign, x, t, r, expiry, times, cash_dividends = terms(reading, options)
     live = options & ~(t < 0)
-    implied = implied_multipliers(values, quantity, price)
+    implied = implied_multipliers(reading, values, quantity, price, sign, x)
     contracts_held = live | (held.futures & kept)
     unsized = by_name.require("multiplier", multiplier, contracts_held, "multiplier", implied)
     american = UnderlyingInputs(reading, query, held).american() & options

@@ -32,6 +32,7 @@ _NAMES = {
     "avgentryprice entryprice averagebuyprice avgbuyprice buyprice",
     "cost_basis": "costbasistotal costbasismoney totalcostbasis totalcost bookcost bookvalue",
     "some_cost": "averagecost avgcost costbasis cost",  # of a unit, a contract or the line
+    "extrinsic": "ext extrinsic",  # the line's time value
     "gain": "totalgain totalgainloss totalgainlossdollar gainloss unrealizedpl unrealizedpnl "
     "unrealizedgainloss plopen",
     "currency": "currency currencyprimary ccy currencycode curr",

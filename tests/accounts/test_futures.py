@@ -94,6 +94,11 @@ def test_an_unknown_multiplier_is_asked_for(client):
     assert (fault["value"], fault["suggestions"]) == (["/ES"], [{"multiplier": "/ES:50"}])
 
 
+def test_a_time_value_suggests_the_multiplier(client):
+    file = "Symbol,Quantity,Underlying Last Price,Mark,Ext\n./ZCK7 OZCK7 270423P470,-2,453,24,700"
+    assert faults(client, file)["multiplier"]["suggestions"] == [{"multiplier": "/ZC:50"}]
+
+
 def test_the_rest_of_an_account_is_answered_meanwhile(client):
     lines = "MES      MAR2027,1,5800,29000,FUT", f"{CALL},1,1.69,169,OPT", "/CLH7,1,,,"
     file = holding(*lines, header="symbol,quantity,price,value,security type")

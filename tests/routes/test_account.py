@@ -29,20 +29,31 @@ FIDELITY, SHOCKS = FILES["fidelity"], [percent / 100 for percent in range(-15, 1
 
 
 def as_a_portfolio(reply, name):
-    """Make the request from the reply alone, as a front end would."""
-    own = [each for each in rows(reply["positions"]) if each["underlying"] == name]
-    options = [each for each in own if each["instrument"] == "option"]
-    terms = ("calput", "x", "s", "t", "r", "q", "sigma", "exercise", "quantity", "multiplier")
-    return {term: [each[term] for each in options] for term in terms} | {
-        "shares": sum(each["quantity"] for each in own if each["instrument"] == "shares"),
-        "units": reply["units"],
-        "scenarios": {"spot": reply["shocks"]},
-    }
+    underlyings = reply["underlyings"]
+    request = underlyings["portfolio"][underlyings["name"].index(name)]
+    return request | {"scenarios": {"spot": reply["shocks"]}}
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["ZZQ270319P00080000,1,29.5,", "ZZQ270319C00020000,-1,30,", "ZZQ270115C00045000,2,5.3,"],
+        ["/ESH7,1,5800,", "./ESH7 EW3G7 270219P5600,-2,63,"],
+    ],
+    ids=["without volatility or time", "on a future"],
+)
+def test_an_underlyings_portfolio_works_as_it_stands(client, lines):
+    reply = valued(client, holding("YYW,1,20,", *lines), details=True, multiplier=50)
+    assert (reply["complete"], reply["underlyings"]["portfolio"][1]) == (True, None)
+    (each,) = (each for each in rows(reply["underlyings"]) if each["portfolio"])
+    book = answer(client, "/portfolio", as_a_portfolio(reply, each["name"]) | {"payoff": True})
+    assert book["totals"]["delta"] == pytest.approx(each["delta"], abs=0.01)
+    assert np.ravel(book["pnl"]) == pytest.approx(each["pnl"], abs=0.01)
 
 
 @pytest.mark.parametrize("units", ["raw", "market"])
 def test_each_underlying_agrees_with_a_portfolio(client, units):
-    reply = valued(client, FIDELITY, s="SPX:5800", q="0.01,ZZQ:0.03", units=units)
+    reply = valued(client, FIDELITY, s="SPX:5800", q="0.01,ZZQ:0.03", units=units, details=True)
     assert reply["shocks"] == SHOCKS
     for each in rows(reply["underlyings"]):
         book = answer(client, "/portfolio", as_a_portfolio(reply, each["name"]))
@@ -145,8 +156,9 @@ def test_a_lines_own_volatility_comes_before_its_price(client):
 
 
 def test_cash_dividends_are_priced_as_elsewhere(client):
-    reply = valued(client, holding(f"{CALL},-2,1.69,"), dividends="0.1:0.5")
-    request = as_a_portfolio(reply, "ZZQ") | {"dividends": [{"t": 0.1, "amount": 0.5}]}
+    reply = valued(client, holding(f"{CALL},-2,1.69,"), dividends="0.1:0.5", details=True)
+    request = as_a_portfolio(reply, "ZZQ")
+    assert request["dividends"] == [{"t": 0.1, "amount": 0.5}]
     book = answer(client, "/portfolio", request)
     assert book["positions"]["p"] == pytest.approx([-338], rel=1e-6)
     assert reply["totals"]["pnl"] == pytest.approx(np.ravel(book["pnl"]), abs=1e-3)
@@ -189,7 +201,7 @@ def test_the_example_works_as_it_is_and_fits_the_schema(client):
     schema = operation["responses"]["200"]["content"]["application/json"]["schema"]
     Draft202012Validator(document | schema).validate(reply)
     assert reply["underlyings"]["name"] == ["ZZQ", "YYW", "XXV", "SPX"]
-    assert [each["code"] for each in reply["warnings"]] == ["incomplete"]
+    assert (reply["complete"], reply["warnings"]) == (True, [])
 
 
 def test_the_limits():

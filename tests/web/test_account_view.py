@@ -82,9 +82,21 @@ def test_shares_alone_open_as_a_trade_too(page):
     assert ui.number(ui.figure(page, "max_loss").inner_text()) == -5000
 
 
-def test_the_example_tells_what_could_not_be_priced(page):
+def test_the_example_is_complete(page):
     ui.visit(page, "#account?file=example")
-    expect(ui.part(page, "summary")).to_have_text("11 of 12 positions, on 4 underlyings")
+    expect(ui.part(page, "summary")).to_have_text("11 positions, on 4 underlyings")
+
+
+def test_a_future_opens_as_a_trade_on_it(page):
+    page.goto("#account")
+    ui.drop(page, "symbol,quantity,price,multiplier\n/ESH7,2,5800,50")
+    open_underlying(page, "/ESH7")
+    assert ui.number(ui.figure(page, "delta").inner_text()) == 100
+
+
+def test_what_could_not_be_priced_is_listed(page):
+    page.goto("#account")
+    ui.drop(page, f"{HEDGED}91282ZZQ7,5,1,1,4%,0%\n")
     ((_, symbol, counted, _),) = ui.rows(page, "remarks")[1:]
     assert (symbol, counted) == ("91282ZZQ7", "No")
 

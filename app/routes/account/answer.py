@@ -9,6 +9,7 @@ from app.accounts.account import Account
 from app.formats.result import Result
 from app.pricing.outputs import of_positions
 from app.routes.account import warnings
+from app.routes.account.portfolios import portfolio_requests
 from app.routes.account.positions import Solved, outputs, solve
 from app.routes.account.risk import ADDITIVE, computed, risk
 from app.routes.shared.columns import input_columns, overflows
@@ -25,6 +26,8 @@ def answer(account: Account, threads: int) -> Result:
     fx = np.where(solved.written_off, 1, currencies.fx)
     values |= {name: values[name] * fx for name in ADDITIVE if name in values}
     underlyings, totals = risk(account, solved, values, threads)
+    if query.details:
+        underlyings["portfolio"] = np.fromiter(portfolio_requests(account, solved), object)
     positions = _terms(account, solved) | {
         name: (per_unit | values)[name] for name in query.outputs
     }

@@ -19,6 +19,7 @@ from app.settings import Settings
 
 _ARRAYS_HELD = 60  # of one double per position, besides the outputs
 _PER_TEXT = 250  # bytes of a position's symbol and message
+_PER_LEG, _PER_PORTFOLIO = 400, 2_000  # bytes of the requests that `details` adds
 _COPIES = 3  # of the outputs: for one unit, for each position, and summed by underlying
 _ARRAYS_BY_UNDERLYING = 12  # of one double, besides its outputs and profits
 _SEARCH_ARRAYS = 16  # of one double for each point of each underlying that is being searched
@@ -42,6 +43,7 @@ def cost(account: Account, settings: Settings) -> Cost:
     doubles += underlyings * _ARRAYS_BY_UNDERLYING + (underlyings + 1) * profits
     doubles += searched * _SEARCH_ARRAYS * (MAX_STARTS + MAX_POINTS)
     memory = 8 * doubles + count * _PER_TEXT
+    memory += query.details * (options * _PER_LEG + min(options, underlyings) * _PER_PORTFOLIO)
     round_work = options * USUAL_POINTS + _ROUND_WORK * bool(options)
     work = SOLVER_WORK * count + cases * (count * shocks + _SEARCHES * USUAL_ROUNDS * round_work)
     seconds = partial(_seconds, account, work * _EVALUATION_SECONDS)

@@ -86,6 +86,11 @@ class _AccountUnderlyingsBase(BaseModel):
     beta_delta: list[Number] = reply_field(
         f"{_BETA_DELTA} {_WITH_BETAS}", [-9.1], default_factory=list
     )
+    portfolio: list[dict[str, Any] | None] = reply_field(
+        "Its positions as a body for `/portfolio`, or null without options. Only with `details`.",
+        [None],
+        default_factory=list,
+    )
     pnl: list[list[Number]] = reply_field(
         "`pnl[underlying][shock]`: the change in value, in currency.", [[0.0]]
     )
