@@ -2,7 +2,7 @@
 
 numba's own cache misses an edit to a function that a loop calls in another file, and won't read a
 folder that it can't write. So it is given a folder named by a hash of everything that affects the
-machine code. An edit, an upgrade or another CPU gives a new name, and so a new folder.
+machine code. An edit, an upgrade or other vector instructions give a new name, and so a new folder.
 
 Nor does numba notice damaged code: it loads it, and the process dies. So a folder is sealed with a
 checksum of its files, and one that doesn't match is built again.
@@ -24,6 +24,8 @@ import numpy as np
 from filelock import FileLock
 from llvmlite import binding
 from numba import config
+
+from app.compiler.cpu import target_cpu
 
 _COMPILER_FOLDER = Path(__file__).parent
 _FOLDER_PREFIX = "loops-"
@@ -102,17 +104,10 @@ def _digest(package: Path) -> str:
     facts = [
         [file.read_bytes() for file in sources],
         [sys.version, numba.__version__, llvmlite.__version__, np.__version__],
-        [binding.get_process_triple(), binding.get_host_cpu_name(), _cpu_features()],
+        [binding.get_process_triple(), *target_cpu()],
         sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_")),
     ]
     return sha256(repr(facts).encode()).hexdigest()[:20]
-
-
-def _cpu_features() -> list[tuple[str, bool]]:
-    try:
-        return sorted(binding.get_host_cpu_features().items())
-    except RuntimeError:  # LLVM can't tell on this system, and numba then assumes none.
-        return []
 
 
 def _parents(preferred: Path | None) -> Iterator[Path]:

@@ -12,26 +12,24 @@ from pkgutil import walk_packages
 from threading import Lock
 from typing import Any, TypeVar, cast
 
-import numba
 from numba import config, types
-from numba.extending import overload, register_jitable
 
 from app.compiler.cache import CacheFolder, cache_folder
+from app.compiler.pipeline import compile_loop, register
 
 F = TypeVar("F", bound=Callable[..., Any])
-
-# Division by zero gives an infinity, as in NumPy. A check for it would keep a loop scalar.
-_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def formula(function: F) -> F:
     """Let compiled code inline a function. Called from Python, it is still plain NumPy."""
-    return cast(F, register_jitable(forceinline=True, **_OPTIONS)(function))
+    register(function, function, inline=True)
+    return function
 
 
 def routine(function: F) -> F:
     """Let compiled code call a function that has loops of its own."""
-    return cast(F, register_jitable(**_OPTIONS)(function))
+    register(function, function, inline=False)
+    return function
 
 
 def instead_of(plain: Callable[..., Any]) -> Callable[[F], F]:
@@ -42,8 +40,7 @@ def instead_of(plain: Callable[..., Any]) -> Callable[[F], F]:
         def either(*arguments: Any) -> Any:
             return plain(*arguments)
 
-        options = _OPTIONS | {"forceinline": True}
-        overload(either, jit_options=options, strict=False)(lambda *_: compiled)
+        register(either, compiled, inline=True)
         return cast(F, either)
 
     return decorate
@@ -74,8 +71,7 @@ class Loop:
         return self.compiled(*arguments)
 
     def compile(self, *, cache: bool) -> None:
-        jit = numba.njit(self.argument_types, nogil=True, cache=cache, **_OPTIONS)
-        self.compiled = jit(self.function)
+        self.compiled = compile_loop(self.function, self.argument_types, cached=cache)
 
 
 _LOOPS: list[Loop] = []
