@@ -92,7 +92,7 @@ class QueryByName:
     ) -> Mask:
         """Ask for every name that lacks an input, in a parameter that keeps what it has so far.
 
-        The `likely` values are suggested, if each name has one. What only futures lack is asked
+        The `likely` values are suggested, if each name has just one. What only futures lack is asked
         for in a warning, so that the rest of the account is answered. Those lines are returned.
         """
         reading, held = self._reading, self._held
@@ -103,11 +103,12 @@ class QueryByName:
             named=tuple(x for x in by_name.named if self._called(parameter, x[0]))
         )
         products = self._products if parameter == "multiplier" else {}
-        likely = held.or_median(reading.blank(), reading.blank() if likely is None else likely)
-        asked: dict[str, float] = {}
+        asked: dict[str, set[float]] = {}
         for line in cancellable(np.flatnonzero(lacking)):
             name = products.get(number := held.underlying[line], held.names[number])
-            asked[name] = np.fmax(asked.get(name, np.nan), likely[line])
+            found = asked.setdefault(name, set())
+            if likely is not None and np.isfinite(likely[line]):
+                found.add(likely[line])
         names = list(asked)[:_MAX_NAMES_ASKED]
         message = f"{parameter} is missing: the file has no {what} for {comma_list(names)}."
         if unknown_names := self.unknown_names(parameter):
@@ -115,8 +116,10 @@ class QueryByName:
         advice = []
         if parameter == "q":
             advice.append(Advice({"q": kept._replace(others=0).as_text()}, "for all of those"))
-        elif np.isfinite(list(asked.values())).all():
-            filled = kept._replace(named=(*kept.named, *((name, asked[name]) for name in names)))
+        elif all(len(found) == 1 for found in asked.values()):
+            filled = kept._replace(
+                named=(*kept.named, *((name, min(asked[name])) for name in names))
+            )
             advice.append(Advice({parameter: filled.as_text()}, "as the file's values imply"))
         form = kept.to_fill_in(parameter, names, what)
         if held.on_futures[lacking].all() and (~reading.invalid & ~lacking).any():

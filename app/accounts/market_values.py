@@ -22,6 +22,7 @@ _COMMISSION, _COMMISSION_PER_CONTRACT = 10, 2  # the most that a gain has taken 
 _NEAR, _TICK = 0.25, 0.05
 _RATE_TOLERANCE = 0.05  # between a broker's exchange rate and the query's
 _EXACT = 5e-5  # of a future's value, which may be rounded to whole units
+_CONTRACT_SIZES = np.array([1, 1.25, 1.5, 2, 2.5, 3, 3.5, 3.75, 4, 4.2, 5, 6.25, 7.5, 10])
 _MARK_STEP = 0.005  # A mark is the middle of two prices in cents.
 _MAX_STALENESS = 5  # times the mark, or a fifth of it. Multipliers are mostly ten times apart.
 
@@ -82,9 +83,10 @@ def implied_multipliers(
 
 
 def _round_multiplier(ratio: Array) -> Array:
-    """Round to two digits and a half, as 125,000 has."""
-    step = 0.5 * 10 ** (np.floor(np.log10(ratio)) - 1)
-    return np.asarray(np.round(ratio / step) * step)
+    """Return the nearest number that contract sizes are, times a power of ten."""
+    scale = 10 ** np.floor(np.log10(ratio))
+    nearest = abs(np.subtract.outer(ratio / scale, _CONTRACT_SIZES)).argmin(axis=1)
+    return np.asarray(_CONTRACT_SIZES[nearest] * scale)
 
 
 def _misfits(values: Array, units: Array, low: Array, high: Array) -> Mask:

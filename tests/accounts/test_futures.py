@@ -96,7 +96,9 @@ def test_an_unknown_multiplier_is_asked_for(client):
 
 def test_a_time_value_suggests_the_multiplier(client):
     file = "Symbol,Quantity,Underlying Last Price,Mark,Ext\n./ZCK7 OZCK7 270423P470,-2,453,24,700"
-    assert faults(client, file)["multiplier"]["suggestions"] == [{"multiplier": "/ZC:50"}]
+    file += "\n./6CM7 CAUK7 270507P0.67,-1,.7,.0005,49.71\n./6CM7 CAUK7 270507C0.73,1,.7,.0002,20"
+    (suggestion,) = faults(client, file)["multiplier"]["suggestions"]
+    assert suggestion == {"multiplier": "/ZC:50,/6C:100000"}
 
 
 def test_the_rest_of_an_account_is_answered_meanwhile(client):
