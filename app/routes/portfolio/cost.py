@@ -18,8 +18,8 @@ from app.routes.shared.cost import OUTSIDE_RANGE, RULE_ARRAYS, check_range, pric
 from app.serving.jobs import Cost
 from app.settings import Settings
 
-# In evaluations of the closed form: what the solvers spend between prices, on a curved payoff.
-_SOLVER_WORK = 500_000
+# In evaluations of the closed form: what a payoff spends between prices, if straight and if curved.
+_STRAIGHT_WORK, _CURVED_WORK = 20_000, 500_000
 _PAYOFF_ARRAYS = 40  # The legs as a table, and the spots at their strikes.
 _EXPLAIN_ARRAYS = 30  # The earlier market, and the prices and gains of each step.
 _PER_SCENARIO = 17  # bytes: two doubles, and a flag for finiteness
@@ -39,7 +39,7 @@ def cost(request: PortfolioRequest, book: Book, settings: Settings) -> Cost:
         if (revaluations := revaluations + payoff_revaluations(book.trade)) > most:
             what = f"With a payoff over several expiries, there are {revaluations:,} revaluations"
             raise too_large(what, most, "max_revaluations", "payoff")
-        work += count * work_for_one + (_SOLVER_WORK if book.trade.curved else 0)
+        work += count * work_for_one + (_CURVED_WORK if book.trade.curved else _STRAIGHT_WORK)
         memory += 8 * _PAYOFF_ARRAYS * count
     if book.earlier:
         work += REVALUATIONS * count * work_for_one
