@@ -168,7 +168,7 @@ def _through_zero(x: Real, xs: Array, ys: Array) -> Array:
 
 def _bounded(factor: Array) -> Array:
     """Leave a factor as it is in the linear range, and bend it smoothly to the bounds outside."""
-    if _LINEAR[0] <= factor.min() and factor.max() <= _LINEAR[1]:
+    if _LINEAR[0] <= factor.min(initial=1) and factor.max(initial=1) <= _LINEAR[1]:
         return factor
     linear = np.clip(factor, *_LINEAR)
     room = np.where(factor < 1, _LINEAR[0] - _BOUNDS[0], _BOUNDS[1] - _LINEAR[1])

@@ -152,6 +152,12 @@ def test_no_shock_and_no_marks_spoil_a_number(client, surface, terms):
     assert np.isfinite(reply["payoff"]["expected_profit"])
 
 
+def test_a_payoff_with_no_bend_is_that_of_its_shares(client):
+    shares = {"calput": "C", "x": 90, "t": 0.5, "quantity": 0, "shares": 1, "payoff": True}
+    found = answer(client, "/portfolio", MARKET | shares)["payoff"]
+    assert found["expected_profit"] == pytest.approx(100 * np.expm1(0.03 * 0.5))
+
+
 def test_likely_has_the_lognormal_quantiles_and_the_extremes_between_them(client):
     short_call = {"calput": "C", "x": 105, "t": 0.25, "quantity": -1, "cost": 3, "payoff": True}
     found = answer(client, "/portfolio", short_call | {"s": 100, "sigma": 0.2, "r": 0.04, "q": 0})

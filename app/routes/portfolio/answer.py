@@ -42,6 +42,7 @@ def answer(request: PortfolioRequest, book: Book, threads: int) -> Result:
         warnings += overflows({"pnl": members["pnl"]})
     if book.trade:
         members["payoff"] = _payoff(request, book, book.trade, threads)
+        warnings += overflows({"expected_profit": np.array(members["payoff"]["expected_profit"])})
     if then := book.earlier:
         parts = explain(then.options, options, then.years, weights, shares, threads)
         members["explain"] = parts._asdict()

@@ -32,9 +32,11 @@ _FALLING = Notice(
 
 
 @np.errstate(all="ignore")
-def surface_warnings(request: VolatilityRequest, options: OptionSet) -> Iterator[Notice]:
-    if not (surface := request.surface):
-        return
+def surface_warnings(request: VolatilityRequest, options: OptionSet) -> list[Notice]:
+    return list(_warnings(request, request.surface, options)) if request.surface else []
+
+
+def _warnings(request: VolatilityRequest, surface: Surface, options: OptionSet) -> Iterator[Notice]:
     clock = request.clock()
     age = surface_age(surface, clock)
     hours = age * clock.days_per_year * 24
