@@ -119,7 +119,9 @@ def _account(reading: Reading, query: AccountQuery, statement: Statement) -> Acc
     rows, lines = np.flatnonzero(kept), np.asarray(statement.table.lines)
     skipped = sorted(statement.skipped + lines[~kept].tolist())
     reading.warnings += [*QueryByName(reading, query, held).warnings(), *suspicions("sigma", sigma)]
-    reading.warnings += coin_premiums(reading, contracts, price, held.underlying)
+    # Options on rate futures are as cheap as if in coin, and none on a listed future is so quoted.
+    on_spot = np.where(held.on_futures, np.nan, price)
+    reading.warnings += coin_premiums(reading, contracts, on_spot, held.underlying)
     return Account(
         query=query,
         lines=lines[rows],
