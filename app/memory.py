@@ -1,7 +1,7 @@
-"""Counts what reading a file holds, and refuses the file before that is too much.
+"""The most memory that one request may hold. An answer is estimated, and reading a file is counted.
 
-Its size doesn't tell. A cell that repeats is held once, and one that doesn't takes ten times its
-length; a faulty one also gets a message, and one emoji makes a text four times as large.
+A file's size doesn't tell. A cell that repeats is held once, and one that doesn't takes ten times
+its length; a faulty one also gets a message, and one emoji makes a text four times as large.
 """
 
 from collections.abc import Iterator
@@ -26,10 +26,21 @@ class _Quota:
 _quota: ContextVar[_Quota | None] = ContextVar("quota", default=None)
 
 
+def _limit(settings: Settings) -> int:
+    return max(_MIN_LIMIT, settings.max_in_flight_bytes)
+
+
+def check_fits(size: int, settings: Settings) -> None:
+    """Refuse a request whose answer would hold too many bytes, even with no other in flight."""
+    if size > (limit := _limit(settings)):
+        what = f"The answer would take about {size:,} bytes of memory"
+        raise too_large(what, limit, "max_in_flight_bytes")
+
+
 @contextmanager
 def metered(settings: Settings, body_size: int) -> Iterator[None]:
     """A reader is stopped by a MemoryError, which no step can take for a question."""
-    limit = max(_MIN_LIMIT, settings.max_in_flight_bytes)
+    limit = _limit(settings)
     token = _quota.set(_Quota(limit, body_size))
     try:
         yield

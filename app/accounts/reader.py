@@ -1,6 +1,6 @@
 """Takes a broker's file from bytes to positions."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 
 import numpy as np
@@ -34,17 +34,23 @@ from app.files.rows.json_lists import JsonRecord
 from app.files.rows.sheet import file_refusal
 from app.files.suggestions import Advice, advising
 from app.files.values.columns import Columns, IndicesByMeaning, Side
-from app.memory import charge
+from app.memory import charge, check_fits
 from app.pricing.contracts import PLAIN, Contracts
 from app.pricing.option_set import OptionSet
 from app.problems import Fault, ProblemError
 from app.schemas.constraints import CONSTRAINTS, suspicions
 from app.settings import Settings
 
-_BYTES_PER_LINE = 300  # bytes of arrays, beyond those of a chain
+_BYTES_PER_LINE = 500  # beyond those of a chain: arrays, and the name of a new underlying
 
 
-def read_account(file: Body, parameters: Mapping[str, str], settings: Settings) -> Account:
+def read_account(
+    file: Body,
+    parameters: Mapping[str, str],
+    settings: Settings,
+    least_memory: Callable[[AccountQuery, int], int] = lambda *_: 0,
+) -> Account:
+    """`least_memory` is what the answer for so many lines takes, so that a refusal is early."""
     query, warnings = AccountQuery.read(parameters, settings)
     wanted = partial(_is_position, mapping=query.columns)
     sheets, file_warnings = open_file(file, query.encoding, wanted)
@@ -54,6 +60,7 @@ def read_account(file: Body, parameters: Mapping[str, str], settings: Settings) 
         for meaning in found:
             places.setdefault(meaning, []).append(i)
     columns = Columns(statement.table, [Side(0.0, places)], query, on_futures=False)
+    check_fits(least_memory(query, columns.options), settings)
     charge(columns.options * _BYTES_PER_LINE)
     reading = Reading(columns)
     reading.warnings += warnings + file_warnings

@@ -1,6 +1,6 @@
 """Takes a file through the stages, from bytes to contracts."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -30,6 +30,7 @@ from app.files.notation.symbols import AMERICAN
 from app.files.report import report
 from app.files.rows.file import open_file
 from app.files.suggestions import choosing, continued
+from app.memory import check_fits
 from app.pricing.contracts import CALL, PLAIN, PUT, Contracts
 from app.pricing.option_set import OptionSet
 from app.pricing.pairs import coin_factors
@@ -40,10 +41,17 @@ from app.schemas.inputs import IMPLIED
 from app.settings import Settings
 
 
-def read_chain(file: Body, parameters: Mapping[str, str], settings: Settings) -> Chain:
+def read_chain(
+    file: Body,
+    parameters: Mapping[str, str],
+    settings: Settings,
+    least_memory: Callable[[ChainQuery, int], int] = lambda *_: 0,
+) -> Chain:
+    """`least_memory` is what the answer for so many options takes, so that a refusal is early."""
     query, warnings = ChainQuery.read(parameters, settings)
     sheets, file_warnings = open_file(file, query.encoding)
     reading = ChainReading(sheets, query, settings.max_options)
+    check_fits(least_memory(query, reading.columns.options), settings)
     reading.warnings += warnings + file_warnings
     if isinstance(chain := _chain(reading), Chain):
         return replace(chain, details=chain.details | sizes(reading)) if query.sizes else chain

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, Response
 from app.formats.result import Result
 from app.pricing.option_set import OptionSet
 from app.routes.shared.columns import input_columns, output_columns
-from app.routes.shared.cost import pricing_cost
+from app.routes.shared.cost import memory_to_read, pricing_cost, with_surfaces
 from app.routes.shared.replies import BatchReply
 from app.routes.shared.strikes import with_search, with_strikes
 from app.routes.shared.surface_warnings import surface_warnings
@@ -33,13 +33,17 @@ async def price_batch(request: Request) -> Response:
     is a flat list in the same order. `strike_at` finds the strikes from their deltas.
     """
     job = Job(request)
-    return await job.respond(await read_request(job, BatchRequest, _plan))
+    return await job.respond(await read_request(job, BatchRequest, _plan, _memory_to_plan))
+
+
+def _memory_to_plan(batch: BatchRequest) -> int:
+    return memory_to_read(batch.count, batch.surface)
 
 
 def _plan(batch: BatchRequest, _: Settings) -> Plan:
     options = read(unread(batch, batch.contracts(batch.sigma)))
     cost = with_search(pricing_cost(batch, options), batch, options)
-    return Plan(cost, partial(_answer, batch, options))
+    return Plan(with_surfaces(cost, batch.surface), partial(_answer, batch, options))
 
 
 def _answer(batch: BatchRequest, options: OptionSet, threads: int) -> Result:

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, Response
 from app.formats.result import Result
 from app.pricing.option_set import OptionSet
 from app.routes.shared.columns import input_columns, output_columns
-from app.routes.shared.cost import pricing_cost, pricing_seconds
+from app.routes.shared.cost import pricing_cost, pricing_seconds, with_surfaces
 from app.routes.shared.replies import GridReply
 from app.routes.shared.surface_warnings import surface_warnings
 from app.routes.shared.volatility import read, unread
@@ -56,7 +56,7 @@ def _plan(grid: GridRequest, _: Settings) -> Plan:
     if not grid.surface:
         return Plan(cost, partial(_answer, grid, options))
     # A short body may ask for a million volatilities, so they are read only once admitted.
-    once_read = cache(partial(read, options))
+    once_read, cost = cache(partial(read, options)), with_surfaces(cost, grid.surface)
     if cost.seconds:
         cost = cost._replace(seconds=lambda most: pricing_seconds(grid, once_read(), most))
     return Plan(cost, lambda threads: _answer(grid, once_read(), threads))

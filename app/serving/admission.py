@@ -22,7 +22,8 @@ class Reservation:
     """One request's part of the budget.
 
     Large requests leave an eighth to the small ones, so a risk job can't lock the traders out.
-    A request too large for the budget is admitted when it is the only large one.
+    A request too large for the budget is admitted when it is the only large one: `app.memory`
+    limits its size.
     """
 
     def __init__(self, budget: Budget) -> None:

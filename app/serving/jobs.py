@@ -17,6 +17,7 @@ from starlette.types import Receive, Scope, Send
 from app.cancellation import AbandonedError, OutOfTimeError, Watch
 from app.formats.negotiation import FORMATS, negotiate
 from app.formats.result import Result
+from app.memory import check_fits
 from app.problems import Notice, too_large
 from app.serving.admission import Budget, Reservation
 from app.serving.exception_handlers import ProblemRoute
@@ -112,6 +113,7 @@ class Job:
 
     async def respond(self, plan: Plan) -> Response:
         (cost, answer), reservation = plan, self.reservation
+        check_fits(cost.memory, self.settings)
         if cost.work <= _INLINE_WORK:
             reservation.resize(cost.memory + cost.work * _SCRATCH_PER_OPTION)
             if cost.seconds:

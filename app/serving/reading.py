@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from starlette.requests import ClientDisconnect
 
 from app.body import WINDOW, Body
+from app.memory import check_fits
 from app.problems import Fault, ProblemError, refusal, too_large
 from app.schemas.inputs import PricingRequest
 from app.schemas.spelling import unknown
@@ -23,21 +24,26 @@ _JSON_MEMORY = 3  # bytes for each of the body's, at the peak
 
 
 async def read_request(
-    job: Job, model: type[RequestT], plan: Callable[[RequestT, Settings], Plan]
+    job: Job,
+    model: type[RequestT],
+    plan: Callable[[RequestT, Settings], Plan],
+    memory_to_plan: Callable[[RequestT], int] = lambda _: 0,
 ) -> Plan:
     """Read the body as JSON, whatever its Content-Type says, and plan the answer."""
     body = await read_body(job, _JSON_MEMORY)
     if job.query:  # Ignoring ?units=market would be a silent misread.
         _refuse_strays(model, job.query)
 
-    def read() -> Plan:
+    if len(body) <= WINDOW:  # That takes about a millisecond.
         request, job.warnings = model.from_json(body, job.settings)
         return plan(request, job.settings)
-
-    if len(body) <= WINDOW:  # That takes about a millisecond.
-        return read()
-    job.reservation.resize(len(body) * _JSON_MEMORY + SCRATCH)
-    return await job.in_thread(read)
+    to_read = len(body) * _JSON_MEMORY + SCRATCH
+    job.reservation.resize(to_read)
+    request, job.warnings = await job.in_thread(model.from_json, body, job.settings)
+    del body
+    check_fits(to_plan := memory_to_plan(request), job.settings)
+    job.reservation.resize(to_read + to_plan)
+    return await job.in_thread(plan, request, job.settings)
 
 
 async def read_body(job: Job, memory_per_byte: int) -> Body:

@@ -15,7 +15,7 @@ from app.body import Body
 from app.cancellation import AbandonedError, OutOfTimeError
 from app.problems import ProblemError
 from app.routes.account.answer import answer
-from app.routes.account.cost import cost
+from app.routes.account.cost import cost, least_memory
 from app.routes.account.reply import AccountReply
 from app.routes.shared.uploads import file_content, query_parameters, read_upload
 from app.serving.jobs import Job, Plan
@@ -70,5 +70,5 @@ def _discreetly() -> Iterator[None]:
 
 @_discreetly()
 def _plan(file: Body, query: Mapping[str, str], settings: Settings) -> Plan:
-    account = read_account(file, query, settings)
+    account = read_account(file, query, settings, least_memory)
     return Plan(cost(account, settings), partial(_discreetly()(answer), account))

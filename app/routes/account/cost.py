@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from app.accounts.account import Account
+from app.accounts.query import AccountQuery
 from app.pricing.engines.table import SIGMA
 from app.pricing.greeks import greeks_seconds
 from app.pricing.implied import at_typical_sigma, implied_seconds
@@ -39,10 +40,9 @@ def cost(account: Account, settings: Settings) -> Cost:
 
     options, underlyings = int(account.held.options.sum()), len(account.held.names)
     searched = min(options, underlyings, batch_size(shocks))
-    doubles = count * (_ARRAYS_HELD + _COPIES * len(computed(query)))
-    doubles += underlyings * _ARRAYS_BY_UNDERLYING + (underlyings + 1) * profits
+    doubles = underlyings * _ARRAYS_BY_UNDERLYING + (underlyings + 1) * profits
     doubles += searched * _SEARCH_ARRAYS * (MAX_STARTS + MAX_POINTS)
-    memory = 8 * doubles + count * _PER_TEXT
+    memory = least_memory(query, count) + 8 * doubles
     memory += query.details * (options * _PER_LEG + min(options, underlyings) * _PER_PORTFOLIO)
     round_work = options * USUAL_POINTS + _ROUND_WORK * bool(options)
     work = SOLVER_WORK * count + cases * (count * shocks + _SEARCHES * USUAL_ROUNDS * round_work)
@@ -50,6 +50,11 @@ def cost(account: Account, settings: Settings) -> Cost:
     if not account.as_read.numerical:
         return Cost(count, work, memory, seconds)
     return Cost(count, work * GRID_WORK, memory + 8 * count * ENGINE_ARRAYS, seconds)
+
+
+def least_memory(query: AccountQuery, count: int) -> int:
+    """Return what so many positions hold, whatever they are."""
+    return count * (8 * (_ARRAYS_HELD + _COPIES * len(computed(query))) + _PER_TEXT)
 
 
 def _seconds(account: Account, in_closed_form: float, limit: float) -> float:

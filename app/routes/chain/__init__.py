@@ -9,7 +9,7 @@ from app.body import Body
 from app.chains.query import ChainQuery
 from app.chains.reader import read_chain
 from app.routes.chain.answer import answer
-from app.routes.chain.cost import cost
+from app.routes.chain.cost import cost, least_memory
 from app.routes.chain.reply import ChainReply
 from app.routes.shared.uploads import file_content, query_parameters, read_upload
 from app.serving.jobs import Job, Plan
@@ -42,5 +42,5 @@ async def price_chain(request: Request) -> Response:
 
 
 def _plan(file: Body, query: Mapping[str, str], settings: Settings) -> Plan:
-    chain = read_chain(file, query, settings)
+    chain = read_chain(file, query, settings, least_memory)
     return Plan(cost(chain), partial(answer, chain))

@@ -5,11 +5,12 @@ from functools import partial
 import numpy as np
 
 from app.chains.chain import Chain
+from app.chains.query import ChainQuery
 from app.pricing.greeks import greeks_seconds
 from app.pricing.implied import at_typical_sigma, implied_seconds
 from app.pricing.parity import implied_yield_seconds, without_wide
 from app.routes.shared.cost import ENGINE_ARRAYS, GRID_WORK, SOLVER_WORK
-from app.routes.shared.fits import engine_seconds, with_fit
+from app.routes.shared.fits import QUOTE_MEMORY, engine_seconds, with_fit
 from app.sampling import sample
 from app.schemas.inputs import IMPLIED
 from app.serving.jobs import Cost
@@ -24,10 +25,19 @@ def cost(chain: Chain) -> Cost:
     return with_fit(pricing, chain.as_read.contracts.t) if chain.vol_from == "surface" else pricing
 
 
+def least_memory(query: ChainQuery, count: int) -> int:
+    """Return what so many options hold, whatever they are."""
+    return count * (_per_option(query) + QUOTE_MEMORY * (query.vol_from == "surface"))
+
+
+def _per_option(query: ChainQuery) -> int:
+    return 8 * (_ARRAYS_HELD + len(query.outputs)) + _RECORD_OVERHEAD
+
+
 def _pricing(chain: Chain) -> Cost:
     count = chain.lines.size
-    arrays = _ARRAYS_HELD + len(chain.query.outputs) + len(chain.details)
-    work, memory = SOLVER_WORK * count, chain.text_size + count * (8 * arrays + _RECORD_OVERHEAD)
+    work = SOLVER_WORK * count
+    memory = chain.text_size + count * (_per_option(chain.query) + 8 * len(chain.details))
     if not chain.as_read.numerical:
         return Cost(count, work, memory)
     memory += 8 * count * ENGINE_ARRAYS

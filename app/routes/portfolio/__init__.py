@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, Response
 from app.formats.result import Result
 from app.routes.portfolio.answer import answer
 from app.routes.portfolio.book import Book
-from app.routes.portfolio.cost import cost
+from app.routes.portfolio.cost import cost, memory_to_plan
 from app.routes.portfolio.reply import PortfolioReply
 from app.routes.portfolio.request import PortfolioRequest
 from app.routes.shared.strikes import with_search, with_strikes
@@ -37,7 +37,7 @@ async def value_portfolio(request: Request) -> Response:
     expiry. With `since`, `explain` has the profit from an earlier market, by cause.
     """
     job = Job(request, _FORMATS)
-    return await job.respond(await read_request(job, PortfolioRequest, plan))
+    return await job.respond(await read_request(job, PortfolioRequest, plan, memory_to_plan))
 
 
 def plan(request: PortfolioRequest, settings: Settings) -> Plan:

@@ -14,13 +14,23 @@ from app.problems import ProblemError, too_large
 from app.routes.portfolio.book import Book
 from app.routes.portfolio.request import PortfolioRequest
 from app.routes.portfolio.since import faults_in_since
-from app.routes.shared.cost import OUTSIDE_RANGE, RULE_ARRAYS, check_range, pricing_cost, range_rule
+from app.routes.shared.cost import (
+    OUTSIDE_RANGE,
+    RULE_ARRAYS,
+    check_range,
+    memory_to_read,
+    pricing_cost,
+    range_rule,
+    with_surfaces,
+)
 from app.serving.jobs import Cost
 from app.settings import Settings
+from app.surfaces.surface import Surface
 
 # In evaluations of the closed form: what a payoff spends between prices, if straight and if curved.
 _STRAIGHT_WORK, _CURVED_WORK = 20_000, 500_000
-_PAYOFF_ARRAYS = 40  # The legs as a table, and the spots at their strikes.
+_PAYOFF_ARRAYS = 40  # The legs as a table.
+_STRIKE_ARRAYS = 64  # For each distinct strike: the profile, the curve and the odds there.
 _EXPLAIN_ARRAYS = 30  # The earlier market, and the prices and gains of each step.
 _PER_SCENARIO = 17  # bytes: two doubles, and a flag for finiteness
 
@@ -40,12 +50,23 @@ def cost(request: PortfolioRequest, book: Book, settings: Settings) -> Cost:
             what = f"With a payoff over several expiries, there are {revaluations:,} revaluations"
             raise too_large(what, most, "max_revaluations", "payoff")
         work += count * work_for_one + (_CURVED_WORK if book.trade.curved else _STRAIGHT_WORK)
-        memory += 8 * _PAYOFF_ARRAYS * count
+        memory += 8 * (_PAYOFF_ARRAYS * count + _STRIKE_ARRAYS * len(book.trade.strikes))
     if book.earlier:
         work += REVALUATIONS * count * work_for_one
         memory += 8 * _EXPLAIN_ARRAYS * count
     seconds = partial(_seconds, request, book) if book.options.numerical else None
-    return Cost(count, work + revaluations * work_for_one, memory, seconds)
+    work += revaluations * work_for_one
+    return with_surfaces(Cost(count, work, memory, seconds), *_surfaces(request))
+
+
+def memory_to_plan(request: PortfolioRequest) -> int:
+    """Return what it takes to make the `Book`."""
+    legs = 8 * _PAYOFF_ARRAYS * request.count if request.payoff else 0
+    return legs + memory_to_read(request.count, *_surfaces(request))
+
+
+def _surfaces(request: PortfolioRequest) -> tuple[Surface | None, ...]:
+    return request.surface, request.since.surface if request.since else None
 
 
 def _seconds(request: PortfolioRequest, book: Book, most: float) -> float:

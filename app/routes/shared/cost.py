@@ -15,6 +15,7 @@ from app.problems import MAX_FAULTS, Fault, ProblemError
 from app.schemas.constraints import Constraint
 from app.schemas.inputs import PricingRequest
 from app.serving.jobs import Cost
+from app.surfaces.surface import Surface
 
 # With early exercise or dividends: an option's work, in closed forms, and the doubles it holds.
 _INTEGRAL_WORK, GRID_WORK, ENGINE_ARRAYS = 500, 10_000, 36
@@ -22,6 +23,8 @@ SOLVER_WORK = 4  # An implied volatility and its Greeks cost about so many evalu
 LIST_ARRAYS = 14  # of one double per contract, that a list holds besides its outputs
 RULE_ARRAYS = 12  # that a surface or dynamics holds, while it finds the volatilities
 _FORMULA_ARRAYS, _FORMULA_PASSES = 12, 3  # for outputs beside the 13: arrays, and prices of each
+_READING_ARRAYS = 20  # of one double per option, at the peak of reading a surface with dynamics
+_KNOT_MEMORY, _KNOTS_PER_EVALUATION = 88, 8  # A knot is 11 doubles, and takes about 30 ns.
 OUTSIDE_RANGE = "outside_engine_range"
 
 
@@ -38,6 +41,23 @@ def pricing_cost(request: PricingRequest, options: OptionSet, arrays: int = LIST
     may_need_grid = options.features.amounts.size or request.allow_negative_rates
     work = count * passes * (GRID_WORK if may_need_grid else _INTEGRAL_WORK)
     return Cost(count, work, 8 * count * (arrays + ENGINE_ARRAYS), seconds)
+
+
+def with_surfaces(cost: Cost, *surfaces: Surface | None) -> Cost:
+    """Add the splines of the surfaces that were sent."""
+    knots = _knots(surfaces)
+    work, memory = cost.work + knots // _KNOTS_PER_EVALUATION, cost.memory + knots * _KNOT_MEMORY
+    return Cost(cost.options, work, memory, cost.seconds)
+
+
+def memory_to_read(count: int, *surfaces: Surface | None) -> int:
+    """Return the bytes that it takes to read so many volatilities from each surface."""
+    return _knots(surfaces) * _KNOT_MEMORY + 8 * count * _READING_ARRAYS * any(surfaces)
+
+
+def _knots(surfaces: tuple[Surface | None, ...]) -> int:
+    """The first and the last smile are held twice: see `Smiles`."""
+    return sum(sum(map(len, [each.x[0], *each.x, each.x[-1]])) for each in surfaces if each)
 
 
 def pricing_seconds(request: PricingRequest, options: OptionSet, most: float) -> float:

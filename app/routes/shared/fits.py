@@ -26,7 +26,7 @@ from app.surfaces.fitting.fit import UnfittableError, fit
 from app.surfaces.surface import MOST_EXPIRIES, FitTerms, Surface, rate_at
 
 # For a quote and for an expiry: the bytes that a fit holds, and its seconds on a chain with faults.
-_QUOTE_MEMORY, _EXPIRY_MEMORY = 1_000, 300_000
+QUOTE_MEMORY, _EXPIRY_MEMORY = 1_000, 300_000
 _QUOTE_SECONDS, _EXPIRY_SECONDS = 8e-6, 3e-3
 _EVALUATIONS_PER_SECOND = 4_000_000  # as `Cost.work` counts them
 
@@ -70,7 +70,7 @@ def with_fit(cost: Cost, t: Array) -> Cost:
     """Add a fit to the cost of valuing the options, whose times may hold NaN."""
     expiries = min(np.unique(t).size, MOST_EXPIRIES)
     fitting = _QUOTE_SECONDS * cost.options + _EXPIRY_SECONDS * expiries
-    memory = cost.memory + _QUOTE_MEMORY * cost.options + _EXPIRY_MEMORY * expiries
+    memory = cost.memory + QUOTE_MEMORY * cost.options + _EXPIRY_MEMORY * expiries
 
     def seconds(most: float) -> float:
         return fitting + (cost.seconds(most) if cost.seconds else 0)
