@@ -180,6 +180,8 @@ class _Worker(multiprocess.Process):
 
 
 class Workers(Multiprocess):
+    _interrupted = False
+
     def run(self) -> None:
         multiprocess.Process = _Worker  # type: ignore[misc]  # uvicorn has no hook for the class.
         super().run()
@@ -189,10 +191,13 @@ class Workers(Multiprocess):
         for worker in self.processes:
             if worker.pid and worker.exitcode is None:
                 os.kill(worker.pid, signal.SIGINT)
+        self._interrupted = True
         super().handle_int()
 
     def terminate_all(self) -> None:
-        super().terminate_all()
+        # A worker that handled this SIGTERM first would take the Ctrl-C for an order to quit.
+        if not self._interrupted:
+            super().terminate_all()
         # While this process holds the port, callers would queue for workers that no longer accept.
         for listener in self.sockets:
             listener.close()

@@ -51,8 +51,10 @@ def test_metrics_add_up_over_the_workers(workers):
 
 
 @pytest.mark.slow
-def test_json_logs_have_the_id_of_the_reply():
+def test_json_logs_have_the_id_of_the_reply_and_nothing_of_a_malformed_form():
+    form = {"Content-Type": "multipart/form-data; boundary=b"}
     with serve(log_format="json") as server, connect(server.url) as client:
+        refusal(client.post("/chain", content=b"--b\r\nno colon\r\n\r\n", headers=form), 400)
         request_id = client.post("/greeks", json=NAG_REQUEST | {"r": -1}).headers["X-Request-ID"]
         wait_for(lambda: request_id in server.log.read_text())
         lines = [json.loads(line) for line in server.log.read_text().splitlines()]
@@ -64,16 +66,7 @@ def test_json_logs_have_the_id_of_the_reply():
         "ifail": 8,
     }
     assert lines[-1].items() >= expected.items()
-
-
-@pytest.mark.slow
-def test_a_malformed_form_leaves_only_its_request_in_the_log():
-    headers = {"Content-Type": "multipart/form-data; boundary=b"}
-    with serve(log_format="json") as server, connect(server.url) as client:
-        refusal(client.post("/chain", content=b"--b\r\nno colon\r\n\r\n", headers=headers), 400)
-        wait_for(lambda: "/chain" in server.log.read_text())
-        levels = {json.loads(line)["level"] for line in server.log.read_text().splitlines()}
-    assert levels == {"INFO"}
+    assert {line["level"] for line in lines} == {"INFO"}
 
 
 WORKER = """

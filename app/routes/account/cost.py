@@ -19,7 +19,7 @@ from app.serving.jobs import Cost
 from app.settings import Settings
 
 _ARRAYS_HELD = 60  # of one double per position, besides the outputs
-_PER_TEXT = 250  # bytes of a position's symbol and message
+_PER_TEXT = 480  # bytes of a position's symbol and message, and of what reading leaves behind
 _PER_LEG, _PER_PORTFOLIO = 400, 2_000  # bytes of the requests that `details` adds
 _COPIES = 3  # of the outputs: for one unit, for each position, and summed by underlying
 _ARRAYS_BY_UNDERLYING = 12  # of one double, besides its outputs and profits
