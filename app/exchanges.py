@@ -23,6 +23,11 @@ class Exchange:
     early_close: time | None = None  # for a half day whose name doesn't give the time
     lunch: tuple[time, ...] = ()  # the start and the end of a break
 
+    @property
+    def name(self) -> str:
+        """Its key in `EXCHANGES`."""
+        return self.mic or "always"
+
     def close_on(self, day: date) -> time:
         """Return the time of the close, which is early on a half day."""
         name = _holidays(self.mic, day.year, "half_day").get(day, "")
@@ -84,7 +89,7 @@ _XETR = _exchange("XETR", "Europe/Berlin", "09:00 17:30")
 # By MIC. The stock exchanges' hours are those that the exchange_calendars project lists. An options
 # exchange has the hours of its stocks, since those are what moves.
 EXCHANGES = {
-    "always": ALWAYS_OPEN,
+    ALWAYS_OPEN.name: ALWAYS_OPEN,
     "BVMF": _exchange("BVMF", "America/Sao_Paulo", "10:00 18:00"),
     "XAMS": _exchange("XAMS", "Europe/Amsterdam", "09:00 17:30", "14:05"),
     "XASX": _exchange("XASX", "Australia/Sydney", "10:00 16:00", "14:10"),

@@ -25,5 +25,6 @@ def report(
         "skipped_lines": skipped[:MAX_SKIPPED],
         "vol_from": vol_from,
         "as_of": as_of and as_of.isoformat(),
+        "exchange": reading.columns.exchange,
         "inputs": reading.inputs,
     }

@@ -9,6 +9,8 @@ from pathlib import Path
 
 from fastapi import FastAPI, HTTPException, Request, Response
 
+from app.exchanges import EXCHANGES
+from app.files.markets import UNDERLYING_OF
 from app.pricing.outputs import EVERY_OUTPUT, OUTPUTS, PREMIUM
 from app.web.assets import Asset
 from app.web.bundle import bundle
@@ -51,6 +53,8 @@ def _description(app: FastAPI) -> str:
     description = {
         "outputs": {name: EVERY_OUTPUT[name]._asdict() for name in (*OUTPUTS, PREMIUM)},
         "parameters": {path: paths[path]["post"]["parameters"] for path in ("/chain", "/account")},
+        "exchanges": {name: str(each.close.tzinfo) for name, each in EXCHANGES.items()},
+        "underlyings": {root: name for root, name in UNDERLYING_OF.items() if root != name},
     }
     return json.dumps(description).replace("<", r"\u003c")
 

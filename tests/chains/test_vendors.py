@@ -177,3 +177,19 @@ def test_the_letters_in_alpacas_quotes_and_trades_are_no_inputs(client):
     assert send(client, file, r=0, q=0).json()["errors"][0]["field"] == "s"
     reply = read(client, file, s=50, r=0, q=0)
     assert (reply["x"], reply["t"], reply["p"]) == ([50], [1 / 365], pytest.approx([2.76]))
+
+
+@pytest.mark.parametrize(
+    ("file", "exchange"),
+    [
+        ("symbol,iv\nZZQ270319C00095000,20%", "XNYS"),
+        ("symbol,iv\nBTC-19MAR27-95-C,20%", "always"),
+        ("type,strike,expiry,iv\nC,95,2027-03-19,20%", None),
+        ("Saved from NSE\ntype,strike,expiry,iv\nC,95,2027-03-19,20%", "XNSE"),
+    ],
+)
+def test_the_reply_and_the_question_for_a_rate_name_the_exchange(client, file, exchange):
+    query = {"s": 100, "q": 0, "as_of": "2027-01-15"}
+    assert read(client, file, r=0.04, **query)["read"]["exchange"] == exchange
+    (fault,) = client.post("/chain", content=file, params=query).json()["errors"]
+    assert (fault["field"], fault["value"]) == ("r", exchange)

@@ -40,6 +40,8 @@ def missing(
     reason = f"{found[0].upper()}{found[1:]}."
     fault = Fault("missing", name, f"{name} is missing: {found}.", ifail, reason=reason)
     fault = advising(fault, *offered, *_usual_values(reading, name), otherwise=_HOW[name])
+    if name == "r":  # A front end may know the rate of that market.
+        fault = replace(fault, value=reading.columns.exchange)
     if name in _BY_COLUMN:
         fault = continued(fault, reading.columns.table.header.describe())
         fault = replace(fault, field="columns", ifail=ifail if column else None, value=[name])

@@ -159,6 +159,11 @@ class Columns:
         by_symbols = UNITED_STATES if "us" in spelled else CRYPTO if "crypto" in spelled else None
         return self.table.source.market or by_symbols
 
+    @property
+    def exchange(self) -> str | None:
+        """The market's exchange, as `dynamics` names it."""
+        return self.market.exchange.name if self.market else None
+
     @cached_property
     def roots(self) -> Column | None:
         """The options' roots in lower case, from their symbols or a column of their own."""

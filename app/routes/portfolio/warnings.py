@@ -77,8 +77,9 @@ def _forward_volatility(request: PortfolioRequest, book: Book, trade: Trade) -> 
     if not request.surface:
         send, few = f"a surface with {send}", len(book.weights) <= _MOST_MARKS
         suggestions = [{**mended, "sigma": None, "surface": _marks(book)}] if few else []
-    message = f"{found} The payoff and its odds rest on that. Send {send} to use the second."
-    yield Notice("forward_volatility", "payoff", message, suggestions)
+    reason = f"{found} The payoff and its odds rest on the first."
+    message = f"{reason} Send {send} to use the second."
+    yield Notice("forward_volatility", "payoff", message, suggestions, reason=reason)
 
 
 def _marks(book: Book) -> dict[str, Any]:

@@ -43,6 +43,9 @@ class FileRead(BaseModel):
         "or days.",
         "2027-01-15",
     )
+    exchange: str | None = reply_field(
+        "The `exchange` for `dynamics`, if the file's layout or symbols tell its market.", "XNYS"
+    )
     inputs: dict[str, InputRead] = reply_field(
         "Each input that was used, by name.",
         {"x": {"origin": "column", "column": "Strike", "form": "decimal point"}},
