@@ -32,6 +32,7 @@ def test_every_pricing_route_has_an_example(client):
 
 
 @pytest.mark.parametrize(("language", "code", "shown"), EXAMPLES)
+@pytest.mark.slow
 def test_an_example_gives_the_reply_shown(server, language, code, shown):
     command = [PROGRAMS[language], "-c", code.replace("localhost:8000", f"127.0.0.1:{server.port}")]
     direct = os.environ | {"no_proxy": "*", "NO_PROXY": "*"}

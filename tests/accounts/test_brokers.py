@@ -80,6 +80,7 @@ SAVED = {
 
 @pytest.mark.parametrize("form", SAVED)
 @pytest.mark.parametrize("name", sorted(FILES))
+@pytest.mark.slow
 def test_every_layout_in_every_form(client, name, form):
     check(read(client, name, SAVED[form](cells(name))))
 

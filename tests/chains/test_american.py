@@ -129,6 +129,7 @@ def test_bad_dividends(client, query, words):
     assert words in asked(client, "type,strike,iv\nC,95,.2", s=100, t=1, r=R, **query)["dividends"]
 
 
+@pytest.mark.slow
 def test_too_much_work_is_refused_before_it_starts():
     file = "type,strike,years,mid\n" + "".join(f"P,100,{1 + i / 1e4},9\n" for i in range(5000))
     query = {"s": 100, "r": R, "q": 0}

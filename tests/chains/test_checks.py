@@ -32,12 +32,14 @@ def chain(*columns, premium=1, strike=1, spread=0.02):
     "columns", ["bid ask iv delta", "bid ask delta", "iv Delta", "last iv", "bid ask"]
 )
 @pytest.mark.parametrize("change", [{}, {"q": "0.012"}, {"r": 0.038}, {"s": 100.05}])
+@pytest.mark.slow
 def test_a_sound_file_is_quiet_though_the_inputs_are_rough(client, columns, change):
     assert codes(read(client, chain(*columns.split()), **TRUE | change)) == []
 
 
 @pytest.mark.parametrize("columns", ["bid ask iv", "iv delta", "iv Delta", "last iv"])
 @pytest.mark.parametrize("change", [{"s": 110}, {"s": 50}, {"q": 0.25}, {"t": 0.02}])
+@pytest.mark.slow
 def test_a_wrong_input_is_at_odds_with_the_file(client, columns, change):
     assert "file_disagrees" in codes(read(client, chain(*columns.split()), **TRUE | change))
 

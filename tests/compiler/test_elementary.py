@@ -23,6 +23,7 @@ def ulps(found, exact):
 
 
 @mp.workdps(40)
+@pytest.mark.slow
 def test_the_exponentials_are_within_two_roundings():
     assert max(ulps(compiled(x, 1.0)[0], mp.exp(x)) for x in SIGNED) <= 1.5
     assert max(ulps(compiled(x, 1.0)[1], mp.expm1(x)) for x in SIGNED) <= 2

@@ -25,6 +25,7 @@ def grid(strikes, expiries):
 
 @pytest.mark.parametrize("shape", [(700, 90), (2, 60_000), (60_000, 1)])
 @pytest.mark.parametrize(("threads", "block"), [(2, 20_000), (5, 999)])
+@pytest.mark.slow
 def test_the_bits_depend_on_neither_threads_nor_blocks(shape, threads, block, monkeypatch):
     contracts = grid(*shape)
     at_one_go = greeks(contracts)
@@ -101,6 +102,7 @@ def test_abandoned_work_stops_at_the_next_block(threads):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.slow
 def test_work_stops_once_it_has_used_its_time_but_waiting_uses_none(threads):
     Watch(0.05).run(for_each, time.sleep, [0.04] * 6, threads)
     with pytest.raises(OutOfTimeError):

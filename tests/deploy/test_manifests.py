@@ -25,6 +25,7 @@ def test_the_dockerfile_passes_hadolint():
     check("hadolint", ROOT / "Dockerfile")
 
 
+@pytest.mark.slow
 def test_the_compose_file_fits_the_compose_schema():
     check(
         "check-jsonschema", "--builtin-schema", "vendor.compose-spec", ROOT / "docker-compose.yml"

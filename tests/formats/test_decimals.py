@@ -35,6 +35,7 @@ def by_orjson(array):
 
 
 @pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.slow
 def test_numbers(name):
     values = SAMPLES[name]
     text = bytes(write_numbers(values))

@@ -125,6 +125,7 @@ def test_all_13_outputs_with_a_dividend(option, ex_date, amount, american):
         (SECOND, SECOND / 2, 1e-4),
     ],
 )
+@pytest.mark.slow
 def test_one_dividend_anywhere(sign, american, sigma, t, ex_date, amount):
     option = Option(sign, 100, 100, t, sigma, 0.03, 0)
     expected = by_quadrature(option, ex_date, amount, american)

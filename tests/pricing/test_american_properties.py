@@ -167,6 +167,7 @@ def test_a_put_whose_two_bounds_are_one_is_at_intrinsic_there_and_has_a_volatili
 
 
 @pytest.mark.parametrize("sigma", [0.15, 0.3, 0.5])
+@pytest.mark.slow
 def test_a_put_that_volatility_cheapens_gives_its_volatility_back(sigma):
     option = Option(-1, 40, 100, 0.5, sigma, 0.03, 0)
     p = by_quadrature(option, 0.4, 95)

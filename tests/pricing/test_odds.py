@@ -78,6 +78,7 @@ TRADES = {
 
 
 @pytest.mark.parametrize(("legs", "outlay"), TRADES.values(), ids=TRADES)
+@pytest.mark.slow
 def test_a_given_smile_gives_the_mixtures_odds_and_density(market, legs, outlay):
     dividend, smile = market
     found = payoff_of(legs, smile([x for *_, x in legs]), outlay, dividend=dividend, smile=smile)
@@ -95,6 +96,7 @@ def test_the_legs_own_smile_comes_near_the_mixtures_odds(market, legs, outlay):
 
 
 @pytest.mark.parametrize("seed", range(20))
+@pytest.mark.slow
 def test_any_volatilities_give_odds_in_any_order_that_the_other_side_makes_up_to_one(seed):
     rng = np.random.default_rng(seed)
     legs = np.column_stack([rng.normal(size=6), rng.choice([1, -1], 6), rng.integers(96, 104, 6)])

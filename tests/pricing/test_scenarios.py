@@ -44,6 +44,7 @@ def test_no_array_is_as_large_as_positions_by_scenarios():
     ("size", "spots", "vols", "days", "live"),
     [(512, 64, 1, 24, 0.5), (4, 1, 300, 5, 1), (3000, 3, 2, 2, 0.003), (20, 9, 3, 200, 0.01)],
 )
+@pytest.mark.slow
 def test_the_estimate_is_near_the_sum_over_all_blocks_in_any_order(
     size, spots, vols, days, live, monkeypatch
 ):

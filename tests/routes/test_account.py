@@ -204,6 +204,7 @@ def test_the_example_works_as_it_is_and_fits_the_schema(client):
     assert (reply["complete"], reply["warnings"]) == (True, [])
 
 
+@pytest.mark.slow
 def test_the_limits():
     put = "ZZQ270319P00048000,1,{:.4f},"
     limits = {"max_options": 3000, "max_revaluations": 30_000, "max_work_seconds": 1}

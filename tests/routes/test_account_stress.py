@@ -61,6 +61,7 @@ def brute_force(profit, low, high):
 
 
 @pytest.mark.parametrize("seed", range(24))
+@pytest.mark.slow
 def test_the_worst_is_that_of_a_search_by_brute_force(client, seed):
     rng = np.random.default_rng(seed)
     held = [Holding(name, rng) for name in ("ZZQ", "YYW", "XXV")]

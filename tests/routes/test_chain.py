@@ -167,6 +167,7 @@ def test_the_benchmarks_file_gives_back_its_yield(client):
     assert reply["q"] == pytest.approx([0.01] * 3000, abs=2e-4)
 
 
+@pytest.mark.slow
 def test_too_many_options():
     with client_with(max_options=3) as client:
         for file in (saved(), "iv,strike,iv\n.2,95,.2\n.2,105,.2"):

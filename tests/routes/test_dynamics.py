@@ -138,6 +138,7 @@ TERMS = {
 
 @pytest.mark.parametrize("terms", TERMS.values(), ids=TERMS)
 @pytest.mark.parametrize("surface", [SKEWED, WILD], ids=["smooth", "wild"])
+@pytest.mark.slow
 def test_no_shock_and_no_marks_spoil_a_number(client, surface, terms):
     book = {"calput": ["P", "C", "P"], "x": [70, 104, 100], "t": [0.004, 0.3, 3], "quantity": 1}
     shocks = {"spot": [-0.5, 0, 1], "vol": [0, 0.1], "days": [0, 1, 60, 500, 2000]}

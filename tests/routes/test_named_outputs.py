@@ -38,6 +38,7 @@ def test_the_deltas_of_currency_markets_are_quantlibs(client, name, kind, calput
 
 
 @pytest.mark.parametrize("market", MARKETS.values(), ids=MARKETS)
+@pytest.mark.slow
 def test_the_chance_is_the_slope_of_the_price_in_the_strike_and_the_payoffs_odds(client, market):
     tolerance = 2e-5 if "dividends" in market else 1e-6
     puts, calls = (market | {"calput": side, "x": list(STRIKES)} for side in "PC")

@@ -278,6 +278,7 @@ def test_the_odds_count_a_dividend_before_expiry(client, cost):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_random_trades_agree_with_a_simulation(client, seed):
     rng, paths = np.random.default_rng(seed), 100_000
     sign, x = rng.choice([1, -1], 5), rng.integers(85, 116, 5)
@@ -327,6 +328,7 @@ def test_random_trades_agree_with_a_simulation(client, seed):
         {"dividends": [{"t": 0.1, "amount": 150}, {"t": 0.3, "amount": 150}]},
     ],
 )
+@pytest.mark.slow
 def test_extreme_terms_keep_a_put_calendar_within_its_bounds(client, change):
     request = CALENDAR | {"calput": "P", "cost": 0, "multiplier": 1} | change
     found, (short, long) = payoff(client, request), np.broadcast_to(request["x"], 2)

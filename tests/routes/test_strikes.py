@@ -57,6 +57,7 @@ def test_european_strikes_are_quantlibs(client, name):
 
 @pytest.mark.parametrize("name", IN_QUANTLIB)
 @pytest.mark.parametrize("market", MARKETS.values(), ids=MARKETS)
+@pytest.mark.slow
 def test_the_strike_that_comes_back_has_the_delta(client, market, name):
     contracts = {"calput": ["C", "P", "P", "C", "P"], "t": [0.1, 0.1, 0.6, 1.5, 0.3]}
     request = market | contracts | {"outputs": [name]}
@@ -162,6 +163,7 @@ def test_the_deltas_count_as_a_list_of_contracts(client):
 
 
 @pytest.mark.parametrize("market", ["aged", "dividends"])
+@pytest.mark.slow
 def test_a_portfolio_by_delta_is_the_one_at_its_strikes(client, market):
     legs = {"calput": ["P", "C"], "t": [0.12, 0.3], "quantity": -1, "payoff": True}
     asked = {"scenarios": {"spot": [-0.1, 0], "days": [0, 3]}, "since": {"s": 99, "days": 1}}

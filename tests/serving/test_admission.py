@@ -74,6 +74,7 @@ def impatient():
 
 
 @pytest.mark.parametrize(("stalled", "statuses"), [("reading", [200]), ("sending", [408])])
+@pytest.mark.slow
 def test_a_stalled_client_fills_the_budget_only_until_it_times_out(stalled, statuses, monkeypatch):
     """The timeout's clock stands still until this test moves it."""
     clock = SimpleNamespace(monotonic=lambda: 1.0)
@@ -193,6 +194,7 @@ def test_long_jobs_queue_up_to_a_limit_hold_up_no_other_and_stop_with_their_clie
 @pytest.mark.parametrize(
     ("header", "row"), [("type,strike,iv", "C,-{},.2"), ("iv,strike,iv", ".2,{},.2")]
 )
+@pytest.mark.slow
 def test_the_estimate_for_a_chain_covers_even_the_shortest_lines(header, row):
     body = "\n".join([header, *map(row.format, range(1, 5_000))]).encode()
     read = partial(read_chain, body, {"s": "5", "t": "1", "r": "0", "q": "0"}, Settings())

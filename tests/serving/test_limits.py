@@ -64,12 +64,14 @@ def test_by_default_a_vast_grid_is_refused(client):
         ("/portfolio", {"quantity": 1, "scenarios": {"spot": [0] * 1000, "vol": [0] * 5000}}),
     ],
 )
+@pytest.mark.slow
 def test_minutes_of_work_with_dividends_are_refused(client, path, changes):
     request = NAG_REQUEST | {"dividends": [{"t": 0.01, "amount": 1}]} | changes
     request = {name: value for name, value in request.items() if value is not None}
     assert "GREEKS_MAX_WORK_SECONDS" in too_large(client.post(path, json=request))
 
 
+@pytest.mark.slow
 def test_american_work_is_counted_by_its_boundaries():
     shared = grid_of(4000, 10) | {"exercise": "american"}
     apart = shared | {"sigma": [[0.2 + i / 1e5] for i in range(4000)]}
@@ -91,6 +93,7 @@ def alternating_book(days):
     }
 
 
+@pytest.mark.slow
 def test_the_work_limit_does_not_depend_on_the_order_of_the_days():
     orders = [[400, 1] * 12, [1, 400] * 12, [400] * 12 + [1] * 12]
     with client_with(max_work_seconds=20) as client:

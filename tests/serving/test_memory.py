@@ -94,6 +94,7 @@ def test_at_no_step_does_a_request_hold_more_than_its_share(name, monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["grid", "batch", "since.surface"])
+@pytest.mark.slow
 def test_a_vast_spline_is_not_built_on_the_event_loop(name, monkeypatch):
     threads, build = [], Smiles.of
 

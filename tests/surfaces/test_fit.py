@@ -195,6 +195,7 @@ def test_a_thin_expiry_takes_its_skew_from_its_neighbours(kept):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_quotes_full_of_arbitrage_give_a_surface_with_none(seed):
     random, market = np.random.default_rng(seed), (HESTON, TWO_HUMPS, HOURS)[seed % 3]
     expiry = np.unique(market.t, return_inverse=True)[1]

@@ -16,6 +16,7 @@ def links_in(client, path):
     return LINK.findall(client.get(path).text)
 
 
+@pytest.mark.slow
 def test_every_file_is_named_by_a_relative_address_and_needs_no_key():
     with client_with(api_keys="secret") as client:
         links = [link for path in PAGES for link in links_in(client, path)]

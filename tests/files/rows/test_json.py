@@ -124,6 +124,7 @@ def test_unknown_members_can_be_named(client):
     ],
     ids=lambda each: each[:20],
 )
+@pytest.mark.slow
 def test_json_that_is_no_table_is_told_why(client, file, cause):
     assert cause in asked(client, file, **MARKET)["file"]
 

@@ -40,6 +40,7 @@ def test_a_workbook_reads_as_its_csv_does(client, write, rows):
 
 
 @each_kind
+@pytest.mark.slow
 def test_a_percentage_keeps_its_meaning_under_any_header(client, write):
     rows = [["type", "strike", "IV (%)", "Rate (%)"], ["C", 95, Percent(3.0), Percent(0.005)]]
     reply = read(client, write(Chain=[*rows, ["C", 95, 25, 4]]), s=100, t=1, q=0)
@@ -99,6 +100,7 @@ def test_a_workbook_in_a_form_is_echoed_in_csv(client):
     assert reply.text.endswith(",call,1250.5,2027-03-19,2027-01-15,1300.25,21.3%\r\n")
 
 
+@pytest.mark.slow
 def test_too_large_once_unpacked(client):
     file = repacked(
         xlsx(Chain=CALLS), "docProps/app.xml", lambda _: bytes(workbook.MAX_UNPACKED_SIZE)
@@ -138,6 +140,7 @@ def with_a_stray_cell(write, name):
 
 @each_kind
 @pytest.mark.parametrize("name", ["_Notes", "Notes"])
+@pytest.mark.slow
 def test_a_stray_cell_on_another_sheet_does_no_harm(client, write, name):
     reply = read(client, with_a_stray_cell(write, name), **MARKET)
     left_out = ["sheet_unread"] if (write, name) == (xlsx, "Notes") else []
