@@ -31,7 +31,7 @@ _LEAST_MARGIN, _MOST_MARGIN = 0.005, 1.0  # in ln s, so that the curve is neithe
 _SAMPLE = 32  # levels, from which the cost of all is estimated
 
 
-class Likely(NamedTuple):
+class LikelyRange(NamedTuple):
     low: float
     high: float
     max_profit: float
@@ -46,7 +46,7 @@ class PayoffSummary(NamedTuple):
     max_loss: float | None
     probability_of_profit: float
     expected_profit: float
-    likely: Likely
+    likely: LikelyRange
     sigma: float
     spot: Array
     profit: Array
@@ -76,7 +76,7 @@ def payoff(trade: Trade, outlays: Array, threads: int = 1) -> PayoffSummary:
         max_loss=None if slope < 0 else float(reached.min()),
         probability_of_profit=_chance_of_profit(odds, profile, threads),
         expected_profit=_expected_profit(profit, odds, detailed),
-        likely=Likely(*map(float, (low, high, likely.profits.max(), likely.profits.min()))),
+        likely=LikelyRange(*map(float, (low, high, likely.profits.max(), likely.profits.min()))),
         sigma=float(odds.option.contracts.sigma[0]),
         spot=drawn,
         profit=known.profits[np.searchsorted(known.spots, drawn)],
