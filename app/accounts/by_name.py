@@ -92,8 +92,8 @@ class QueryByName:
     ) -> Mask:
         """Ask for every name that lacks an input, in a parameter that keeps what it has so far.
 
-        The `likely` values are suggested, if each name has just one. What only futures lack is asked
-        for in a warning, so that the rest of the account is answered. Those lines are returned.
+        The `likely` values are suggested, if each name has just one. What only futures lack is
+        asked for in a warning, so that the rest is answered. Those lines are returned.
         """
         reading, held = self._reading, self._held
         if not (lacking := lines & ~reading.invalid & np.isnan(values)).any():

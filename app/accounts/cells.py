@@ -41,6 +41,12 @@ def either(lines: Mask, chosen: Column, other: Column) -> Column:
     return replace(other, header=header, texts=[*other.texts, *chosen.texts], codes=codes)
 
 
+def compacted(column: Column) -> Column:
+    """Drop the texts that no line has, so that they aren't read."""
+    used, codes = np.unique(column.codes, return_inverse=True)
+    return replace(column, texts=[column.texts[i] for i in used], codes=codes)
+
+
 def merged(columns: list[Column]) -> Column:
     """Return each line's first cell that isn't empty. A statement's tables differ in headers."""
     return reduce(lambda old, new: either(~filled(old) & filled(new), new, old), columns)

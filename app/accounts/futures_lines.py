@@ -110,7 +110,7 @@ class FuturesReader:
         if not line.future and (details := self._details().get(names[0])):
             line = line._replace(future=contract_named(details.underlying))
             if symbol := self._from_parts(
-                parse_date(details.expiry), details.strike, details.calput
+                self._day(details.expiry), details.strike, details.calput
             ):
                 return line, symbol
         for name in names:
@@ -135,6 +135,12 @@ class FuturesReader:
             multiplier=lenient_number(found["multiplier"]),
         )
         return line, self._from_parts(expiry, strike, calput)
+
+    def _day(self, text: str) -> date | None:
+        """Return None for the likes of 03/04/2027, unless the query gives the order."""
+        orders = [self._date_order] if self._date_order else ["dmy", "mdy"]
+        days = {day for order in orders if (day := parse_date(text, order))}
+        return days.pop() if len(days) == 1 else None
 
     def _from_parts(self, expiry: date | None, strike: str, calput: str) -> Symbol | None:
         if not (expiry and calput):

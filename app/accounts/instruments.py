@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from app.accounts.cells import either, filled, merged, rejecting_only
+from app.accounts.cells import compacted, either, filled, merged, rejecting_only
 from app.accounts.currencies import Currencies, currencies
 from app.accounts.futures_lines import FUTURES_KIND
 from app.accounts.lines import Line
@@ -193,14 +193,15 @@ def _underlyings(reading: Reading, tickers: Column, options: Mask) -> Column:
     symbol is an ISIN, or a ticker with a broker's mark.
     """
     columns = reading.columns
+    stated = [each for each in columns.optional("underlying") if _has_names(each)]
+    own = merged([*stated, *filter(None, [columns.roots]), tickers])
+    tickers = compacted(either(options, own, tickers))
     cfds = _having(reading, "kind", _CFD.search)
     cfds |= _having(reading, "symbol", lambda text: text.upper().endswith(" CFD"))
     bare = replace(tickers, texts=[_CFD_MARK.sub("", text) for text in cancellable(tickers.texts)])
     tickers = either(cfds, bare, tickers)
-    stated = [each for each in columns.optional("underlying") if _has_names(each)]
     aliases = _marked(tickers, lambda text: is_isin(text) or _MARKED_TICKER.fullmatch(text))
-    own = merged([*stated, *filter(None, [columns.roots]), tickers])
-    return either(options | cfds | aliases, own, tickers)
+    return compacted(either(cfds | aliases, merged([*stated, tickers]), tickers))
 
 
 def _has_names(column: Column) -> bool:

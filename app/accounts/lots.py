@@ -16,9 +16,10 @@ _MAX_LOTS = 10_000  # lines that are held back until they add up
 def with_lots_marked(lines: Iterable[Line], places: Places) -> Iterator[Line]:
     """Lots have no name or price of their own, and their quantities add up to the line above."""
     above: Line | None = None
-    lots, rest = list[Line](), math.nan
+    lots, rest, its_name = list[Line](), math.nan, ""
     for line in lines:
-        if above and len(lots) < _MAX_LOTS and _may_be_lot(line, above, places):
+        name = places.name(line.cells)
+        if above and len(lots) < _MAX_LOTS and _may_be_lot(line, name, above, its_name, places):
             if not lots:
                 rest = _quantity(above, places)
             lots.append(line)
@@ -28,13 +29,12 @@ def with_lots_marked(lines: Iterable[Line], places: Places) -> Iterator[Line]:
                 above, lots = None, []
         else:
             yield from (*lots, line)
-            above, lots = line, []
+            above, its_name, lots = line, name, []
     yield from lots
 
 
-def _may_be_lot(line: Line, above: Line, places: Places) -> bool:
-    name = places.name(line.cells)
-    if name == places.name(above.cells):
+def _may_be_lot(line: Line, name: str, above: Line, its_name: str, places: Places) -> bool:
+    if name == its_name:
         return any(cell.strip().lower() in _SEVERAL_DAYS for cell in above.cells)
     if not (_OF_A_LOT.fullmatch(name) or (name[0].isdigit() and is_written_date(name))):
         return False

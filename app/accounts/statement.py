@@ -110,11 +110,11 @@ def read_statement(sheets: list[Sheet], query: FileQuery, limit: int) -> Stateme
     details = cache(lambda: contract_details(each.row for each in placed()))
     futures = FuturesReader(places, query.date_order, statement.day, details)
     for line in with_lots_marked(_lines(placed(), header, moves, statement.pass_over), places):
-        lot = places.text(line.cells, "level") == "lot" and places.name(line.cells) in summarised
+        lot = summarised and places.text(line.cells, "level") == "lot"
         respelled = futures.read(line) or symbols.with_symbol(line)
         if (
             line.redundant
-            or lot
+            or (lot and places.name(line.cells) in summarised)
             or not classifier.holds_position(respelled.cells, surely_data=sheet.records)
         ):
             statement.skip(Row(line.number, line.cells), may_be_dated=True)

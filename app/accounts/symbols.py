@@ -1,7 +1,7 @@
 """Gives each option a symbol that `app.files` reads, wherever and however its line names it."""
 
 from app.accounts.descriptions import CALL_OR_PUT, described_option
-from app.accounts.lines import Line, Places
+from app.accounts.lines import NAMING, Line, Places
 from app.accounts.names import is_ticker
 from app.files.notation.symbols import parse_symbol
 
@@ -13,10 +13,10 @@ class SymbolWriter:
         self._places, self._date_order = places, date_order
 
     def with_symbol(self, line: Line) -> Line:
-        texts = self._places.texts(line.cells, "symbol", "underlying", "description")
         columns = self._places.of("symbol")
         if not columns or parse_symbol(line.cells[columns[0]]):
             return line
+        texts = self._places.texts(line.cells, *NAMING)
         if symbol := next(filter(parse_symbol, texts), None):
             return line.named(columns[0], symbol)._replace(label=texts[0])
         for text in filter(CALL_OR_PUT.search, texts):
