@@ -14,7 +14,8 @@ test: .venv/.dev
 	$(PYTEST) $(ARGS)
 
 test-quick: .venv/.dev
-	$(PYTEST) -m "not (slow or hypothesis or browser or deploy)" $(ARGS)
+	$(PYTEST) -m "not (slow or hypothesis or browser or deploy)" \
+		--ignore tests/accounts --ignore tests/chains --ignore tests/files $(ARGS)
 
 test-browser: .venv/.dev
 	$(BIN)/pytest -m browser $(ARGS)

@@ -5,6 +5,8 @@ import pytest
 from tests.examples import NAG_REQUEST, refusal
 from tests.servers import connect, serve
 
+pytestmark = pytest.mark.slow
+
 DESK = "https://desk.example.com"
 
 

@@ -4,7 +4,6 @@ It writes a line of JSON for each sheet, `{"name": …, "hidden": …}`, and aft
 that isn't empty: its number and its cells.
 """
 
-import errno
 import json
 import sys
 from collections.abc import Iterator
@@ -50,9 +49,9 @@ def main(kind: str, memory: str, max_columns: str, first: str) -> None:
             sys.stdout.write(encode(line) + "\n")
             if isinstance(line, dict):
                 sys.stdout.flush()  # The sheet may end the process.
+    except MemoryError:
+        raise
     except Exception as error:  # The libraries raise errors of many kinds at a damaged file.
-        if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
-            raise
         print(encode({"error": str(error)[:200] or "it is damaged"}))
 
 

@@ -45,6 +45,7 @@ _PART = b"PK\x01\x02"  # begins each entry of an archive's directory
 _KINDS = {"xl/workbook.xml": "xlsx", "content.xml": "ods", "encrypted-package": "ods"}
 _XLS_PACKING = 8  # Its cells take about an eighth of the room that they do in XML.
 # Unpacking is allowed this much, and so many times the unpacked size: twice what it needs.
+_LEAST_MEMORY = 32 * MIB  # With less, the child may fail in any way while it loads its libraries.
 _BASE_MEMORY, _MEMORY_PER_BYTE = 192 * MIB, 6
 _WRITTEN = 4  # Rows are held again as a table, so they may fill only one part in this many.
 _TIMEOUT_SECONDS = 60  # A client or a proxy would not wait much longer.
@@ -66,7 +67,8 @@ def sheets(data: Body) -> tuple[list[Sheet], list[Notice]]:
     file_warnings: list[Notice] = []
     wanted, deadline = _BASE_MEMORY + _MEMORY_PER_BYTE * size, time.monotonic() + _TIMEOUT_SECONDS
     while True:  # If a sheet ends the process, another goes on from the next.
-        memory = min(wanted, remaining())
+        if (memory := min(wanted, remaining())) < _LEAST_MEMORY:
+            raise MemoryError
         lines, ended_well = _unpacked(data, kind, memory, len(found), deadline)
         found += (more := _split_sheets(lines, kind))
         if ended_well:
