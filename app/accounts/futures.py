@@ -11,7 +11,9 @@ _MONTH_CODES = "fghjkmnquvxz"
 _CONTRACT = re.compile(
     rf"/?(?P<product>[a-z\d]{{1,6}}?)(?P<month>[{_MONTH_CODES}])\d?(?P<year>\d)(:[a-z]+|\.[a-z]{{3}})?"
 )
-_WITH_ITS_MONTH = re.compile(r"/?(?P<product>\w+) +(?P<month>[a-z]{3}) ?'?(20)?\d(?P<year>\d)")
+_WITH_ITS_MONTH = re.compile(
+    r"/?(?P<product>\w+) +(?P<month>[a-z]{3}) ?'?(20)?\d(?P<year>\d)( @\w+)?"
+)
 # ESH7 could be a ticker, as MUV2 is. So without a slash or another sign, only these are futures.
 _WELL_KNOWN = re.compile(
     r"m?(es|nq|ym|cl|gc|ng)|rty|m2k|si|hg|pl|rb|ho|z[tfnbcswml]|ub|tn|6[abcejms]|vx|he|le|sr3"

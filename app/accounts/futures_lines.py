@@ -15,7 +15,9 @@ from app.files.notation.numbers import lenient_number
 from app.files.notation.symbols import Symbol, is_type, parse_symbol
 from app.files.notation.text import normalized, words
 
-FUTURES_KIND = re.compile(r"\b(futures?(options?)?|fut|fop|fsfop)\b(?! (funds?|etfs?)\b)")
+FUTURES_KIND = re.compile(r"(?<!managed )\b(futures?(options?)?|fut|fop|fsfop)\b(?! (fund|etf))")
+# Yahoo's ES=F, and Trader Workstation's ES Mar19'27 @CME
+_FUTURES_ENDING = re.compile(r"(=f| @(cme|globex|nymex|comex|e?cbot|cfe|nybot))$")
 _OPTIONS_KIND = re.compile(r"opt|fop")
 _SHARES_KIND = re.compile(r"\b(stk|stocks?|equity|equities|etfs?)\b")
 # tastytrade: the future and the series in five places each, as in ./ESH7 EW3H7 270319P5600
@@ -59,14 +61,15 @@ class FuturesReader:
             or any(map(_AN_OPTION.search, names))
         ):
             return self._option(line, names)
-        future = line.future or next(filter(None, map(contract_named, names)), "")
+        own = places.texts(cells, "symbol", "description") or names  # ESTX50 is no contract.
+        future = line.future or next(filter(None, map(contract_named, own)), "")
         future = future or self._by_product(line, names, None)
         for i in places.of("t"):  # A month alone would be no date.
             line = line.having(i, "")
         return line._replace(future=future)
 
     def _is_on_futures(self, line: Line, names: list[str], kind: str) -> bool:
-        if line.future or FUTURES_KIND.search(kind) or names[0].endswith("=f"):
+        if line.future or FUTURES_KIND.search(kind) or _FUTURES_ENDING.search(names[0]):
             return True
         if any(name.startswith(("/", "./")) for name in names):
             return True

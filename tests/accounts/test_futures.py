@@ -148,6 +148,21 @@ def test_the_future_in_a_symbol(client, symbol, future, strike):
 
 
 @pytest.mark.parametrize(
+    ("cells", "name"),
+    [
+        ("ES Mar'27 @CME,,", "/ESH7"),
+        ("CL Dec17'26 @NYMEX,,", "/CL-2026-12-17"),
+        ("FESX 20270319 M,FUT,ESTX50", "/ESTX50-2027-03-19"),
+        ("MUV2,,", "MUV2"),
+        ("ZZF,Managed Futures,", "ZZF"),
+    ],
+)
+def test_what_is_a_future_and_what_it_is_called(client, cells, name):
+    reply = valued(client, f"qty,price,symbol,asset class,underlying\n1,70,{cells}", multiplier=10)
+    assert reply["underlyings"]["name"] == [name]
+
+
+@pytest.mark.parametrize(
     ("written", "price"),
     [
         ("110'16", 110.5),
