@@ -16,7 +16,7 @@ from numba.extending import intrinsic
 
 from app.arrays import Array, Indices, Real
 from app.compiler.buffers import empty
-from app.compiler.jit import Loop, array_type, routine
+from app.compiler.jit import Loop, array_type, routine, unsigned
 from app.threads import for_each, spans
 
 _TILE = 128  # cells. The closed form's 22 rows of them take 22 KiB, which fits the L1 cache.
@@ -130,10 +130,6 @@ def _write(typing_context: Any, tile: Any, at: Any, results: Any) -> Any:
     return types.none(tile, at, results), generate
 
 
-# Unsigned indices spare these copies the check for a negative one, which would keep them scalar.
-_index = np.uintp
-
-
 @routine
 def _gather(matrix: Array, width: int, first: int, count: int, tile: Array, at: int) -> None:
     """Copy `count` cells of a matrix, as if it were broadcast to a width and flattened."""
@@ -144,11 +140,11 @@ def _gather(matrix: Array, width: int, first: int, count: int, tile: Array, at: 
         run, source = min(width - column, end - at), row if height > 1 else 0
         if own_width > 1:
             for i in range(run):
-                tile[_index(at + i)] = matrix[source, _index(column + i)]
+                tile[unsigned(at + i)] = matrix[source, unsigned(column + i)]
         else:
             value = matrix[source, 0]
             for i in range(run):
-                tile[_index(at + i)] = value
+                tile[unsigned(at + i)] = value
         at, row, column = at + run, row + 1, 0
 
 
@@ -160,7 +156,7 @@ def _scatter(
         at, divisor = (skipped + rows[k]) * _TILE, divisors[k]
         if divisor == 1:
             for i in range(count):
-                out[k, _index(first + i)] = tile[_index(at + i)]
+                out[k, unsigned(first + i)] = tile[unsigned(at + i)]
         else:
             for i in range(count):
-                out[k, _index(first + i)] = tile[_index(at + i)] / divisor
+                out[k, unsigned(first + i)] = tile[unsigned(at + i)] / divisor

@@ -12,12 +12,16 @@ from pkgutil import walk_packages
 from threading import Lock
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba import config, types
 
 from app.compiler.cache import CacheFolder, cache_folder
 from app.compiler.pipeline import compile_loop, register
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+# An index of this type spares a look-up the check for a negative one, which keeps a loop scalar.
+unsigned = np.uintp
 
 
 def formula(function: F) -> F:

@@ -17,13 +17,12 @@ from numba import types
 from app.arrays import Array, Indices, Real
 from app.compiler.elementary import log_ratio
 from app.compiler.fusion import blocks
-from app.compiler.jit import Loop, array_type, formula, routine
+from app.compiler.jit import Loop, array_type, formula, routine, unsigned
 from app.threads import for_each
 
 # A piece of a smile is LEVEL + d·(SLOPE + d·(SQUARE + d·CUBE)) / (1 + FALL·d), d = k - ORIGIN.
 _ORIGIN, _LEVEL, _SLOPE, _SQUARE, _CUBE, _FALL = range(6)
 _TILE = 256  # options that take each step together, so that the CPU overlaps their searches
-_index = np.uintp  # It spares a look-up the check for a negative index.
 
 
 @formula
@@ -33,13 +32,13 @@ def later_weight(t: Real, earlier: Real, later: Real) -> Real:
 
 
 class Smiles(NamedTuple):
-    """A surface's smiles with the two more, each cut into pieces at its strikes."""
+    """A surface's smiles and the two added ones, each cut into pieces at its strikes."""
 
     t: Array
     forward: Array
     growth: Array  # of ln forward, a year, until the next smile
-    first: Indices  # piece of each smile, and then the number of pieces
-    starts: Array  # the k at which each piece does
+    first: Indices  # the first piece of each smile, and then the number of pieces
+    starts: Array  # the k at which each piece starts
     pieces: Array
 
     @classmethod
@@ -135,7 +134,7 @@ def _locate(starts: Array, most: int, values: Array, at: Any, last: Any, count: 
         step *= 2
     while step:
         for i in range(count):
-            probe = min(at[i] + _index(step), last[i])
+            probe = min(at[i] + unsigned(step), last[i])
             at[i] = probe if starts[probe] <= values[i] else at[i]
         step //= 2
 
@@ -156,7 +155,11 @@ def _read_volatilities(
     """`x` and `t` are matrices that broadcast, and `out` is flat."""
     k, years, base = np.empty(_TILE), np.empty(_TILE), np.empty(_TILE)
     drift, weight, variance = np.empty(_TILE), np.empty(_TILE), np.empty((2, _TILE))
-    smile, at, last = np.empty(_TILE, _index), np.empty(_TILE, _index), np.empty(_TILE, _index)
+    smile, at, last = (
+        np.empty(_TILE, unsigned),
+        np.empty(_TILE, unsigned),
+        np.empty(_TILE, unsigned),
+    )
     most, width = 0, max(x.shape[1], t.shape[1])
     for j in range(len(times)):
         most = max(most, first[j + 1] - first[j])
@@ -164,27 +167,27 @@ def _read_volatilities(
     for begin in range(start, stop, _TILE):
         count = min(_TILE, stop - begin)
         for i in range(count):
-            k[i] = x[_index(min(row, len(x) - 1)), _index(min(column, x.shape[1] - 1))]
-            years[i] = t[_index(min(row, len(t) - 1)), _index(min(column, t.shape[1] - 1))]
+            k[i] = x[unsigned(min(row, len(x) - 1)), unsigned(min(column, x.shape[1] - 1))]
+            years[i] = t[unsigned(min(row, len(t) - 1)), unsigned(min(column, t.shape[1] - 1))]
             smile[i], last[i] = 0, len(growth) - 1
             row, column = (row, column + 1) if column + 1 < width else (row + 1, 0)
         _locate(times, len(growth), years, smile, last, count)
         for i in range(count):
-            earlier, later = times[smile[i]], times[smile[i] + _index(1)]
+            earlier, later = times[smile[i]], times[smile[i] + unsigned(1)]
             base[i], drift[i] = forward[smile[i]], growth[smile[i]] * (years[i] - earlier)
             weight[i] = later_weight(years[i], earlier, later)
         for i in range(count):
             k[i] = log_ratio(k[i], base[i]) - drift[i]
         for side in range(2):
             for i in range(count):
-                at[i] = first[smile[i] + _index(side)]
-                last[i] = first[smile[i] + _index(side + 1)] - 1
+                at[i] = first[smile[i] + unsigned(side)]
+                last[i] = first[smile[i] + unsigned(side + 1)] - 1
             _locate(starts, most, k, at, last, count)
             for i in range(count):
                 variance[side, i] = _variance(pieces, at[i], k[i])
         for i in range(count):
             mixed = variance[0, i] + weight[i] * (variance[1, i] - variance[0, i])
-            out[_index(begin + i)] = np.sqrt(mixed) if 0 < mixed < np.inf else np.nan
+            out[unsigned(begin + i)] = np.sqrt(mixed) if 0 < mixed < np.inf else np.nan
 
 
 _LIST, _MATRIX = array_type(1, readonly=True), array_type(2, readonly=True)

@@ -115,7 +115,7 @@ def test_two_narrow_humps_before_a_jump_are_met(days_later, hours, jump, chance,
     assert_no_arbitrage(surface)
 
 
-def test_a_smile_that_was_blurred_to_mend_an_arbitrage_comes_back_to_its_quotes():
+def test_a_smile_that_was_annealed_to_mend_an_arbitrage_comes_back_to_its_quotes():
     market = TWO_HUMPS.take(np.delete(np.arange(80), [34, 35]))
     assert market.inside(on(fitted(market), market)).all()
 
@@ -201,6 +201,41 @@ def test_quotes_full_of_arbitrage_give_a_surface_with_none(seed):
     expiry = np.unique(market.t, return_inverse=True)[1]
     noise = random.normal(0, 0.4, len(expiry))
     assert_no_arbitrage(fitted(scaled(market, np.exp(noise[expiry] if seed % 2 else noise))))
+
+
+def smooth_smiles(times, spread, noise=0.0):
+    """Ten strikes an expiry, quoted to four decimals. `noise` moves each expiry's volatilities."""
+    t, z = np.repeat(times, 10), np.tile(np.linspace(-2.5, 2, 10), len(times))
+    moved = 1 + noise * np.repeat(np.random.default_rng(0).normal(size=len(times)), 10)
+    sigma = (0.2 - 0.015 * z + 0.004 * z * z) * moved
+    sign, x = np.where(z >= 0, 1.0, -1.0), forward(t) * np.exp(0.2 * z * np.sqrt(t))
+    p = black(sign, x, forward(t), sigma**2 * t) * np.exp(-R * t)
+    bid, ask = ((1 - spread) * p).round(4), ((1 + spread) * p).round(4) + 1e-4
+    return markets.Market(sign, x, t, p, bid, ask)
+
+
+@pytest.mark.parametrize(
+    ("times", "spread", "noise", "share"),
+    [
+        (np.linspace(0.05, 3, 1000), 0.01, 0, 1),
+        (np.linspace(0.05, 3, 1000), 0.01, 0.001, 0.99),
+        (10 + np.arange(300) / 365, 0.01, 0, 1),
+        (1 + np.arange(200) / 8760, 0.001, 0, 1),
+        (3 + np.arange(200) / 87_600, 0.01, 0, 1),
+    ],
+    ids=["a thousand", "a noisy thousand", "days apart", "hours apart", "minutes apart"],
+)
+@pytest.mark.slow
+def test_expiries_that_are_close_together_are_met_without_arbitrage(times, spread, noise, share):
+    market = smooth_smiles(times, spread, noise)
+    surface = fitted(market)
+    assert market.inside(on(surface, market)).mean() >= share
+
+    k, t = 0.3 * np.sinh(np.linspace(-5, 5, 1001))[:, np.newaxis], surface.t
+    variance = surface.volatility(forward(t) * np.exp(k), t) ** 2 * t
+    assert (np.diff(variance) > 0).all()
+    puts = black(-1, np.exp(k), 1, variance)
+    assert np.diff(np.diff(puts, axis=0) / np.diff(np.exp(k), axis=0), axis=0).min() > -1e-9
 
 
 def test_the_search_for_arbitrage_finds_it():

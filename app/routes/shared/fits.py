@@ -117,7 +117,7 @@ def fitted(
     surface = replace(surface, terms=_terms(options, as_of, rates))
     sigma = surface.volatility(options.contracts.x, options.contracts.t, threads)
     t, count = expiries.t, len(expiries.t)
-    inside = bands.hold(sigma[bands.rows] ** 2 * t[bands.expiry])
+    inside = bands.contain(sigma[bands.rows] ** 2 * t[bands.expiry])
     counts = {
         "quotes": np.bincount(bands.expiry, minlength=count),
         "inside": np.bincount(bands.expiry[inside], minlength=count),

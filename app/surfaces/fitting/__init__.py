@@ -1,10 +1,11 @@
 """Fits a surface to quotes. `fit` takes them through these stages.
 
-expiries       options to expiries, each with its forward
-bands          bids and asks to ranges of total variance
-splines        each expiry's knots, and its smile as a linear function of unknowns
-objective      what a smile is charged for missing a quote, and for being rough
-stale          the quotes that the rest of their expiry speaks against, which are left out
-arbitrage      what it is charged for coming close to arbitrage, at `points`
-least_squares  the unknowns with the least charge
+expiries       sorts options into expiries, each with its forward
+bands          turns bids and asks into ranges of total variance
+splines        lays out each expiry's knots, and its smile as a linear function of unknowns
+objective      the penalties for missing a quote, and for a rough smile
+stale          finds the outliers, which are left out
+arbitrage      the penalties for coming close to arbitrage, at `points`
+rounds         reweights the penalties and solves again, until no arbitrage is left
+least_squares  finds the unknowns with the least sum of penalties
 """

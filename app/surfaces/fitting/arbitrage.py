@@ -10,12 +10,12 @@ Butterfly: the density of k is g·φ(d₂)/√w (Gatheral and Jacquier, 2014), s
 
 must be positive. Far out in a straight wing that says |w'| < 2, which is Lee's bound. Before the
 first expiry w is scaled by λ < 1; g is concave in λ and a square at 0, so nothing more is needed.
-Between two sound smiles g can dip, and it can when variance is added to the last, so both are
-watched too.
+Between two smiles without arbitrage g can dip, and it can when variance is added to the last, so
+both are watched too.
 
 All this is tried at points between the knots of each two neighbouring smiles, and out along their
 wings. A condition that comes near its margin becomes a term of the least squares, on its tangent,
-and one that has still not enough of it is given more weight.
+and one that is still violated is given more weight.
 """
 
 from typing import Any
@@ -31,68 +31,89 @@ from app.surfaces.fitting.splines import Splines
 
 # The conditions at a point: on the rise since the smile before, and on g at, before and after it.
 _CALENDAR, _AT, _BETWEEN, _BEYOND = _KINDS = range(4)
-# What a condition aims for. In g it covers the dip between two points. In the calendar it lets a
-# soft term hold; it is a share of the variance at the money, and as much again for each deviation.
-_CALENDAR_MARGIN, _BUTTERFLY_MARGIN = 2e-3, 0.01
+
+# A condition aims for a margin, and its slack is counted in margins.
+_BUTTERFLY_MARGIN = 0.01  # in g. It covers the dip between two points.
+# A penalty gives a little, so the rise aims for this share of the variance at the money, and as
+# much again for each deviation from it.
+_CALENDAR_MARGIN = 2e-3
+# Variance rises little between close expiries. So where their gap is under this share of the time,
+# the margin shrinks with it, and is never more than a tenth of the rise at a constant volatility.
+_CLOSE_GAP = 10 * _CALENDAR_MARGIN
 _LEAST_VARIANCE = 0.02  # of that at the money. A smile with none before it must rise from this.
-# By condition, in margins: under the first it is near, and with the second it has enough.
-_NEAR, _ENOUGH = np.vstack([100.0, 3.0, 1.0, 1.0]), np.vstack([0.01, 0.3, 0.3, 0.3])
+
+# These three have a row for each kind of condition.
+# With less slack, a condition gets a term. A rise is linear, so its term is of use from afar.
+_WATCHED_SLACK = np.vstack([100.0, 3.0, 1.0, 1.0])
+# With this much, it is satisfied. Any rise is a proof, whereas g is known only at the points.
+_LEAST_SLACK = np.vstack([0.01, 0.3, 0.3, 0.3])
 # Heavy terms make Newton's steps short, so a weight starts low, and grows only where it must.
-_FIRST_WEIGHT, _GROWTH, _MOST_WEIGHT = np.vstack([0.003, 1.0, 1.0, 1.0]), 30, 1e9
-_MIXTURES = 5  # steps from one smile to the next
-# Beside a point where g has under so many margins, the steps in k and in time are so much finer.
-_CLEAR, _CLOSER = 7.0, 6
-# In margins. A tangent to g is of no use outside the first two. Nor is g, where the variance falls
-# short of the third: that is mended first.
-_WILD, _SLACK, _FAR_TOO_LOW = -500.0, 100.0, -100.0
-# What is found for each condition and point: its margins, and where they are fewest until the next
-# point. That is a k, and the factor of d'', the later smile's share or the variance added.
-_MARGINS, _K, _WORST = range(3)
+_FIRST_WEIGHT = np.vstack([0.003, 1.0, 1.0, 1.0])
+_WEIGHT_GROWTH = 30  # in a round, so that a weight crosses its whole range in eight
+_MOST_WEIGHT = 1e9  # With more, the other terms would be lost in rounding.
+
+_TIME_STEPS = 5  # from one smile to the next. g is smooth along the way.
+_REFINED_SLACK = 7.0  # Beside a point where g has less slack, it may dip below zero unseen,
+_REFINEMENT = 6  # so the steps in k and in time are this much finer there.
+# Outside this range of slack, g is too far from its bound for its tangent to say where that is.
+_LEAST_TANGENT_SLACK = -500.0
+_MOST_TANGENT_SLACK = 100.0
+_LEAST_RISE_FOR_BUTTERFLIES = -100.0  # in margins. A variance that is lower is mended first.
+_MOST_ADDED_VARIANCE = 1e9  # times the last smile's. It stands for infinity.
+
+# What is found for each condition and point: its least slack until the next point, and where that
+# is. The place is a k, and the factor of d'', the later smile's share or the variance added.
+_SLACK, _K, _PLACE = range(3)
 
 
 class Conditions:
     """Each point belongs to a smile, and to the time since the smile before."""
 
-    def __init__(self, splines: Splines, at_money: Array, *, calendar: bool) -> None:
+    def __init__(self, splines: Splines, t: Array, at_money: Array, *, calendar: bool) -> None:
         self.splines, self.calendar = splines, calendar
-        expiry, self.k, self.pieces, self.sag, self.straight = points_to_try(splines)
+        expiry, self.k, self.pieces, self.bezier_factor, self.straight = points_to_try(splines)
         money = at_money[expiry]
         self.least = _LEAST_VARIANCE * money
-        self.margin = _CALENDAR_MARGIN * (money + np.sqrt(money) * abs(self.k))
+        gaps = np.diff(t, prepend=0) if calendar else t
+        shares = _CALENDAR_MARGIN * np.minimum(gaps / (_CLOSE_GAP * t), 1)
+        self.margin = shares[expiry] * (money + np.sqrt(money) * abs(self.k))
         self.starts = np.searchsorted(expiry, np.arange(len(at_money)))  # of each smile's points
         # Of w and w'', on either smile. Left as a view, it would be copied whole by each `take`.
-        self._rises = splines.forms(self.pieces, self.k)[::2].copy()
+        self._rise_forms = splines.forms(self.pieces, self.k)[::2].copy()
         self.found = np.empty((3, len(_KINDS), len(self.k)))
-        self.margins, self.weights = self.found[_MARGINS], np.zeros(self.found.shape[1:])
+        self.slack, self.weights = self.found[_SLACK], np.zeros(self.found.shape[1:])
 
     def examine(self, unknowns: Array) -> None:
         smiles = self.splines.k, self.splines.polynomials(unknowns)
-        points = self.k, self.pieces, self.least, self.margin, self.sag
+        points = self.k, self.pieces, self.least, self.margin, self.bezier_factor
         _examine(*smiles, *points, self.starts[-1], self.calendar, self.found)
-        self._lowest = np.minimum.reduceat(self.margins, self.starts, axis=1)  # by smile
+        self._lowest = np.minimum.reduceat(self.slack, self.starts, axis=1)  # by smile
 
-    def hold(self) -> bool:
-        return bool((self._lowest >= _ENOUGH).all())
+    def satisfied(self) -> bool:
+        return bool((self._lowest >= _LEAST_SLACK).all())
 
-    def short(self) -> Mask:
-        """Tell which smiles have a part in a g that has not enough of its margin."""
-        return self._with_g_under(_ENOUGH[_AT, 0])
+    def only_calendar_violated(self) -> bool:
+        return self.calendar and not self.satisfied() and not self.violated().any()
 
-    def wild(self) -> Mask:
+    def violated(self) -> Mask:
+        """Tell which smiles have a part in a g with too little slack."""
+        return self._with_g_under(_LEAST_SLACK[_AT, 0])
+
+    def badly_violated(self) -> Mask:
         """Tell which have a part in one so low that its tangent would mislead."""
-        return self._with_g_under(_WILD)
+        return self._with_g_under(_LEAST_TANGENT_SLACK)
 
-    def _with_g_under(self, margins: float) -> Mask:
-        at, between, beyond = self._lowest[_AT:] < margins
+    def _with_g_under(self, slack: float) -> Mask:
+        at, between, beyond = self._lowest[_AT:] < slack
         return np.asarray(at | between | np.append(between[1:], False) | beyond)
 
     def terms(self, unknowns: Array) -> list[Terms]:
         """Return the conditions that have ever been near, on their tangents where just examined."""
-        margins, weights = self.margins, self.weights
-        watched = (weights > 0) | (margins < _NEAR)
+        slack, weights = self.slack, self.weights
+        watched = (weights > 0) | (slack < _WATCHED_SLACK)
         watched[_CALENDAR] &= ~self.straight  # There, the wing's two ends say it all.
-        watched[_AT:] &= (margins[_AT:] > _WILD) & (margins[_AT:] < _SLACK)
-        weights[watched & (margins < _ENOUGH)] *= _GROWTH
+        watched[_AT:] &= (slack[_AT:] > _LEAST_TANGENT_SLACK) & (slack[_AT:] < _MOST_TANGENT_SLACK)
+        weights[watched & (slack < _LEAST_SLACK)] *= _WEIGHT_GROWTH
         np.clip(weights, _FIRST_WEIGHT, _MOST_WEIGHT, out=weights, where=watched)
         terms = [self._calendar_terms(np.flatnonzero(watched[_CALENDAR]))]
         if watched[_AT:].any():
@@ -100,10 +121,26 @@ class Conditions:
             terms.append(self._butterfly_terms(kind + _AT, point, unknowns))
         return terms
 
+    def calendar_factors(self, unknowns: Array) -> Array:
+        """Return factors for the smiles, as near to 1 as can be, that leave each above the last.
+
+        Raising one smile may force the next up too, and lowering one may force the one before down.
+        These are halfway between the least that only raise and the least that only lower.
+        """
+        chosen = unknowns[self.splines.windows[self.pieces][..., np.newaxis] + np.arange(WINDOW)]
+        w, curvature = np.einsum("dsnu,snu->dsn", self._rise_forms, chosen)
+        later, earlier = np.stack([w, w - self.bezier_factor * curvature], axis=1)
+        rise = 2 * _LEAST_SLACK[_CALENDAR] * self.margin  # twice, so that rounding can't undo it
+        ratios = np.maximum.reduceat(((earlier + rise) / later).max(axis=0), self.starts)
+        needed = np.append(0, np.cumsum(np.log(ratios[1:])))
+        raised = needed - np.minimum.accumulate(needed)
+        lowered = needed - np.maximum.accumulate(needed[::-1])[::-1]
+        return np.asarray(np.exp((raised + lowered) / 2))
+
     def _calendar_terms(self, point: Indices) -> Terms:
         pieces, margin = self.pieces.take(point, axis=1), self.margin[point]
-        w, curvature = self._rises.take(point, axis=2)
-        factors = w - self.found[_WORST, _CALENDAR, point, np.newaxis] * curvature
+        w, curvature = self._rise_forms.take(point, axis=2)
+        factors = w - self.found[_PLACE, _CALENDAR, point, np.newaxis] * curvature
         paired, windows = (pieces[1] != NONE) & self.calendar, self.splines.windows[pieces]
         forms = (windows[0], factors[0]), (np.where(paired, windows[1], NONE), -factors[1])
         low, weight = (
@@ -113,16 +150,16 @@ class Conditions:
         return Terms.of(*forms, low=low, high=np.inf, weight=weight / margin**2)
 
     def _butterfly_terms(self, kind: Indices, point: Indices, unknowns: Array) -> Terms:
-        (margins, k, worst), pieces = self.found[:, kind, point], self.pieces[:, point]
+        (slack, k, place), pieces = self.found[:, kind, point], self.pieces[:, point]
         between, windows = kind == _BETWEEN, self.splines.windows[pieces]
-        later = np.where(between, worst, 1)[:, np.newaxis]
+        later = np.where(between, place, 1)[:, np.newaxis]
         forms = self.splines.forms(pieces, k) * [later, 1 - later]
         chosen = unknowns[windows[..., np.newaxis] + np.arange(WINDOW)]
         values = np.einsum("dsnu,snu->dn", forms, chosen)  # w, w' and w'', of the two smiles mixed
-        gradient = _gradient(k, values[0] + np.where(kind == _BEYOND, worst, 0), values[1])
+        gradient = _gradient(k, values[0] + np.where(kind == _BEYOND, place, 0), values[1])
         factors = np.einsum("dn,dsnu->snu", gradient, forms)
         tangent = (windows[0], factors[0]), (np.where(between, windows[1], NONE), factors[1])
-        low = (gradient * values).sum(axis=0) + 1 - margins
+        low = (gradient * values).sum(axis=0) + 1 - slack
         return Terms.of(*tangent, low=low, high=np.inf, weight=self.weights[kind, point])
 
 
@@ -156,9 +193,9 @@ def _smile(knots: Array, polynomials: Array, piece: int, k: float) -> tuple[Real
 
 
 @formula
-def _note(found: Any, kind: int, i: int, margins: float, k: float, worst: float) -> None:
-    if not margins >= found[_MARGINS, kind, i]:  # A NaN comes through, and is never enough.
-        found[_MARGINS, kind, i], found[_K, kind, i], found[_WORST, kind, i] = margins, k, worst
+def _keep_if_lowest(found: Any, kind: int, i: int, slack: float, k: float, place: float) -> None:
+    if not slack >= found[_SLACK, kind, i]:  # A NaN comes through, and is never enough.
+        found[_SLACK, kind, i], found[_K, kind, i], found[_PLACE, kind, i] = slack, k, place
 
 
 @formula
@@ -167,18 +204,22 @@ def _try_butterflies(
 ) -> None:
     """Try g at one k: on the later smile, in steps from the earlier, and beyond the last."""
     (w, slope, curvature), (w0, slope0, curvature0) = later, earlier
-    _note(found, _AT, i, _butterfly(k, w, slope, curvature), k, 0.0)
+    _keep_if_lowest(found, _AT, i, _butterfly(k, w, slope, curvature), k, 0.0)
     # Only the square in g is convex along a mixture. It is that of a mean of the smiles' w'/w, so
     # the steps are even in that mean's weights.
     for step in range(1, steps):
         share = step * w0 / (step * w0 + (steps - step) * w)
         mixed = w0 + share * (w - w0), slope0 + share * (slope - slope0)
         g = _butterfly(k, *mixed, curvature0 + share * (curvature - curvature0))
-        _note(found, _BETWEEN, i, g, k, share)
+        _keep_if_lowest(found, _BETWEEN, i, g, k, share)
     if is_last:  # As variance is added, g is a parabola in 1/w, which is lowest here:
         vertex = (4 * k + slope) / (2 * k * k * slope)
-        total = max(w, 1 / vertex) if vertex * w > 1e-9 else 1e9 * w
-        _note(found, _BEYOND, i, _butterfly(k, total, slope, curvature), k, total - w)
+        total = (
+            max(w, 1 / vertex)
+            if vertex * w > 1 / _MOST_ADDED_VARIANCE
+            else _MOST_ADDED_VARIANCE * w
+        )
+        _keep_if_lowest(found, _BEYOND, i, _butterfly(k, total, slope, curvature), k, total - w)
 
 
 def _examine_points(
@@ -188,34 +229,34 @@ def _examine_points(
     pieces: Indices,
     least: Array,
     margin: Array,
-    sag: Array,
+    bezier_factor: Array,
     last: int,
     calendar: bool,
     found: Array,
 ) -> None:
-    """Find how many margins each condition has. One that does not apply has infinitely many."""
-    found[_MARGINS] = np.inf
+    """Find each condition's slack, which is infinite where it does not apply."""
+    found[_SLACK] = np.inf
     lowest = np.empty(len(points))
-    for looks in (1, _CLOSER):
+    for parts in (1, _REFINEMENT):
         for i in range(len(points)):
             following = min(i + 1, len(points) - 1)
-            if looks > 1 and min(lowest[i], lowest[following]) > _CLEAR:
+            if parts > 1 and min(lowest[i], lowest[following]) > _REFINED_SLACK:
                 continue
             gap, has_earlier = max(points[following] - points[i], 0.0), pieces[1, i] != NONE
-            for look in range(looks):
-                k = points[i] + gap * look / looks
+            for part in range(parts):
+                k = points[i] + gap * part / parts
                 later = _smile(knots, polynomials, pieces[0, i], k)
                 earlier = _smile(knots, polynomials, pieces[1, i], k)
-                if looks == 1:
+                if parts == 1:
                     floor = earlier if has_earlier and calendar else (least[i], 0.0, 0.0)
-                    sagging = sag[i] if later[2] > floor[2] else 0.0
-                    rise = later[0] - floor[0] - sagging * (later[2] - floor[2])
-                    _note(found, _CALENDAR, i, rise / margin[i], k, sagging)
-                if later[0] > 0 and found[_MARGINS, _CALENDAR, i] > _FAR_TOO_LOW:
-                    steps = _MIXTURES * looks if has_earlier and earlier[0] > 0 else 0
+                    factor = bezier_factor[i] if later[2] > floor[2] else 0.0
+                    rise = later[0] - floor[0] - factor * (later[2] - floor[2])
+                    _keep_if_lowest(found, _CALENDAR, i, rise / margin[i], k, factor)
+                if later[0] > 0 and found[_SLACK, _CALENDAR, i] > _LEAST_RISE_FOR_BUTTERFLIES:
+                    steps = _TIME_STEPS * parts if has_earlier and earlier[0] > 0 else 0
                     _try_butterflies(found, i, k, later, earlier, steps, i >= last)
-            if looks == 1:
-                g = found[_MARGINS]
+            if parts == 1:
+                g = found[_SLACK]
                 lowest[i] = min(g[_AT, i], g[_BETWEEN, i], g[_BEYOND, i])
 
 

@@ -11,18 +11,22 @@ import numpy as np
 from app.arrays import Array, Indices, Mask
 from app.pricing.option_set import OptionSet
 from app.pricing.parity import group_medians
-from app.surfaces.fitting.expiries import Expiries
+from app.surfaces.fitting.expiries import ExpiryTable
 
-_NEIGHBOURS = np.arange(-2, 3)
-_NARROWEST = 0.5  # of its neighbours' median width: a narrow quote may be stale, and is not trusted
-# The error of a lone price at the money, as a share of its variance: the least, and what is assumed
-# where there are too few to tell.
-_LEAST_NOISE, _USUAL_NOISE = 1e-4, 2e-3
-_LONE_ROOM = 1.02**2  # 2% of the volatility
-_MOST_NOISE_GROWTH = 8.0  # in its logarithm, at five deviations
+_NEIGHBOURS = np.arange(-2, 3)  # Five quotes have a fourth difference, and a median that is robust.
+# As a share of its neighbours' median width. A narrow quote may be stale, so it gets no more trust.
+_LEAST_WIDTH_SHARE = 0.5
+# Uncertainties, as shares of the variance.
+_LEAST_UNCERTAINTY = 1e-4  # It keeps the weight of an exact price finite.
+_DEFAULT_NOISE = 2e-3  # for single prices that are too few to show theirs: 0.1% of the volatility
+_ONE_SIDED_UNCERTAINTY = 0.1  # A bid or an ask alone counts as if the other were a fifth away.
+_SINGLE_PRICE_TOLERANCE = 1.02**2  # A single price counts as met within 2% of its volatility.
+_ROUNDING = 1e-9  # A variance that is this near to a bid's or an ask's counts as on it.
+# The logarithm of the most by which noise grows in a wing. It is reached at five deviations.
+_MOST_NOISE_GROWTH = 8.0
 
 
-def telling(options: OptionSet, expiries: Expiries, bid: Array, ask: Array) -> Indices:
+def _rows_to_fit(options: OptionSet, expiries: ExpiryTable, bid: Array, ask: Array) -> Indices:
     """Return the options whose quotes are fitted, in order of expiry and strike.
 
     At each strike that is the one out of the money, or failing that the other, whose price is
@@ -32,7 +36,7 @@ def telling(options: OptionSet, expiries: Expiries, bid: Array, ask: Array) -> I
     rows = np.flatnonzero(((ask > 0) & ~(bid > ask)) | ((bid > 0) & ~(ask > 0)))
     expiry, x = expiries.of_option[rows], x[rows]
     in_money = (x >= expiries.forward[expiry]) != (sign[rows] > 0)
-    order = np.argsort(expiry + 1j * x, kind="stable")  # by the real part first
+    order = np.lexsort((x, expiry))
     new = _is_first(expiry[order], x[order])
     best = np.logical_and.reduceat(in_money[order], np.flatnonzero(new))[np.cumsum(new) - 1]
     return np.asarray(rows[order[in_money[order] == best]])
@@ -47,14 +51,14 @@ class Bands(NamedTuple):
     low: Array
     high: Array
     middle: Array
-    unit: Array  # what a miss is measured in: as a rule, half the width
+    uncertainty: Array  # what a residual is divided by: as a rule, half the width
 
     @classmethod
     @np.errstate(all="ignore")
     def of(
-        cls, options: OptionSet, expiries: Expiries, bid: Array, ask: Array, threads: int
+        cls, options: OptionSet, expiries: ExpiryTable, bid: Array, ask: Array, threads: int
     ) -> Self:
-        rows = telling(options, expiries, bid, ask)
+        rows = _rows_to_fit(options, expiries, bid, ask)
         quoted, expiry = options.take(rows), expiries.of_option[rows]
         prices = np.array([bid[rows], ask[rows]])
         locked = prices[0] == prices[1]
@@ -68,14 +72,14 @@ class Bands(NamedTuple):
         high = np.where(variance[1] > 0, np.maximum(variance[1], low), np.inf)
         k = np.log(quoted.contracts.x / expiries.forward[expiry])
         # A bid above all that the option can be worth, or an ask below, leaves no side at all.
-        sound = (np.isfinite(low) | np.isfinite(high)) & np.isfinite(k)
+        usable = (np.isfinite(low) | np.isfinite(high)) & np.isfinite(k)
         middle = (0.5 * (sigma[0] + sigma[1])) ** 2 * expiries.t[expiry]
 
-        kept = np.flatnonzero(sound)
+        kept = np.flatnonzero(usable)
         if not _is_first(expiry[kept], k[kept]).all():  # Quotes of one strike need an order too.
             kept = kept[np.lexsort((high[kept], low[kept], k[kept], expiry[kept]))]
         variances = (each[kept] for each in (low, high, middle, middle))
-        return cls(rows[kept], expiry[kept], k[kept], *variances)._measured()
+        return cls(rows[kept], expiry[kept], k[kept], *variances)._with_uncertainty()
 
     @property
     def two_sided(self) -> Mask:
@@ -87,42 +91,41 @@ class Bands(NamedTuple):
         return np.where(self.high < np.inf, self.high, self.low)
 
     @property
-    def lone(self) -> Mask:
+    def single_price(self) -> Mask:
         """Which are one price, with no spread."""
         return np.asarray(self.low == self.high)
 
-    def hold(self, w: Array) -> Mask:
-        """Tell which bands a variance is within. A lone price is given a little room."""
-        room = np.where(self.lone, _LONE_ROOM, 1 + 1e-9)
-        return np.asarray((self.low / room <= w) & (w <= self.high * room))
+    def contain(self, w: Array) -> Mask:
+        """Tell which bands a variance is within. A single price has a tolerance."""
+        tolerance = np.where(self.single_price, _SINGLE_PRICE_TOLERANCE, 1 + _ROUNDING)
+        return np.asarray((self.low / tolerance <= w) & (w <= self.high * tolerance))
 
     def missed(self, w: Array, expiries: int) -> Indices:
         """Count the bands of each expiry that a variance is not within."""
-        return np.bincount(self.expiry[~self.hold(w)], minlength=expiries)
+        return np.bincount(self.expiry[~self.contain(w)], minlength=expiries)
 
     def without(self, unwanted: Mask) -> Self:
         kept = {name: each[~unwanted] for name, each in self._asdict().items()}
-        return self._replace(**kept)._measured()
+        return self._replace(**kept)._with_uncertainty()
 
     def strikes_quoted(self, expiries: int) -> Indices:
         """Count the strikes of each expiry that have a quote with two sides."""
         expiry, k = self.expiry[self.two_sided], self.k[self.two_sided]
         return np.bincount(expiry[_is_first(expiry, k)], minlength=expiries)
 
-    def _measured(self) -> Self:
+    def _with_uncertainty(self) -> Self:
         both = self.two_sided
         expiry, width = self.expiry[both], 0.5 * (self.high - self.low)[both]
         around = _neighbours(expiry)
         typical = np.sort(width[around], axis=1)[:, len(_NEIGHBOURS) // 2]
-        width = np.maximum(width, _NARROWEST * typical)
+        width = np.maximum(width, _LEAST_WIDTH_SHARE * typical)
         if not width.all():
             width = np.where(
                 width > 0, width, _noise(expiry, self.k[both], self.middle[both], around)
             )
-        # One side alone is taken as if the other were a fifth away.
-        unit = 0.1 * self.level
-        unit[both] = np.maximum(width, _LEAST_NOISE * self.middle[both])
-        return self._replace(unit=unit)
+        uncertainty = _ONE_SIDED_UNCERTAINTY * self.level
+        uncertainty[both] = np.maximum(width, _LEAST_UNCERTAINTY * self.middle[both])
+        return self._replace(uncertainty=uncertainty)
 
 
 def _is_first(expiry: Indices, strike: Array) -> Mask:
@@ -152,5 +155,5 @@ def _noise(expiry: Indices, k: Array, w: Array, around: Indices) -> Array:
     errors = abs((factors * w[around]).sum(axis=1)) / size
     seen = np.isfinite(errors)
     levels = group_medians(errors[seen], expiry[seen], expiry[-1] + 1)
-    # Like half a spread, the unit should hold nearly every error: it is three times their median.
-    return np.asarray(shape * np.where(np.isnan(levels), _USUAL_NOISE, 3 * levels)[expiry])
+    # Like half a spread, it should hold nearly every error. Three medians are two deviations.
+    return np.asarray(shape * np.where(np.isnan(levels), _DEFAULT_NOISE, 3 * levels)[expiry])

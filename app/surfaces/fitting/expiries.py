@@ -13,13 +13,14 @@ from app.surfaces.surface import rate_at
 
 # Where each line is stamped as it is fetched, the times to one expiry differ a little. No exchange
 # lists two expiries within five minutes, or within a hundredth of the time that is left.
-_SAME_YEARS, _SAME_SHARE = 5 / (365 * 24 * 60), 0.01
+_SAME_EXPIRY_YEARS = 5 / (365 * 24 * 60)
+_SAME_EXPIRY_SHARE = 0.01
 
 
 def expiry_of(t: Array) -> Indices:
     """Number each option's expiry, from the earliest."""
     times, place = np.unique(t, return_inverse=True)
-    new = np.diff(times) > np.minimum(_SAME_YEARS, _SAME_SHARE * times[1:])
+    new = np.diff(times) > np.minimum(_SAME_EXPIRY_YEARS, _SAME_EXPIRY_SHARE * times[1:])
     return np.append(0, np.cumsum(new))[place]
 
 
@@ -32,8 +33,10 @@ def with_gaps_filled(rates: Array, t: Array) -> Array:
     return np.where(known, rates, rate_at(t, times, rates[known][first]))
 
 
-class Expiries(NamedTuple):
-    of_option: Indices
+class ExpiryTable(NamedTuple):
+    """Each array but the first has an entry for each expiry."""
+
+    of_option: Indices  # the expiry of each option
     s: float  # that of the first expiry
     t: Array
     forward: Array
@@ -48,17 +51,17 @@ class Expiries(NamedTuple):
         times = np.zeros(expiry.max() + 1)
         np.maximum.at(times, expiry, ends)
 
-        def typical(values: Array) -> Array:
+        def median_by_expiry(values: Array) -> Array:
             found = np.empty(len(times))
             found[expiry] = values
             if (found[expiry] == values).all():
                 return found
             return group_medians(values, expiry, len(times))
 
-        spots, rates, yields = typical(s), typical(r), typical(q)
+        spots, rates, yields = median_by_expiry(s), median_by_expiry(r), median_by_expiry(q)
         assets = spots
         if options.features.amounts.size:
-            assets = typical(zero_volatility_value(options.table.with_column(SIGMA, 0))[1])
+            assets = median_by_expiry(zero_volatility_value(options.table.with_column(SIGMA, 0))[1])
         forward = assets * np.exp((rates - yields) * times)
         if options.model != "black76":
             yields = yields - np.log(spots / spots[0]) / times

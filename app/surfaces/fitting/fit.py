@@ -1,14 +1,4 @@
-"""From quotes to a surface.
-
-The problem is a convex one but for two things: a stale quote's pull must fade, and the condition on
-butterflies is curved. So it is solved in rounds, each with the weights and tangents of the last.
-
-A tangent is true only nearby, and tight quotes that contradict each other can throw a smile far.
-Two things, each by expiry, keep the rounds in hand. `blur` widens the quotes, so that a smile finds
-its outline before its detail; it comes back where a smile goes wild, or will not give up an
-arbitrage. `caution` shortens the moves of a smile that has had one. When none is left, both are let
-go again wherever quotes are missed, and the best of the sound rounds is the answer.
-"""
+"""From quotes to a surface: the checks on them, the layout of the smiles, and the result."""
 
 from typing import NamedTuple, Self
 
@@ -19,26 +9,24 @@ from app.pricing.option_set import OptionSet
 from app.pricing.parity import group_medians
 from app.surfaces.fitting.arbitrage import Conditions
 from app.surfaces.fitting.bands import Bands
-from app.surfaces.fitting.expiries import Expiries, with_gaps_filled
-from app.surfaces.fitting.least_squares import WINDOW, Terms, minimise
-from app.surfaces.fitting.objective import FULL_WEIGHT, Misses, restraint, shape_terms
+from app.surfaces.fitting.expiries import ExpiryTable, with_gaps_filled
+from app.surfaces.fitting.least_squares import WINDOW, Terms
+from app.surfaces.fitting.objective import QuoteTerms, shape_terms
+from app.surfaces.fitting.rounds import solve_in_rounds
 from app.surfaces.fitting.splines import Splines, knots_between
 from app.surfaces.fitting.stale import stale_quotes
 from app.surfaces.surface import MOST_EXPIRIES, Surface
 
 LEAST_STRIKES = 3  # A level, a skew and a curve.
 _NEAREST = 3  # quotes, whose median is an expiry's scale even if one of them is stale
-_ONE_SPOT = 1.02  # Spots further apart than this are not ticks of one price.
-_ROUNDS, _MOST_ROUNDS = 6, 60  # The first is enough, unless an arbitrage is left.
-_STEPS = 6  # in a round, at first. The next round moves the minimum anyway.
-_FACTOR = 3  # by which blur and caution change in a round
-_FIRST_BLUR = 0.03  # of the variance. Within the usual rounds it falls below any spread.
-_PATIENCE, _LEAST_BLUR, _CREEP = 10, 1e-3, 1.5  # After so many rounds, blur starts to grow again.
-_MOST_CAUTION, _RELEASE = 1e9, 10  # Once there is no arbitrage, caution falls by the second.
-_FROWN = -1.5  # in w''. At -2, a level smile has no density at the money.
-_MANY_MISSED = 0.05  # of an expiry's strikes
+_MOST_SPOT_RATIO = 1.02  # Spots further apart than this are not ticks of one price.
+# A smile with less w'' is taken to have two humps. At -2, a level one has no density at the money.
+_CONCAVE_BELOW = -1.5
+# A smile that misses no more than this share of its strikes is not worth a second fit.
+_TOLERATED_MISSES = 0.05
+_FORWARD_RANGE = 1e-200, 1e200  # It leaves room for the knots' strikes within a double.
 # Of σ²·t at the money. Below, doubles can't tell the knots apart; above, every price is its bound.
-_LEAST_VARIANCE, _MOST_VARIANCE = 1e-16, 1e3
+_VARIANCE_RANGE = 1e-16, 1e3
 
 
 class UnfittableError(Exception):
@@ -51,7 +39,7 @@ class UnfittableError(Exception):
 
 class Fit(NamedTuple):
     surface: Surface  # It may end in one expiry more than the options have.
-    expiries: Expiries
+    expiries: ExpiryTable
     bands: Bands
 
 
@@ -64,10 +52,10 @@ def fit(
     A price with no spread is both bid and ask. Options on futures get no calendar condition.
     `ends` are the years to each option's expiry from one moment, if each `t` counts from its own.
     """
-    expiries = Expiries.of(options, options.contracts.t if ends is None else ends)
+    expiries = ExpiryTable.of(options, options.contracts.t if ends is None else ends)
     on_futures = options.model == "black76"
     _check_expiries(expiries, options.contracts.s)
-    _check_range(expiries.t, expiries.forward, 1e-200, 1e200, "the forward")
+    _check_range(expiries.t, expiries.forward, _FORWARD_RANGE, "the forward")
     bands = Bands.of(options, expiries, bid, ask, threads)
     _check_enough(bands, len(expiries.t))
 
@@ -82,43 +70,43 @@ def fit(
 
 
 class _Problem(NamedTuple):
-    """The smiles that are laid out for some quotes, and what they are charged."""
+    """The smiles that are laid out for some quotes, and their penalties."""
 
     bands: Bands
     t: Array
     sharp: Mask
     at_money: Array
     splines: Splines
-    misses: Misses
+    quotes: QuoteTerms
     smoothness: Terms
-    likeness: Terms
+    across_expiries: Terms
 
     @classmethod
     def of(cls, bands: Bands, t: Array, sharp: Mask) -> Self:
         at_money = _at_money(bands, t)
-        _check_range(t, at_money, _LEAST_VARIANCE, _MOST_VARIANCE, "σ²·t at the money")
+        _check_range(t, at_money, _VARIANCE_RANGE, "σ²·t at the money")
         splines = _splines(bands, at_money, sharp)
         shapes = shape_terms(splines, t, at_money, sharp)
-        return cls(bands, t, sharp, at_money, splines, Misses(splines, bands), *shapes)
+        return cls(bands, t, sharp, at_money, splines, QuoteTerms(splines, bands), *shapes)
 
     def without_stale(self) -> Self:
         """Lay it out again if need be, so that a stale quote has no say even in the knots.
 
-        Two at the money set a false scale, by which sound ones look stale too. So all the quotes
-        are judged once more, on the smiles that are laid out without them.
+        Two stale quotes at the money distort the knots and the scale, and then good ones look stale
+        too. So the search is run a second time, on the layout that was made without them.
         """
-        stale = stale_quotes(self.splines, self.bands, self.misses.middles, self.smoothness)
+        stale = stale_quotes(self.splines, self.bands, self.quotes.middles, self.smoothness)
         if not stale.any():
             return self
         rest = self.of(self.bands.without(stale), self.t, self.sharp)
-        middles = Misses(rest.splines, self.bands).middles
+        middles = QuoteTerms(rest.splines, self.bands).middles
         again = stale_quotes(rest.splines, self.bands, middles, rest.smoothness)
         if (again == stale).all():
             return rest
         return self.of(self.bands.without(again), self.t, self.sharp)
 
 
-class _Smiles(NamedTuple):
+class _Solution(NamedTuple):
     t: Array
     splines: Splines
     unknowns: Array
@@ -128,82 +116,56 @@ class _Smiles(NamedTuple):
         chosen = self.unknowns[windows[:, np.newaxis] + np.arange(WINDOW)]
         return bands.missed((factors * chosen).sum(axis=1), len(self.t))
 
-    def frowning(self) -> Mask:
+    def concave(self) -> Mask:
         curvature = 2 * self.splines.polynomials(self.unknowns)[2]
-        return np.asarray(np.minimum.reduceat(curvature, self.splines.first[:-1]) < _FROWN)
+        return np.asarray(np.minimum.reduceat(curvature, self.splines.first[:-1]) < _CONCAVE_BELOW)
 
 
-def _best_smiles(bands: Bands, t: Array, *, calendar: bool) -> _Smiles:
-    """Try again, with sharp smiles, where one frowns and yet misses its quotes.
+def _best_smiles(bands: Bands, t: Array, *, calendar: bool) -> _Solution:
+    """Try again, with sharp smiles, where one is concave and yet misses its quotes.
 
     That is the mark of two humps. The second try must do much better, or it only follows noise.
     Beyond the last expiry, variance is added evenly, which leaves a density only where w'' > -2. So
     a sharp smile can't be the last, and gets a milder one after it.
     """
-    usual = _solve(_Problem.of(bands, t, np.zeros(len(t), bool)), calendar=calendar)
-    if not (frowns := usual.frowning()).any():
-        return usual
-    missed = usual.missed(bands)
-    sharp = frowns & (missed > np.maximum(1, _MANY_MISSED * bands.strikes_quoted(len(t))))
+    first = _solve(_Problem.of(bands, t, np.zeros(len(t), bool)), calendar=calendar)
+    if not (concave := first.concave()).any():
+        return first
+    missed = first.missed(bands)
+    sharp = concave & (missed > np.maximum(1, _TOLERATED_MISSES * bands.strikes_quoted(len(t))))
     if not sharp.any():
-        return usual
+        return first
     enough = missed[sharp].sum() / 2
     if sharp[-1] and len(t) < MOST_EXPIRIES:
         t, sharp = np.append(t, 2 * t[-1]), np.append(sharp, False)
     try:
         second = _solve(_Problem.of(bands, t, sharp), calendar=calendar)
     except UnfittableError:
-        return usual
-    return second if missed.sum() - second.missed(bands).sum() > enough else usual
+        return first
+    return second if missed.sum() - second.missed(bands).sum() > enough else first
 
 
-def _solve(problem: _Problem, *, calendar: bool) -> _Smiles:
-    """Start from flat smiles, and return only those that have been found free of arbitrage."""
-    bands, t, _, at_money, splines, misses, *shapes = problem.without_stale()
-    conditions = Conditions(splines, at_money, calendar=calendar)
-    unknowns, w = at_money[splines.expiry], at_money[bands.expiry]
-    blur, caution = np.full(len(t), _FIRST_BLUR), np.zeros(len(t))
-    guards: list[Terms] = []
-    sound: list[tuple[int, Array]] = []  # how many quotes are missed, and by which unknowns
-    for round_ in range(_MOST_ROUNDS):
-        terms = Terms.joined(*misses.terms(w, blur, round_), *shapes, *guards)
-        unknowns, values = minimise(terms, unknowns, _STEPS * (1 + round_ // _ROUNDS))
-        w, scheduled = values[: len(w)], round_ + 1 < _ROUNDS
-        conditions.examine(unknowns)
-        all_inside = round_ >= FULL_WEIGHT and ((bands.low <= w) & (w <= bands.high)).all()
-        if conditions.hold() and (all_inside or not scheduled):
-            missed = bands.missed(w, len(t))
-            sound.append((missed.sum(), unknowns))
-            held_back = (missed > 0) & ((blur > _LEAST_BLUR) | (caution >= 1))
-            if not held_back.any():
-                break
-            blur[held_back] /= _FACTOR
-            caution[held_back] /= _RELEASE
-
-        short, wild = conditions.short(), conditions.wild()
-        if scheduled:
-            blur[~wild] /= _FACTOR
-        stubborn = short & (round_ >= _PATIENCE and not sound)
-        blur[stubborn] = np.maximum(_CREEP * blur[stubborn], _LEAST_BLUR)
-        blur[wild] *= _FACTOR
-        caution[short] = np.clip(_FACTOR * caution[short], 1, _MOST_CAUTION)
-        guards = [*conditions.terms(unknowns), restraint(splines, unknowns, at_money, caution)]
-    if not sound:
+def _solve(problem: _Problem, *, calendar: bool) -> _Solution:
+    bands, t, _, at_money, splines, quotes, *shapes = problem.without_stale()
+    conditions = Conditions(splines, t, at_money, calendar=calendar)
+    unknowns = solve_in_rounds(bands, at_money, quotes, shapes, conditions)
+    if unknowns is None:
         raise UnfittableError(
             "The quotes contradict each other so much that no surface without arbitrage was found. "
             "Check that they are of one underlying at one time, and in the currency of the strikes."
         )
-    return _Smiles(t, splines, min(sound, key=lambda each: each[0])[1])
+    return _Solution(t, splines, unknowns)
 
 
-def _check_expiries(expiries: Expiries, spots: Array) -> None:
+def _check_expiries(expiries: ExpiryTable, spots: Array) -> None:
     if (count := len(expiries.t)) > MOST_EXPIRIES:
         message = f"There are {count:,} expiries, and a surface has at most {MOST_EXPIRIES:,}."
         raise UnfittableError(message, "t")
     lowest, highest = np.full(count, np.inf), np.zeros(count)
     np.minimum.at(lowest, expiries.of_option, spots)
     np.maximum.at(highest, expiries.of_option, spots)
-    for i in np.flatnonzero(highest > _ONE_SPOT * lowest):
+    if (apart := highest > _MOST_SPOT_RATIO * lowest).any():
+        i = apart.argmax()
         raise UnfittableError(
             f"At t = {expiries.t[i]:.6g}, s runs from {lowest[i]:g} to {highest[i]:g}. A surface "
             "is of one underlying at one time, so send each apart.",
@@ -211,8 +173,10 @@ def _check_expiries(expiries: Expiries, spots: Array) -> None:
         )
 
 
-def _check_range(t: Array, values: Array, low: float, high: float, what: str) -> None:
-    for i in np.flatnonzero(~((low <= values) & (values <= high))):
+def _check_range(t: Array, values: Array, limits: tuple[float, float], what: str) -> None:
+    low, high = limits
+    if not (within := (low <= values) & (values <= high)).all():
+        i = within.argmin()
         found = f"At t = {t[i]:.6g}, {what} is {values[i]:.3g}"
         raise UnfittableError(f"{found}. A surface needs it between {low:g} and {high:g}.", "t")
 
@@ -230,7 +194,7 @@ def _at_money(bands: Bands, t: Array) -> Array:
     """Return each expiry's total variance near the money, roughly: from the others', if need be."""
     both = np.flatnonzero(bands.two_sided)
     expiry = bands.expiry[both]
-    order = both[np.argsort(expiry + 1j * abs(bands.k[both]), kind="stable")]
+    order = both[np.lexsort((abs(bands.k[both]), expiry))]
     nearest = np.arange(len(order)) - np.searchsorted(expiry, expiry) < _NEAREST
     found = group_medians(bands.middle[order[nearest]], expiry[nearest], len(t))
     return with_gaps_filled(found / t, t) * t

@@ -16,14 +16,17 @@ from numba import types
 
 from app.arrays import Array, Indices, Real
 from app.cancellation import checkpoint
-from app.compiler.jit import Loop, array_type, formula, routine
+from app.compiler.jit import Loop, array_type, formula, routine, unsigned
 
-WINDOW = 4  # unknowns
+WINDOW = 4  # the unknowns that a piece of a cubic spline depends on
 NONE = -1  # in place of a term's second window
-_SEARCH_STEPS = 20
-_SETTLED = 1e-4  # A step that gains less than this share of the sum is the last.
+# A line search ends once its next move would be under this share of the step's length. An exact
+# length is not needed, since another Newton step follows.
+_LINE_SEARCH_TOLERANCE = 1e-2
+_MOST_LINE_SEARCH_STEPS = 20  # As many bisections would narrow it a millionfold.
+# A step that gains less than this share of the sum is the last, unless the search halved it.
+_LEAST_GAIN = 1e-4
 _LEAST_PIVOT = 1e-14  # of its diagonal. A smaller one is rounding, and its unknown stays put.
-_index = np.uintp  # It spares a look-up the check for a negative index.
 
 
 class Terms(NamedTuple):
@@ -59,23 +62,24 @@ def minimise(terms: Terms, start: Array, most_steps: int) -> tuple[Array, Array]
 
 
 @formula
-def _excess(value: float, low: float, high: float) -> float:
+def _residual(value: float, low: float, high: float) -> float:
     return value - min(max(value, low), high)
 
 
 @routine
-def apply(windows: Indices, factors: Array, unknowns: Array, out: Array) -> None:
+def evaluate(windows: Indices, factors: Array, unknowns: Array, out: Array) -> None:
+    """Fill in each term's a·c."""
     for term in range(len(out)):
         total = 0.0
         for side in range(1 if windows[term, 1] == NONE else 2):
             for i in range(WINDOW):
-                total += factors[term, side, i] * unknowns[_index(windows[term, side] + i)]
+                total += factors[term, side, i] * unknowns[unsigned(windows[term, side] + i)]
         out[term] = total
 
 
 @routine
-def solve(band: Array, reach: Indices, right: Array) -> None:
-    """Solve by L·D·Lᵀ, in place. band[j, i] is the entry i below the diagonal, for i < reach[j].
+def solve_banded(band: Array, heights: Indices, right: Array) -> None:
+    """Solve by L·D·Lᵀ, in place. band[j, i] is the entry i below the diagonal, for i < heights[j].
 
     It leaves D and L·D in `band`.
     """
@@ -83,31 +87,31 @@ def solve(band: Array, reach: Indices, right: Array) -> None:
     for j in range(size):
         pivot = band[j, 0] = band[j, 0] if band[j, 0] > _LEAST_PIVOT * diagonal[j] else np.inf
         column = band[j]
-        for i in range(1, reach[j]):
+        for i in range(1, heights[j]):
             ratio, target = column[i] / pivot, band[j + i]
             right[j + i] -= ratio * right[j]
-            for m in range(reach[j] - i):
-                target[_index(m)] -= ratio * column[_index(i + m)]
+            for m in range(heights[j] - i):
+                target[unsigned(m)] -= ratio * column[unsigned(i + m)]
         if j + 1 < size:  # Elimination fills the next column as far down as this one.
-            reach[j + 1] = max(reach[j + 1], reach[j] - 1)
+            heights[j + 1] = max(heights[j + 1], heights[j] - 1)
     for j in range(size - 1, -1, -1):
-        for i in range(1, reach[j]):
-            right[j] -= band[j, _index(i)] * right[_index(j + i)]
+        for i in range(1, heights[j]):
+            right[j] -= band[j, unsigned(i)] * right[unsigned(j + i)]
         right[j] /= band[j, 0]
 
 
 @routine
-def _length(values: Array, changes: Array, low: Array, high: Array, weight: Array) -> float:
+def _line_search(values: Array, changes: Array, low: Array, high: Array, weight: Array) -> float:
     """Find where the sum's slope along a step is zero: Newton's method again, within a bracket."""
     length, shortest, longest = 1.0, 0.0, np.inf
-    for _ in range(_SEARCH_STEPS):
+    for _ in range(_MOST_LINE_SEARCH_STEPS):
         slope = curvature = 0.0
         for term in range(len(values)):
-            excess = _excess(values[term] + length * changes[term], low[term], high[term])
-            pull = weight[term] * changes[term]
-            slope += pull * excess
-            curvature += pull * changes[term] * (excess != 0)
-        if not abs(slope) > 1e-2 * length * curvature:
+            residual = _residual(values[term] + length * changes[term], low[term], high[term])
+            weighted = weight[term] * changes[term]
+            slope += weighted * residual
+            curvature += weighted * changes[term] * (residual != 0)
+        if not abs(slope) > _LINE_SEARCH_TOLERANCE * length * curvature:
             break
         shortest, longest = (shortest, length) if slope > 0 else (length, longest)
         length -= slope / curvature
@@ -118,20 +122,20 @@ def _length(values: Array, changes: Array, low: Array, high: Array, weight: Arra
 
 @formula
 def add_term(
-    windows: Indices, factors: Array, term: int, weight: float, excess: float, equations: Any
+    windows: Indices, factors: Array, term: int, weight: float, residual: float, equations: Any
 ) -> None:
-    """Add a term to the normal equations, which are the arguments of `solve`."""
-    band, reach, right = equations
+    """Add a term to the normal equations, which are the arguments of `solve_banded`."""
+    band, heights, right = equations
     for side in range(1 if windows[term, 1] == NONE else 2):
         gap = windows[term, 0] - windows[term, side]
         for i in range(WINDOW):
-            j, pull = _index(windows[term, side] + i), weight * factors[term, side, i]
-            right[j] -= pull * excess
-            reach[j] = max(reach[j], gap + WINDOW - i)
+            j, weighted = unsigned(windows[term, side] + i), weight * factors[term, side, i]
+            right[j] -= weighted * residual
+            heights[j] = max(heights[j], gap + WINDOW - i)
             for m in range(i, WINDOW):
-                band[j, _index(m - i)] += pull * factors[term, side, m]
+                band[j, unsigned(m - i)] += weighted * factors[term, side, m]
             for m in range(WINDOW if side else 0):
-                band[j, _index(gap + m - i)] += pull * factors[term, 0, m]
+                band[j, unsigned(gap + m - i)] += weighted * factors[term, 0, m]
 
 
 def _newton_step(
@@ -144,34 +148,34 @@ def _newton_step(
     values: Array,
     is_first: bool,
 ) -> bool:
-    """Move the unknowns and the terms' values, and tell whether they have settled."""
+    """Move the unknowns and the terms' values, and tell whether they have converged."""
     width = 0
     for term in range(len(values)):
         if windows[term, 1] != NONE:
             width = max(width, windows[term, 0] - windows[term, 1])
     band, step = np.zeros((len(unknowns), width + WINDOW)), np.zeros(len(unknowns))
-    reach, before = np.zeros(len(unknowns), np.intp), 0.0
+    heights, before = np.zeros(len(unknowns), np.intp), 0.0
     if is_first:
-        apply(windows, factors, unknowns, values)
+        evaluate(windows, factors, unknowns, values)
     for term in range(len(values)):
-        excess = _excess(values[term], low[term], high[term])
-        if excess == 0 and low[term] < high[term]:
+        residual = _residual(values[term], low[term], high[term])
+        if residual == 0 and low[term] < high[term]:
             continue
-        before += weight[term] * excess * excess
-        add_term(windows, factors, term, weight[term], excess, (band, reach, step))
-    solve(band, reach, step)
+        before += weight[term] * residual * residual
+        add_term(windows, factors, term, weight[term], residual, (band, heights, step))
+    solve_banded(band, heights, step)
 
     changes, after, crossings = np.empty(len(values)), 0.0, 0
-    apply(windows, factors, step, changes)
-    length = _length(values, changes, low, high, weight)
+    evaluate(windows, factors, step, changes)
+    length = _line_search(values, changes, low, high, weight)
     for j in range(len(unknowns)):
         unknowns[j] += length * step[j]
     for term in range(len(values)):
         was_free = low[term] < values[term] < high[term]
         values[term] += length * changes[term]
         crossings += was_free != (low[term] < values[term] < high[term])
-        after += weight[term] * _excess(values[term], low[term], high[term]) ** 2
-    return not crossings or (length > 0.5 and before - after < _SETTLED * before)
+        after += weight[term] * _residual(values[term], low[term], high[term]) ** 2
+    return not crossings or (length > 0.5 and before - after < _LEAST_GAIN * before)
 
 
 _step = Loop(

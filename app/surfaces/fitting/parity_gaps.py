@@ -15,8 +15,9 @@ from app.arrays import Array, Indices, Mask
 from app.pricing.option_set import OptionSet
 from app.pricing.pairs import NEAREST, nearest
 
-# A lone price has no spread to be within. It is given these shares of its volatility and the spot.
-_VOLATILITY_ROOM, _SPOT_ROOM = 0.02, 2e-4
+# A single price has no spread to be within. It is given these shares of its volatility and spot.
+_VOLATILITY_ROOM = 0.02  # as when the fit counts it as met
+_SPOT_ROOM = 2e-4  # for a spot that was read a moment apart
 _SPREADS = 2  # half spreads from the middle. Nearer than that, a miss may be a tick's delay.
 _DEGREE = 3  # of the polynomial that stands for the smile across a few strikes
 _ERRORS = 5  # standard errors, beyond which a step between puts and calls is no noise

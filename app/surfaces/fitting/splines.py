@@ -16,23 +16,26 @@ from app.compiler.jit import Loop, array_type
 from app.surfaces.fitting.least_squares import WINDOW
 
 # Knots are even in asinh(k / deviation): close near the money, and geometric in the wings.
-_STEP = 0.25
-_MOST_STEPS = 40  # A wider range of quotes gets longer steps. A sharp smile takes them all.
-_LEAST_REACH = 1.5  # on each side, about two deviations. There, a thin expiry follows the others.
+_KNOT_STEP = 0.25  # At the money, four knots to a standard deviation
+# It bounds the unknowns of a smile. A wider range of quotes gets longer steps, and a sharp smile
+# takes them all.
+_MOST_KNOT_STEPS = 40
+# About two deviations on each side. Over that range, an expiry with few quotes follows the others.
+_LEAST_HALF_RANGE = 1.5
 # More knots beyond the quotes let a wing turn, to stay positive and between its neighbours.
-_BEYOND = np.array([0.4, 1.0, 1.8])
-_FURTHEST = 100.0  # in k, so that a knot's strike is a double. No market comes near it.
+_WING_KNOTS = np.array([0.4, 1.0, 1.8])
+_FURTHEST_KNOT = 100.0  # in k, so that a knot's strike is a double. No market comes near it.
 
 
 def knots_between(lowest: float, highest: float, deviation: float, sharp: bool) -> Array:
     """Return a smile's knots, given the range of its quotes in k. One is at the forward."""
-    left, right = (max(math.asinh(k / deviation), _LEAST_REACH) for k in (-lowest, highest))
-    step = max(0 if sharp else _STEP, (left + right) / _MOST_STEPS)
+    left, right = (max(math.asinh(k / deviation), _LEAST_HALF_RANGE) for k in (-lowest, highest))
+    step = max(0 if sharp else _KNOT_STEP, (left + right) / _MOST_KNOT_STEPS)
     inner = step * np.arange(-math.ceil(left / step), math.ceil(right / step) + 1)
     knots = deviation * np.sinh(
-        np.concatenate([inner[0] - _BEYOND[::-1], inner, inner[-1] + _BEYOND])
+        np.concatenate([inner[0] - _WING_KNOTS[::-1], inner, inner[-1] + _WING_KNOTS])
     )
-    return np.asarray(knots * min(1, _FURTHEST / max(-knots[0], knots[-1])))
+    return np.asarray(knots * min(1, _FURTHEST_KNOT / max(-knots[0], knots[-1])))
 
 
 class Splines(NamedTuple):
@@ -40,7 +43,7 @@ class Splines(NamedTuple):
 
     k: Array
     expiry: Indices  # of each knot
-    first: Indices  # knot of each expiry, and then the number of knots
+    first: Indices  # the first knot of each expiry, and then the number of knots
     windows: Indices  # the first unknown that each piece depends on
     powers: Array  # factors, by power of the distance from the knot, piece and unknown
 
@@ -60,7 +63,7 @@ class Splines(NamedTuple):
 
     def pieces(self, expiry: Indices, k: Array) -> Indices:
         """Return the piece that each k is on. The left wing counts to a smile's first."""
-        # Complex numbers sort by their real part first.
+        # This searches by expiry and then k: complex numbers sort by their real part first.
         found = np.searchsorted(self.expiry + 1j * self.k, expiry + 1j * k, "right") - 1
         return np.asarray(np.maximum(found, self.first[expiry]))
 
