@@ -1,5 +1,6 @@
 """The strike at which an option has a given delta: by formula if there is one, or by search."""
 
+from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
@@ -15,7 +16,7 @@ from app.threads import for_each, spans
 
 _BLOCK = 8192  # options whose arrays stay in the cache together
 _SECANT_STEPS = 12  # A fitted smile takes about five.
-_SIGMA_TOLERANCE = 1e-11  # relative. A delta is then off by at most a quarter of that.
+_SIGMA_TOLERANCE = 1e-11  # relative. A delta is off by at most a quarter of σ's error.
 _USUAL_STEPS = 10  # of a search after its ladder, for the estimate
 _EVALUATION_SECONDS = 1e-7  # in the closed form, with the solver's share
 
@@ -73,7 +74,7 @@ def _has_formula(options: OptionSet, delta: str) -> bool:
 
 @np.errstate(all="ignore")
 def _inverted(options: OptionSet, delta: str, sizes: Array) -> Array:
-    """Invert forward delta = Φ(±d₁). On a smile, find each strike's own σ by secants."""
+    """Invert forward delta = Φ(±d₁). On a smile, σ must be that of the strike it gives."""
     from scipy.special import ndtri  # SciPy is slow to import.
 
     sign, _, s, t, sigma, r, q = options.contracts
@@ -84,19 +85,27 @@ def _inverted(options: OptionSet, delta: str, sizes: Array) -> Array:
         deviation = sigma * root
         return np.asarray(s * np.exp(drift + deviation * (deviation / 2 - d1)))
 
-    x = strike(sigma)
     if options.rule.has_smile:
         smile = options.rule.smile(options.contracts)
-        miss = change = smile(x) - sigma
-        for _ in range(_SECANT_STEPS):
-            sigma = sigma + change
-            x, last = strike(sigma), miss
-            miss = smile(x) - sigma
-            if not (unsolved := abs(miss) > _SIGMA_TOLERANCE * sigma).any():
-                break
-            change = np.where(unsolved, change * miss / (last - miss), 0)
-        x[unsolved | np.isnan(miss)] = np.nan
+        sigma = _fixed_point(lambda sigma: smile(strike(sigma)), sigma)
+    x = strike(sigma)
     return np.where((x > np.exp(-LARGEST_LOG)) & (x < np.exp(LARGEST_LOG)), x, np.nan)
+
+
+def _fixed_point(function: Callable[[Real], Real], guess: Real) -> Array:
+    """Solve function(σ) = σ by secants, or give NaN.
+
+    A secant's error is about the product of the last two misses, so its last step needs no check.
+    """
+    miss = step = function(guess) - guess
+    sigma = guess + step
+    for _ in range(_SECANT_STEPS):
+        last, miss = miss, function(sigma) - sigma
+        step = np.where(miss == last, 0, step * miss / (last - miss))
+        sigma = sigma + step
+        if not (unsolved := abs(miss * last) > _SIGMA_TOLERANCE * sigma * sigma).any():
+            break
+    return np.where(unsolved, np.nan, sigma)
 
 
 def _are_furthest(options: OptionSet, delta: str, sizes: Array, x: Array) -> bool:
