@@ -53,8 +53,13 @@ def forward(contracts: Contracts) -> Forward:
 @formula
 def black_scholes(contracts: Contracts, on_futures: Real) -> Outputs:
     """Return all 13 outputs. An option on a future, which costs nothing to carry, has q = r."""
+    return outputs_given(contracts, forward(contracts), on_futures)
+
+
+@formula
+def outputs_given(contracts: Contracts, terms: Forward, on_futures: Real) -> Outputs:
     w, _, s, t, sigma, r, q = contracts
-    log_moneyness, yield_discount, asset_value, strike_value, intrinsic = forward(contracts)
+    log_moneyness, yield_discount, asset_value, strike_value, intrinsic = terms
 
     root_t = np.sqrt(t)
     deviation = sigma * root_t

@@ -1,5 +1,6 @@
 """A portfolio's profit and loss under shocks to spot, volatility and time, by full revaluation."""
 
+import math
 from collections.abc import Iterator
 from itertools import pairwise, product
 from typing import Any, NamedTuple
@@ -8,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.arrays import Array
+from app.compiler.lanes import LANES
 from app.pricing.engines import choice
-from app.pricing.engines.repricing import LANES, book_gains
+from app.pricing.engines.repricing import book_gains
 from app.pricing.engines.table import ELAPSED, SIGMA, SPOT, TIME, OptionTable
 from app.pricing.option_set import OptionSet
 from app.threads import for_each, spans
@@ -18,7 +20,7 @@ from app.threads import for_each, spans
 # The closed form needs no table, and takes about a millisecond, which dwarfs a task's start.
 BLOCK, CLOSED_FORM_BLOCK = 2**15, 2**18
 _SHARED_SPOTS = 64  # An American option's boundary takes about as long as so many prices from it.
-_SHARED_CELLS = 256  # So many spots and volatilities make light of a position's discounts.
+_SHARED_SCENARIOS = 4096  # So many make light of a position's discounts, and of reading its smile.
 _DATES = 12  # from which the cost of all is estimated
 
 
@@ -60,7 +62,7 @@ def _blocks(
         block, shared = BLOCK, min(len(shocks.spot), _SHARED_SPOTS)
         spot, vol, years = _cuts(max(block // size, shared), shocks)
     else:
-        block, shared = CLOSED_FORM_BLOCK, min(len(shocks.spot) * len(shocks.vol), _SHARED_CELLS)
+        block, shared = CLOSED_FORM_BLOCK, min(math.prod(map(len, shocks)), _SHARED_SCENARIOS)
         vol, spot, years = _cuts(
             max(block // size, shared), (shocks.vol, shocks.spot, shocks.years)
         )

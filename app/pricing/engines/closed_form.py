@@ -7,7 +7,7 @@ from app.compiler.elementary import where
 from app.compiler.fusion import Fused
 from app.compiler.jit import formula
 from app.pricing.contracts import Contracts
-from app.pricing.kernel import black_scholes, forward, is_extreme
+from app.pricing.kernel import Forward, black_scholes, forward, is_extreme, outputs_given
 from app.pricing.outputs import OUTPUTS, Outputs
 
 _CONTRACT_FIELDS = len(Contracts._fields)
@@ -20,13 +20,17 @@ def _outputs(cell: Any) -> tuple[Outputs, Real]:
 
 
 @formula
-def price_of(cell: Any) -> tuple[tuple[Real], Real]:
+def price_given(contracts: Contracts, terms: Forward) -> Real:
     """A scenario may leave no time or no volatility. The limit is the intrinsic value."""
-    contracts = Contracts(*cell)
     no_variance = (contracts.t <= 0) | (contracts.sigma <= 0)
-    p = where(no_variance, forward(contracts).intrinsic, black_scholes(contracts, False).p)
-    return (p,), is_extreme(contracts)
+    return where(no_variance, terms.intrinsic, outputs_given(contracts, terms, False).p)
+
+
+@formula
+def _price(cell: Any) -> tuple[tuple[Real], Real]:
+    contracts = Contracts(*cell)
+    return (price_given(contracts, forward(contracts)),), is_extreme(contracts)
 
 
 outputs = Fused(_outputs, _CONTRACT_FIELDS + 1, len(OUTPUTS))
-price = Fused(price_of, _CONTRACT_FIELDS, 1)
+price = Fused(_price, _CONTRACT_FIELDS, 1)

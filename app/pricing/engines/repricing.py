@@ -10,10 +10,10 @@ from numba import types
 
 from app.arrays import Array
 from app.compiler.jit import Loop, array_type
+from app.compiler.lanes import LANES
 from app.pricing.contracts import Contracts
-from app.pricing.engines.closed_form import price_of
-
-LANES = 8  # doubles in the widest vector. A loop's remainder would take as long as a vector each.
+from app.pricing.engines.closed_form import price_given
+from app.pricing.kernel import Forward, forward, is_extreme
 
 
 def book_gains(later: Contracts, vol: Array, today: Array, weights: Array) -> Array | None:
@@ -32,8 +32,9 @@ def _sum_gains(later: Any, vol: Array, today: Array, weights: Array, gains: Arra
     sign, x, s, t, sigma, r, q = later
     days, spots, positions = s.shape
     cells = gains.shape[1]
-    padded = -(-cells // LANES) * LANES
-    spot_of, sigma_of, total = np.empty(padded), np.empty(padded), np.empty(padded)
+    padded = -(-cells // LANES) * LANES  # Each cell of a remainder would take as long as a vector.
+    spot_of, sigma_of = np.empty(padded), np.empty(padded)
+    log_of, total = np.empty(padded), np.empty(padded)
     for cell in range(padded):
         spot_of[cell] = sigma_of[cell] = 1.0
     extreme = 0
@@ -49,12 +50,16 @@ def _sum_gains(later: Any, vol: Array, today: Array, weights: Array, gains: Arra
             at = day, 0, j
             w, strike, years, rate, income = sign[at], x[at], t[at], r[at], q[at]
             before, weight = today[j], weights[j]
+            # The logarithms come first, since a CPU overlaps the turns of a shorter loop better.
             for cell in range(padded):
-                (p,), flag = price_of(
-                    (w, strike, spot_of[cell], years, sigma_of[cell], rate, income)
-                )
-                total[cell] += (p - before) * weight
-                extreme += flag
+                option = Contracts(w, strike, spot_of[cell], years, 0.0, rate, income)
+                log_of[cell] = forward(option).log_moneyness
+            for cell in range(padded):
+                option = Contracts(w, strike, spot_of[cell], years, sigma_of[cell], rate, income)
+                _, discount, asset_value, strike_value, intrinsic = forward(option)
+                terms = Forward(log_of[cell], discount, asset_value, strike_value, intrinsic)
+                total[cell] += (price_given(option, terms) - before) * weight
+                extreme += is_extreme(option)
         for cell in range(cells):
             gains[day, cell] = total[cell]
     return extreme
