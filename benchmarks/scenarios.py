@@ -16,10 +16,11 @@ from app.routes.portfolio.request import PortfolioRequest
 from app.settings import Settings, usable_cores
 from benchmarks.measure import medians, seconds, services, table
 from benchmarks.textbook import textbook_price
+from benchmarks.wire import requests_per_second
 from tests.routes.surfaces import FRIDAY, SKEWED
-from tests.servers import Server, connect
+from tests.servers import Server
 
-ROUNDS = 31
+ROUNDS, HTTP_ROUNDS = 31, 5
 Case = tuple[int, tuple[int, ...]]  # the positions, and the shocks to spot, volatility and time
 CASES = [(4, (100, 50, 50)), (1000, (21, 21, 5))]
 SLIDER = (4, (201, 1, 5))  # the curves of a chart
@@ -81,14 +82,11 @@ def with_dynamics(case: Case) -> list[str]:
 
 def over_http(servers: dict[str, Server], case: Case) -> list[str]:
     body = json.dumps(request_for(case))
-
-    def trial(server: Server) -> float:
-        with connect(server.url) as client:
-            client.get("/healthz")
-            return seconds(lambda: client.post("/portfolio", content=body).raise_for_status())
-
-    found = medians({name: partial(trial, each) for name, each in servers.items()}, ROUNDS)
-    return [label(case), *(f"{each * 1e3:.1f}" for each in found.values())]
+    trials = {
+        name: partial(requests_per_second, f"{server.url}/portfolio", body, duration=1)
+        for name, server in servers.items()
+    }
+    return [label(case), *(f"{rate:,.0f}" for rate in medians(trials, HTTP_ROUNDS).values())]
 
 
 def main() -> None:
@@ -99,4 +97,4 @@ def main() -> None:
     table("Scenarios on a surface, in ms.", header, map(with_dynamics, [*CASES, SLIDER]))
     with services() as servers:
         rows = (over_http(servers, case) for case in [*CASES, SLIDER])
-        table("POST /portfolio with scenarios, in ms.", [first, *servers], rows)
+        table("POST /portfolio with scenarios, in requests a second.", [first, *servers], rows)
