@@ -1,4 +1,4 @@
-"""Joins the page's modules into one script, which takes one round trip rather than dozens.
+"""Joins the page's modules into a script, which takes one round trip rather than dozens.
 
 Each module becomes a function that is run once and returns its exports. So modules keep to
 `import {…} from`, `import * as … from`, and `export` before a `const`, `function` or `class`.
@@ -14,8 +14,19 @@ _EXPORT = re.compile(r"^export (?=(?:const|class|(?:async )?function) (\w+))", r
 _ANY_OTHER = re.compile(r"^(?:import|export)\b.*", re.MULTILINE)
 
 
-def bundle(folder: Path, entry: str) -> str:
-    """Return a script that runs `entry`, after all that it imports."""
+def bundle(folder: Path, entry: str, after: str | None = None) -> str:
+    """Return a script that runs `entry`, after all that it imports, and exports what that does.
+
+    It leaves out the modules that the script of the entry `after` has run.
+    """
+    done = _scripts(folder, after) if after else {}
+    scripts = [script for name, script in _scripts(folder, entry).items() if name not in done]
+    table = "const modules = (globalThis.modules ??= {});"
+    return "\n".join([table, *scripts, f'export default modules["{entry}"];'])
+
+
+def _scripts(folder: Path, entry: str) -> dict[str, str]:
+    """Return each module's script by its name, in the order to run them in."""
     scripts: dict[str, str] = {}
     order: TopologicalSorter[str] = TopologicalSorter()
 
@@ -37,4 +48,4 @@ def bundle(folder: Path, entry: str) -> str:
         scripts[name] = f'modules["{name}"] = (() => {{\n{body}\nreturn {{ {exports} }};\n}})();\n'
 
     add(entry)
-    return "\n".join(["const modules = {};", *map(scripts.__getitem__, order.static_order())])
+    return {name: scripts[name] for name in order.static_order()}

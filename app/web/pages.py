@@ -17,7 +17,10 @@ from app.web.bundle import bundle
 
 _HERE = Path(__file__).parent
 _STATIC = _HERE / "static"
-_STYLES = ("theme", "layout", "controls", "results", "charts", "chain", "portfolio", "account")
+_STYLES = (
+    *("theme", "layout", "controls", "results", "charts"),
+    *("chain", "portfolio", "saved", "account"),
+)
 _LINK = re.compile(r'(?<=")(?:static|swagger)/[\w.-]+(?=")')
 
 
@@ -28,6 +31,7 @@ def _from_swagger(name: str) -> Callable[[], bytes]:
 # What each address holds.
 _CONTENTS: dict[str, Callable[[], bytes]] = {
     "static/workbench.js": lambda: bundle(_STATIC / "js", "main.js").encode(),
+    "static/holdings.js": lambda: bundle(_STATIC / "js", "holdings.js", after="main.js").encode(),
     "static/workbench.css": lambda: b"\n".join(
         (_STATIC / "css" / f"{name}.css").read_bytes() for name in _STYLES
     ),

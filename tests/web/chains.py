@@ -1,11 +1,13 @@
 """Files of chains for the page, with quotes around known prices."""
 
+import math
 from datetime import UTC, date, datetime
 
 from tests.reference import Option, exact
 
 TODAY = date(2027, 1, 15)
 FEBRUARY, APRIL = date(2027, 2, 19), date(2027, 4, 16)
+JANUARY, FEBRUARY_END = date(2027, 1, 29), date(2027, 2, 26)
 YIELDS = {FEBRUARY: 0.01, APRIL: 0.03}
 STRIKES = range(90, 111, 5)
 TYPES = {1: "C", -1: "P"}
@@ -43,6 +45,33 @@ def stock_file(*left_out):
         for sign, letter in TYPES.items()
     ]
     return as_csv([{k: v for k, v in each.items() if k not in left_out} for each in records])
+
+
+def skewed(sign, strike, expiry, day=TODAY, spot=100, level=0.25):
+    """The volatility falls by a point for each 4% of strike, and there is no yield."""
+    sigma = level - 0.25 * math.log(strike / spot)
+    return Option(sign, strike, spot, (expiry - day).days / 365, sigma, 0.04, 0)
+
+
+def skewed_file(root="XSP", **market):
+    """An index's chain with a strike at every unit. The `market` is as `skewed` takes it."""
+    return as_csv(
+        [
+            {
+                "date": market.get("day", TODAY),
+                "symbol": f"{root}{expiry:%y%m%d}{letter}{1000 * strike:08}",
+                "bid": max(quote(skewed(sign, strike, expiry, **market), -0.2), 0),
+                "ask": quote(skewed(sign, strike, expiry, **market), 0.2),
+                "spot": market.get("spot", 100),
+                "rate": "4%",
+                "yield": "0%",
+                "style": "european",
+            }
+            for expiry in (JANUARY, FEBRUARY_END, APRIL)
+            for strike in range(80, 121)
+            for sign, letter in TYPES.items()
+        ]
+    )
 
 
 QUOTED_AT = datetime(2027, 1, 15, 23, 19, 53, 775_000, UTC)

@@ -19,18 +19,6 @@ SPXW270319P05500000,2,{float(exact(PUT, "p")):.6f},5800,4%,0%
 """
 
 
-def table(page, name):
-    """Return a table's figures by the titles of their row and column."""
-    (_, *titles), *lines = ui.rows(page, name)
-    return {first: dict(zip(titles, map(ui.number, cells), strict=True)) for first, *cells in lines}
-
-
-def open_underlying(page, name):
-    ui.part(page, "underlyings").get_by_role("button", name=name, exact=True).click()
-    expect(ui.view(page)).to_have_id("portfolio")
-    ui.settle(page)
-
-
 def test_a_dropped_account_is_asked_what_it_lacks_and_leads_to_a_trade(page, refusals):
     refusals.add(422)
     page.goto("#account")
@@ -40,11 +28,11 @@ def test_a_dropped_account_is_asked_what_it_lacks_and_leads_to_a_trade(page, ref
     ui.reply_with(page, "5800")
     ui.reply_with(page, "4")
     ui.apply(page, "Yield: 0%")
-    risk = table(page, "underlyings")
-    assert list(risk) == ["ZZQ", "YYW", "QQX.B", "SPX"]
+    risk = ui.table(page, "underlyings")
+    assert set(risk) == {"ZZQ", "YYW", "QQX.B", "SPX"}
     assert risk["ZZQ"]["Value"] == 3012 - 338 + 483 + 2008  # as the file has them
 
-    open_underlying(page, "ZZQ")
+    ui.open_underlying(page, "ZZQ")
     assert (ui.texts(page, "underlying"), ui.texts(page, "shares")) == (["ZZQ"], ["100"])
     assert (ui.texts(page, "quantity"), ui.texts(page, "t")) == (["-2", "3"], ["19 Mar 2027"] * 2)
     for name in ("Delta", "Gamma", "Theta", "Vega"):
@@ -53,7 +41,7 @@ def test_a_dropped_account_is_asked_what_it_lacks_and_leads_to_a_trade(page, ref
 
     ui.open_view(page, "Account")
     expect(ui.box(page, "'s:SPX'")).to_have_value("5800")
-    assert table(page, "underlyings") == risk
+    assert ui.table(page, "underlyings") == risk
 
 
 def test_totals_and_shocks_are_those_of_the_formula(page):
@@ -64,7 +52,7 @@ def test_totals_and_shocks_are_those_of_the_formula(page):
     ui.settle(page)
     hedge = [200 * float(exact(PUT._replace(s=s), "p") - exact(PUT, "p")) for s in (5220, 6380)]
     whole = [hedge[0] - 500, hedge[1] + 500]
-    assert list(table(page, "shocks")["Account"].values()) == pytest.approx(whole, abs=0.51)
+    assert list(ui.table(page, "shocks")["Account"].values()) == pytest.approx(whole, abs=0.51)
     assert ui.traces(page, "curves")[-1]["y"] == pytest.approx(whole, abs=0.01)
     assert ui.number(ui.figure(page, "worst").inner_text()) == pytest.approx(whole[1], abs=0.01)
     cash_delta = 5000 + 200 * 5800 * float(exact(PUT, "delta"))
@@ -77,7 +65,7 @@ def test_totals_and_shocks_are_those_of_the_formula(page):
 def test_shares_alone_open_as_a_trade_too(page):
     page.goto("#account")
     ui.drop(page, HEDGED)
-    open_underlying(page, "ZZQ")
+    ui.open_underlying(page, "ZZQ")
     assert ui.number(ui.figure(page, "delta").inner_text()) == 100
     assert ui.number(ui.figure(page, "max_loss").inner_text()) == -5000
 
@@ -90,7 +78,7 @@ def test_the_example_is_complete(page):
 def test_a_future_opens_as_a_trade_on_it(page):
     page.goto("#account")
     ui.drop(page, "symbol,quantity,price,multiplier\n/ESH7,2,5800,50")
-    open_underlying(page, "/ESH7")
+    ui.open_underlying(page, "/ESH7")
     assert ui.number(ui.figure(page, "delta").inner_text()) == 100
 
 

@@ -23,13 +23,15 @@ LISTED = "ZZQ   270927P00060000"
         (put(strike=60000), "Divide strikes by: 1000", "strike_divisor=1000"),
         (put() + put(strike=59, iv=""), "Volatility from: Mid of bid and ask", "vol_from=mid"),
         (put() + put(day="2027-01-22"), "Only lines with: date:2027-01-22", "where=date%3A2027"),
-        (put(LISTED), "Exercise: American", "exercise=american"),
+        (put(), "Exercise: American", "exercise=american"),
         (put(LISTED, day="2027-01-17"), "Valuation date: 15 Jan 2027", "as_of=2027-01-15"),
     ],
 )
 def test_a_warnings_button_applies_its_advice(page, text, advice, sent):
     page.goto("#chain")
     ui.drop(page, HEADER + text)
+    for fold in ui.part(page, "notices").locator("summary").all():
+        fold.click()
     ui.apply(page, advice)
     assert sent in ui.copied_curl(page)
     expect(ui.part(page, "notices")).not_to_contain_text(advice)
@@ -37,15 +39,25 @@ def test_a_warnings_button_applies_its_advice(page, text, advice, sent):
 
 def test_one_click_accepts_all_advice(page):
     page.goto("#chain")
-    ui.drop(page, HEADER + put(LISTED, day="2027-01-17"))
+    ui.drop(page, HEADER + put() + put(strike=59, iv=""))
     ui.apply(page, "Accept all")
     sent = ui.copied_curl(page)
     assert "exercise=american" in sent
-    assert "as_of=2027-01-15" in sent
+    assert "vol_from=mid" in sent
     expect(page.get_by_role("button", name="Accept all")).to_have_count(0)
 
 
-def test_the_rate_is_remembered_for_the_next_file_without_one(page):
+def test_a_us_stock_is_american_from_the_first_look_until_the_user_says_otherwise(page):
+    page.goto("#chain")
+    ui.drop(page, HEADER + put(LISTED))
+    expect(ui.part(page, "terms")).to_contain_text("ExerciseAmerican")
+    ui.box(page, "exercise").select_option("european")
+    expect(ui.part(page, "terms")).to_contain_text("ExerciseEuropean")
+    ui.drop(page, HEADER + put("XSP   270927P00060000"))
+    expect(ui.part(page, "terms")).to_contain_text("ExerciseEuropean")
+
+
+def test_a_rate_is_remembered_for_its_own_market(page):
     page.goto("#chain?q=0")
     ui.drop(page, stock_file("rate"))
     ui.reply_with(page, "3.7")
@@ -54,6 +66,17 @@ def test_the_rate_is_remembered_for_the_next_file_without_one(page):
     ui.drop(page, stock_file("rate"))
     expect(ui.box(page, "r")).to_be_visible()
     expect(ui.part(page, "terms")).to_contain_text("Rate3.70%")
+
+    unplaced = "type,strike,years,iv,spot,yield\nP,60,0.7,30%,55,0%\n"
+    for file, rate in [("Saved from NSE\n" + unplaced, "6.5"), (unplaced, "2")]:
+        ui.drop(page, file)
+        expect(ui.note(page, "r")).to_have_text("The file has no risk-free rate.")
+        ui.reply_with(page, rate)
+    ui.drop(page, "Saved from NSE\n" + unplaced)
+    expect(ui.part(page, "terms")).to_contain_text("Rate6.50%")
+    ui.drop(page, unplaced)  # It may be of any market, so the last rate is only offered.
+    ui.apply(page, "Rate: 2%")
+    expect(ui.part(page, "terms")).to_contain_text("Rate2.00%")
 
 
 def test_the_fields_keep_their_order_as_they_are_answered(page):

@@ -49,22 +49,24 @@ def test_the_table_has_calls_and_puts_beside_the_strike_with_chosen_greeks(chain
     for name in ("Gamma", "Theta"):
         chain.get_by_role("checkbox", name=name).click()
     _, titles, *rows = ui.rows(chain, "quotes")
-    outwards = ["IV", "Volume", "OI", "Delta", "Vega"]
-    assert titles == [*outwards[::-1], "Bid", "Ask", "Strike", "Bid", "Ask", *outwards]
+    outwards, inner = ["IV", "Volume", "OI", "Vega"], ["Delta", "Bid", "Ask"]
+    assert titles == [*outwards[::-1], *inner, "Strike", *inner, *outwards]
     for row, strike in zip(rows, STRIKES, strict=True):
         call, put = (option(sign, strike, APRIL) for sign in (1, -1))
         quotes = [quote(call, -1), quote(call, 1), strike, quote(put, -1), quote(put, 1)]
-        assert list(map(ui.number, row[5:10])) == quotes
-        assert list(map(ui.number, row[2:4])) == [100 * strike + 1, strike + 1]
-        assert list(map(ui.number, row[11:13])) == [strike - 1, 100 * strike - 1]
+        assert list(map(ui.number, row[5:8] + row[9:11])) == quotes
+        assert list(map(ui.number, row[1:3])) == [100 * strike + 1, strike + 1]
+        assert list(map(ui.number, row[12:14])) == [strike - 1, 100 * strike - 1]
         assert (
-            float(row[4].rstrip("%")) == float(row[10].rstrip("%")) == pytest.approx(25, abs=0.11)
+            float(row[3].rstrip("%")) == float(row[11].rstrip("%")) == pytest.approx(25, abs=0.11)
         )
         deltas = [float(exact(each, "delta")) for each in (call, put)]
-        assert [ui.number(row[1]), ui.number(row[13])] == pytest.approx(deltas, abs=0.002)
+        assert [ui.number(row[4]), ui.number(row[8])] == [round(each, 2) for each in deltas]
 
 
-def test_implied_yields_are_shown(chain):
+def test_implied_yields_are_folded_away_until_they_are_wanted(chain):
+    expect(ui.part(chain, "yields")).to_be_hidden()
+    ui.view(chain).get_by_text("Implied yields").click()
     expect(ui.part(chain, "terms")).to_contain_text("Implied yield")
     found = [
         float(each.rstrip("%")) for each in ui.part(chain, "yields").locator("b").all_inner_texts()
@@ -130,7 +132,7 @@ def test_the_bar_has_the_net_price_and_the_breakevens_at_either_fill(chain):
         expect(ui.part(chain, "sums")).to_have_text(sums)
         ui.pick(chain, "Mid")
     ui.open_trade(chain)
-    expect(ui.part(chain, "title")).to_have_text("ZZQ · Your trade")
+    expect(ui.part(chain, "title")).to_have_text("ZZQ · Put credit spread")
     expect(ui.figure(chain, "net_cost")).to_have_text(f"{100 * credit + 10:.2f}")
 
 
@@ -171,7 +173,7 @@ def test_a_trade_does_not_follow_the_file_to_another_underlying(page, unfitted):
     ui.reply_with(page, "symbol:YYW")
     expect(ui.part(page, "ticket")).to_be_hidden()
     ui.open_view(page, "Portfolio")
-    expect(ui.part(page, "title")).to_have_text("ZZQ · Your trade")
+    expect(ui.part(page, "title")).to_have_text("ZZQ · Long put")
     expect(ui.figure(page, "net_cost")).to_have_text("6.02")
 
 
@@ -218,7 +220,7 @@ def test_a_deribit_calendar(page):
     debit = chains.coin_quote(far, 1) * far.s - chains.coin_quote(near, -1) * near.s
     at_the_strike = far._replace(s=40_000 * far.s / near.s, t=far.t - near.t)
     for _ in range(2):
-        expect(ui.part(page, "title")).to_have_text("BTC · Your trade")
+        expect(ui.part(page, "title")).to_have_text("BTC · Call calendar")
         prices = ui.part(page, "legs").locator(".price output").all_inner_texts()
         expected = [float(exact(each, "p")) for each in (near, far)]
         assert list(map(ui.number, prices)) == pytest.approx(expected, rel=1e-3)

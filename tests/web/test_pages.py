@@ -25,10 +25,13 @@ def test_every_file_is_named_by_a_relative_address_and_needs_no_key():
 
 
 def test_every_module_and_style_is_sent(client):
-    script, styles = (client.get(f"/static/workbench.{kind}").text for kind in ("js", "css"))
+    script = client.get("/static/workbench.js").text + client.get("/static/holdings.js").text
+    styles = client.get("/static/workbench.css").text
     modules, sheets = (ROOT / "app/web/static" / kind for kind in ("js", "css"))
     names = {file.relative_to(modules).as_posix() for file in modules.rglob("*.js")}
-    assert set(re.findall(r'^modules\["(.*)"\] =', script, re.M)) == names - {"swagger.js"}
+    assert sorted(re.findall(r'^modules\["(.*)"\] =', script, re.M)) == sorted(
+        names - {"swagger.js"}
+    )
     for file in sheets.iterdir():
         assert file.read_text() in styles, file
 
@@ -56,7 +59,7 @@ def test_the_policy_admits_no_other_host_and_no_inline_script(client, path):
     assert {source for source in sources if not source.startswith("'")} == {"data:"}
 
 
-def test_the_workbench_is_small_on_the_wire(client):
+def test_what_the_first_figures_wait_for_is_small_on_the_wire(client):
     replies = [client.get(path) for path in ["/", *set(links_in(client, "/"))]]
     assert {reply.headers["content-encoding"] for reply in replies} == {"gzip"}
     assert len(replies) == 4

@@ -5,7 +5,6 @@ from statistics import NormalDist
 
 import pytest
 from playwright.sync_api import expect
-from scipy.optimize import brentq
 
 from tests.american_reference import by_finite_differences
 from tests.examples import NAG_RESULTS
@@ -27,15 +26,6 @@ def month(sign, strike):
     return float(price(sign, strike, 100, 30 / 365, 0.2, 0.04, 0.01))
 
 
-def total(page, name):
-    return ui.number(ui.figure(page, name).inner_text())
-
-
-def choose(page, preset):
-    ui.press(page, preset)
-    ui.settle(page)
-
-
 def fill_legs(page, name, texts):
     for i, text in enumerate(texts):
         ui.box(page, name).nth(i).fill(text)
@@ -44,7 +34,7 @@ def fill_legs(page, name, texts):
 
 def test_a_narrow_butterfly_is_drawn_up_to_its_true_peak(page):
     ui.visit(page, "#portfolio")
-    choose(page, "Butterfly")
+    ui.choose(page, "Butterfly")
     ui.enter(page, "s", "6711")
     fill_legs(page, "x", ["6,700", "6,720", "6,740"])
     fill_legs(page, "t", ["2 days"] * 3)
@@ -60,11 +50,11 @@ def test_a_narrow_butterfly_is_drawn_up_to_its_true_peak(page):
 
 def test_a_covered_call_with_entry_prices(page):
     ui.visit(page, "#portfolio")
-    choose(page, "Covered call")
+    ui.choose(page, "Covered call")
     expect(ui.box(page, "shares")).to_have_value("100")
     call = month(1, 102.5)
     expect(ui.shown(page, ".leg .price output")).to_have_text([f"{call:.3f}", "100.00"])
-    assert total(page, "net_cost") == round(100 * (100 - call), 2)
+    assert ui.total(page, "net_cost") == round(100 * (100 - call), 2)
 
     ui.enter(page, "cost", "$1.50")
     ui.enter(page, "share_cost", "98")
@@ -99,7 +89,7 @@ def test_each_preset_has_the_shape_of_its_name(page):
         "Iron condor": ("credit", 2, False),
         "Calendar": ("debit", 2, False),
     }.items():
-        choose(page, preset)
+        ui.choose(page, preset)
         expect(ui.part(page, "headline")).to_contain_text(f"Net {paid}")
         assert len(ui.figure(page, "breakevens").inner_text().split("·")) == breakevens, preset
         assert (ui.figure(page, "max_profit").inner_text() == "Unlimited") == unlimited, preset
@@ -109,52 +99,46 @@ def test_each_preset_has_the_shape_of_its_name(page):
 def test_a_collar_has_a_floor_and_a_cap_and_a_secured_put_names_its_cash(page):
     ui.visit(page, "#portfolio?preset=collar")
     cost = 100 * (100 + month(-1, 95) - month(1, 105))
-    assert total(page, "max_loss") == round(9500 - cost, 2)
-    assert total(page, "max_profit") == round(10500 - cost, 2)
+    assert ui.total(page, "max_loss") == round(9500 - cost, 2)
+    assert ui.total(page, "max_profit") == round(10500 - cost, 2)
     ui.enter(page, "multiplier", "50")
     expect(ui.box(page, "shares")).to_have_value("50")
     ui.enter(page, "multiplier", "100")
-    choose(page, "Cash-secured put")
+    ui.choose(page, "Cash-secured put")
     expect(ui.part(page, "horizon")).to_contain_text("It takes 9,750.00 in cash")
-    assert total(page, "max_loss") == round(100 * (month(-1, 97.5) - 97.5), 2)
+    assert ui.total(page, "max_loss") == round(100 * (month(-1, 97.5) - 97.5), 2)
 
 
-def test_a_calendar_loses_its_debit_short_of_an_absurd_spot(page):
-    ui.visit(page, "#portfolio?preset=calendar")
-    assert total(page, "max_loss") == -total(page, "net_cost")
-    said = ui.shown(page, "[data-figure=max_loss] small").inner_text()
-    # Deep in the money, the yield that the later call forgoes passes the interest that it saves.
-    passing = 100 * math.expm1(-0.04 * 30 / 365) / math.expm1(-0.01 * 30 / 365)
-    assert float(said.removeprefix("More only above about")) == pytest.approx(passing, rel=0.05)
-
-    ui.enter(page, "q", "6")  # Now it does so as soon as the call is in the money.
-    expect(ui.figure(page, "max_loss")).to_have_text("Unlimited")
-    ui.enter(page, "q", "1")
-    fill_legs(page, "quantity", ["-2"])
-    expect(ui.figure(page, "max_loss")).to_have_text("Unlimited")
+def likely_range(t):
+    """Return the spots at chances of 0.01% and 99.99%, as shares of the forward."""
+    logs = NormalDist(-0.02 * t, 0.2 * math.sqrt(t))
+    return [math.exp(logs.inv_cdf(chance)) for chance in (1e-4, 1 - 1e-4)]
 
 
-@pytest.mark.parametrize(("r", "q"), [(4, 4), (4, 6), (4, 20), (0, 1)])
-def test_a_calendar_with_a_high_yield_says_where_its_loss_passes_the_debit(page, r, q):
+@pytest.mark.parametrize("q", [1, 6, 20])
+def test_a_calendar_shows_its_worst_loss_among_likely_spots(page, q):
     page.set_viewport_size({"width": 390, "height": 800})  # A phone drops the lesser notes.
-    ui.visit(page, f"#portfolio?preset=calendar&r={r}&q={q}")
-    expect(ui.figure(page, "max_loss")).to_have_text("Unlimited")
+    ui.visit(page, f"#portfolio?preset=calendar&q={q}")
+    t = 30 / 365
+    low, high = (100 * math.exp((0.04 - q / 100) * t) * each for each in likely_range(t))
+    worth = [float(price(1, 100, s, t, 0.2, 0.04, q / 100)) - max(s - 100, 0) for s in (low, high)]
+    loss = 100 * min(worth) - ui.total(page, "net_cost")
+    assert ui.total(page, "max_loss") == pytest.approx(loss, abs=0.011)
     said = ui.shown(page, "[data-figure=max_loss] small").inner_text()
-    figures = re.fullmatch(r"Passes the debit above about (\S+); (\S+) by about (\S+)", said)
-    passing, loss, far = map(ui.number, figures.groups())
+    assert said == f"Spot {low:.3g} to {high:.3g}; more beyond"
 
-    def worth(s):
-        return float(price(1, 100, s, 30 / 365, 0.2, r / 100, q / 100)) - (s - 100)
 
-    assert passing == pytest.approx(brentq(worth, 100, 200), abs=0.6)
-    reach = 100 * math.exp(5 * 0.2 * math.sqrt(30 / 365))
-    assert far == round(reach, -1)
-    assert loss == pytest.approx(100 * worth(reach) - total(page, "net_cost"), abs=0.02)
+def test_a_loss_that_grows_with_the_spot_is_unlimited(page):
+    ui.visit(page, "#portfolio?q=4&quantity=-1&calput=C&x=100&t=30d&sigma=20&cost=2")
+    expect(ui.figure(page, "max_loss")).to_have_text("Unlimited")
+    low, high = (100 * each for each in likely_range(30 / 365))
+    note = f"Spot {low:.3g} to {high:.3g}: −{100 * (high - 102):,.2f}"
+    expect(ui.shown(page, "[data-figure=max_loss] small")).to_have_text(note)
 
 
 def test_each_leg_shows_its_delta_and_the_trade_its_underlying(page):
     ui.visit(page, TEN_PUTS + "&underlying=ZZQ")
-    expect(ui.part(page, "title")).to_have_text("ZZQ · Your trade")
+    expect(ui.part(page, "title")).to_have_text("ZZQ · Long put")
     delta = ui.part(page, "legs").locator(".delta output").inner_text()
     assert ui.number(delta) == round(NAG_RESULTS["delta"], 2)
 
@@ -163,9 +147,9 @@ def test_each_leg_shows_its_delta_and_the_trade_its_underlying(page):
 def test_a_preset_can_be_undone(page, way):
     ui.visit(page, TEN_PUTS)
     ui.box(page, "quantity").fill("7")  # The address has yet to follow this.
-    choose(page, "Straddle")
-    choose(page, "Collar")
-    for title in ("Straddle", "Your trade"):
+    ui.choose(page, "Straddle")
+    ui.choose(page, "Collar")
+    for title in ("Long straddle", "Long put"):
         match way:
             case "Back":
                 page.go_back()
@@ -175,7 +159,7 @@ def test_a_preset_can_be_undone(page, way):
                 ui.press(page, "Undo")
         expect(ui.part(page, "title")).to_have_text(title)
     ui.settle(page)
-    assert total(page, "p") == pytest.approx(700 * NAG_RESULTS["p"], abs=0.1)
+    assert ui.total(page, "p") == pytest.approx(700 * NAG_RESULTS["p"], abs=0.1)
 
 
 def test_a_removed_leg_comes_back_and_goes_again(page):
@@ -190,7 +174,7 @@ def test_a_removed_leg_comes_back_and_goes_again(page):
 def test_a_pinned_trade_stays_beside_the_next(page):
     ui.visit(page, "#portfolio?preset=call")
     ui.press(page, "Pin")
-    choose(page, "Iron condor")
+    ui.choose(page, "Iron condor")
     pinned = page.get_by_role("group", name="Pinned trade")
     expect(pinned).to_contain_text("Long call: +1 100C 30d")
     expect(pinned).to_contain_text(f"Net debit{100 * month(1, 100):.2f}")
@@ -206,7 +190,7 @@ def test_a_pinned_trade_stays_beside_the_next(page):
 def test_the_totals_are_the_published_figures_times_the_position(page):
     ui.visit(page, TEN_PUTS)
     for name, published in NAG_RESULTS.items():
-        assert total(page, name) == pytest.approx(1000 * published, rel=5e-5, abs=0.06)
+        assert ui.total(page, name) == pytest.approx(1000 * published, rel=5e-5, abs=0.06)
 
 
 def test_exercise_and_dividends(page):
@@ -214,8 +198,8 @@ def test_exercise_and_dividends(page):
     ui.pick(page, "American")
     ui.enter(page, "dividends", "2 in 0.35y")
     put = by_finite_differences(Option(-1, 60, 55, 0.7, 0.3, 0.1, 0), [(0.35, 2)], True, 400, 400)
-    assert total(page, "net_cost") == pytest.approx(1000 * put, abs=1)
-    assert total(page, "breakevens") == pytest.approx(60 - put, abs=0.006)
+    assert ui.total(page, "net_cost") == pytest.approx(1000 * put, abs=1)
+    assert ui.total(page, "breakevens") == pytest.approx(60 - put, abs=0.006)
 
 
 def test_the_date_slider_moves_a_curve_and_the_table(page):
@@ -248,10 +232,10 @@ def test_legs_are_added_kept_in_the_address_and_removed(page):
     page.keyboard.insert_text("-9")
     expect(page).to_have_url(re.compile("quantity=-9"))
     ui.visit(page, page.url)
-    assert total(page, "p") == pytest.approx(100 * NAG_RESULTS["p"])
+    assert ui.total(page, "p") == pytest.approx(100 * NAG_RESULTS["p"])
     ui.press(page, "Remove leg 1")
     ui.settle(page)
-    assert total(page, "p") == pytest.approx(-900 * NAG_RESULTS["p"], abs=0.1)
+    assert ui.total(page, "p") == pytest.approx(-900 * NAG_RESULTS["p"], abs=0.1)
     expect(page.get_by_role("button", name="Remove leg 1")).to_be_disabled()
 
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 
 from playwright.sync_api import expect
@@ -102,6 +103,7 @@ def drop(page, content, name="chain.csv"):
         return transfer;
     }"""
     data = list(content.encode() if isinstance(content, str) else content)
+    expect(view(page)).to_have_count(1)
     page.dispatch_event("main", "drop", {"dataTransfer": page.evaluate_handle(carry, [data, name])})
     settle(page)
 
@@ -116,6 +118,22 @@ def open_trade(page):
     press(page, "Open in Portfolio")
     expect(view(page)).to_have_id("portfolio")
     settle(page)
+
+
+def open_underlying(page, name):
+    part(page, "underlyings").get_by_role("button", name=name, exact=True).click()
+    expect(view(page)).to_have_id("portfolio")
+    settle(page)
+
+
+def choose(page, name):
+    """Press a button that changes the inputs."""
+    press(page, name)
+    settle(page)
+
+
+def total(page, name):
+    return number(figure(page, name).inner_text())
 
 
 def figure(page, name):
@@ -133,6 +151,16 @@ def readout(page, name):
 def rows(page, name):
     read = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
     return part(page, name).locator("tr").evaluate_all(read)
+
+
+def table(page, name):
+    """Return a table's cells by the titles of their row and column, each as its leading number."""
+
+    def value(text):
+        return number(text.split()[0]) if re.match(r"[−+]?[\d,.]+( at|$)", text) else text
+
+    (_, *titles), *lines = rows(page, name)
+    return {first: dict(zip(titles, map(value, cells), strict=True)) for first, *cells in lines}
 
 
 def traces(page, name):

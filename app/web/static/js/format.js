@@ -45,10 +45,15 @@ function decimals(value, digits, most, options) {
 }
 const SIGNED = { signDisplay: "exceptZero" };
 export const money = (value, withSign) => decimals(value, 2, 6, withSign === true && SIGNED);
+/** Beside sums of this `size`, less than a cent is only what rounding in the fields has left. */
+export const withoutDust = (value, size) => (size >= 1 && value ? Number(value.toFixed(2)) : value);
 /** The price of one option. */
 export const price = (value) => decimals(value, 3, 6);
 /** A price of the underlying. */
 export const level = (value) => decimals(value, 4, 10);
+/** A spot for a field. A vendor's single precision may have made 6711.2002 of 6711.2. */
+export const spotText = (value) =>
+  `${Math.abs(value.toFixed(2) / value - 1) < 1e-7 ? Number(value.toFixed(2)) : value}`;
 export const percentage = (value, places, withSign) =>
   writer({
     style: "percent",
@@ -56,6 +61,8 @@ export const percentage = (value, places, withSign) =>
     maximumFractionDigits: places,
     ...(withSign && SIGNED),
   })(value);
+/** A relative move of a spot. */
+export const move = (shock) => `${signed(Number((100 * shock).toFixed(2)))}%`;
 export const counted = (count, noun, plural = `${noun}s`) =>
   `${plain(count)} ${count === 1 ? noun : plural}`;
 export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);

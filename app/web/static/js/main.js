@@ -1,8 +1,8 @@
 // Starts the workbench, and keeps the view and its inputs in the address: #grid?s=100&…
 // A browser doesn't send that part, so positions stay out of the server's logs.
 
+import { loadHoldings } from "./load-holdings.js";
 import { followTheme } from "./theme.js";
-import { accountView } from "./views/account/view.js";
 import { chainView } from "./views/chain/view.js";
 import { gridView } from "./views/grid/view.js";
 import { portfolioView } from "./views/portfolio/view.js";
@@ -17,11 +17,11 @@ const MAKERS = {
   grid: gridView,
   chain: (root) => chainView(root, viewOf("portfolio")),
   portfolio: portfolioView,
-  account: (root) => accountView(root, () => viewOf("portfolio")),
+  account: (root) => holdings.accountView(root, () => viewOf("portfolio")),
 };
 const made = {};
 const viewOf = (name) => (made[name] ??= MAKERS[name](rootOf(name)));
-let current, timer;
+let current, timer, holdings;
 let isKept = false; // The address is to stay in the history, and the next to follow it.
 
 function warn(text) {
@@ -48,6 +48,12 @@ function keep(name) {
   isKept = true;
 }
 
+/** Where a view's results begin: at a chain's quotes, or else at a title. */
+function startOf(name) {
+  const starts = rootOf(name).querySelectorAll('.quotes [tabindex="0"], [data-start]');
+  return [...starts].findLast((each) => each.checkVisibility()) ?? rootOf(name);
+}
+
 /** A box of text keeps these keys for its own typing. */
 function undoByKeys(event) {
   if (!(event.ctrlKey || event.metaKey) || event.target.matches("textarea, .box input")) return;
@@ -57,8 +63,9 @@ function undoByKeys(event) {
   viewOf(current)[action]();
 }
 
-function follow() {
+async function follow() {
   clearTimeout(timer);
+  if (location.hash.startsWith("#account")) holdings ??= await loadHoldings();
   const [, name, query] = /^#?([^?]*)\??(.*)$/s.exec(location.hash);
   current = links.has(name) ? name : "grid";
   for (const [each, link] of links) {
@@ -80,11 +87,15 @@ for (const name of links.keys()) {
   for (const type of ["input", "change"]) rootOf(name).addEventListener(type, () => remember(name));
   rootOf(name).addEventListener("replacing", () => keep(name));
 }
-addEventListener("hashchange", () => {
+addEventListener("hashchange", async () => {
   const before = current;
-  follow();
-  if (current !== before) scrollTo(0, 0);
+  await follow();
+  if (current === before) return;
+  scrollTo(0, 0);
+  // The button that led here is now out of sight, and can't keep the focus.
+  if (!document.activeElement.closest("nav")) startOf(current).focus({ preventScroll: true });
 });
+document.getElementById("skip").addEventListener("click", () => startOf(current).focus());
 addEventListener("keydown", undoByKeys);
 addEventListener("keychange", () => viewOf(current).refresh({ atOnce: true }));
 follow();

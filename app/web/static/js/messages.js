@@ -1,7 +1,7 @@
 // Shows the service's faults and warnings, with a button for each of their suggestions.
 
 import { button, element } from "./dom.js";
-import { plain } from "./format.js";
+import { counted, plain } from "./format.js";
 import { shifted } from "./typed/numbers.js";
 
 const POSITIVE = { x: "A strike", s: "The spot", t: "A time to expiry", sigma: "A volatility" };
@@ -19,6 +19,8 @@ const OWN_WORDS = {
     `${NOUNS[field] ?? "A shock"} of ${plain(shifted(value, 2))}% is unusually large.`,
   looks_like_days: ({ value }) =>
     value && `${plain(value)} years is unusually long. Write days as 30d.`,
+  stale_surface: () =>
+    "The valuation date is not the chain's, but its volatilities are held as they were then.",
   conflict: ({ field, suggestions }) =>
     field === "q" && suggestions && "Leave the yield out with Black 76.",
 };
@@ -99,3 +101,10 @@ export function wording(entry, field, fields) {
 
 export const notice = (kind, ...content) =>
   element("div", { class: `notice ${kind}` }, element("p", {}, content));
+
+/** Keeps a file's many warnings from pushing its figures off the screen. */
+export function foldAfterFirst(notices) {
+  const [, ...others] = notices.children;
+  const title = element("summary", {}, counted(others.length, "more warning"));
+  if (others.length > 1) notices.append(element("details", { class: "others" }, title, others));
+}

@@ -7,12 +7,14 @@ export const DESCRIPTION = JSON.parse(document.getElementById("description").tex
 
 const EARLY = "early_exercise_premium";
 const CHIEF = ["p", "delta", "gamma", "vega", "theta"];
+const VEGA_PER = /^currency per (.*volatility.*) per (?=\1$)/; // which is vomma's, and long
 const TITLES = { p: "Price", [EARLY]: "Early exercise" };
 
 /** Each is {name, title, meaning, formula, unitIn, weight}, by name. The weight is a class. */
 export const OUTPUTS = Object.fromEntries(
   Object.entries(DESCRIPTION.outputs).map(([name, { meaning, formula, unit, market_unit }]) => {
-    const unitIn = (units) => (units === "market" ? market_unit : unit);
+    const unitIn = (units) =>
+      (units === "market" ? market_unit : unit).replace(VEGA_PER, "vega per ");
     const [title, weight] = [
       TITLES[name] ?? capitalised(name),
       CHIEF.includes(name) ? "major" : "minor",

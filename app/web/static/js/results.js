@@ -4,7 +4,7 @@ import { Problem, postForJson } from "./api.js";
 import { button, partsOf } from "./dom.js";
 import { exportButtons } from "./export.js";
 import { askForKey } from "./key.js";
-import { allAdvice, notice, wording } from "./messages.js";
+import { allAdvice, foldAfterFirst, notice, wording } from "./messages.js";
 
 const PACE = 40; // milliseconds between requests while a slider moves
 const MOST_AT_ONCE = 2; // A slow service isn't sent every position that a slider passes.
@@ -91,7 +91,7 @@ export class Results {
     const isLast = () => turn === this.#asked && !this.#timer;
     this.#running++;
     try {
-      const request = this.view.request();
+      const request = await this.view.request();
       const reply = await this.view.send(request);
       if (turn < this.#answered) return; // A newer request has had its answer.
       this.#current = { request, reply };
@@ -130,6 +130,7 @@ export class Results {
         this.parts.notices.append(notice(kind, ...nodes));
       }
     }
+    if (kindElsewhere === "warning") foldAfterFirst(this.parts.notices);
     const advice = allAdvice(messages, this.view.fields);
     if (advice) this.parts.notices.prepend(advice);
   }

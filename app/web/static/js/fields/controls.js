@@ -116,6 +116,17 @@ function toggles({ choices }, attributes) {
   };
 }
 
-const KINDS = { text, menu, toggles, segments: radios, chips: radios, readouts: radios };
+/** A check box. Of its two choices, the second is ticked. */
+function tick({ choices: [[off], [on]] }, attributes) {
+  const input = element("input", { ...attributes, type: "checkbox" });
+  return {
+    nodes: [input],
+    input,
+    get: () => (input.checked ? on : off),
+    set: (text) => [off, on].includes(text) && void (input.checked = text === on),
+  };
+}
+
+const KINDS = { text, menu, toggles, tick, segments: radios, chips: radios, readouts: radios };
 
 export const controlFor = (spec, attributes) => KINDS[spec.kind ?? "text"](spec, attributes);

@@ -48,10 +48,10 @@ function dividendsIn(entry, text, known) {
   };
 }
 
+const written = ({ t, amount }) => `${amount} ${isDate(t) ? "on" : "in"} ${expiryName(t)}`;
+
 function inWords(dividends) {
-  const all = dividends.map(
-    ({ t, amount }) => `${amount} ${isDate(t) ? "on" : "in"} ${expiryName(t)}`,
-  );
+  const all = dividends.map(written);
   return all.length > MOST_TOLD
     ? `${all[0]}; ${all[1]}; and so on to ${all.at(-1)}`
     : all.join("; ");
@@ -62,5 +62,6 @@ export const DIVIDENDS = {
     datedEntriesOf(text)
       .flatMap((entry) => entry.split(NEXT_IN_A_QUERY))
       .flatMap((entry) => dividendsIn(entry, text, known)),
+  write: (dividends) => dividends.map(written).join("; "),
   echo: (dividends, text) => inWords(dividends) !== text && inWords(dividends),
 };

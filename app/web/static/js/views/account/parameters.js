@@ -36,9 +36,9 @@ const ADAPTED = {
   exercise: menu("Exercise", Object.fromEntries(market.EXERCISE.choices)),
   multiplier: byName("Multiplier", COUNT, "One for all, or like 100, ZZQ: 10"),
   shocks: { label: "Shocks", ...IN_HUNDREDTHS, unit: "%", placeholder: "-15 to 15 by 3" },
-  shock_by: menu("Each spot moves by", { spot: "The shock", beta: "Its beta × the shock" }),
-  vol_shocks: { label: "Volatility shocks", ...IN_HUNDREDTHS, unit: "%", hint: "Points, like 10, 20" },
-  index: { label: "Index level", ...amount(), hint: "Of the index that the betas refer to" },
+  shock_by: market.oneOf("shock_by", "Each spot moves by", { spot: "The shock", beta: "Beta × shock" }),
+  vol_shocks: { label: "Volatility shocks", ...IN_HUNDREDTHS, unit: "%", placeholder: "None", hint: "Points to add, like 10, 20" },
+  index: { label: "Index level", ...amount(), hint: "For beta-weighted delta" },
   beta: byName("Beta", amount(), "One for all, or like 1, ZZQ: 1.3"),
   fx: { label: "Exchange rates", hint: "What one unit is worth, like EUR:1.08,GBP:1.27" },
   currency: { label: "Currency of the sums", hint: "Like USD. By default that of most lines" },
@@ -49,7 +49,7 @@ export class AccountParameters extends Parameters {
   constructor(holder) {
     super(holder, DESCRIPTION.parameters["/account"], {
       adapted: ADAPTED,
-      alwaysShown: ["shocks", "index", "beta", "units"],
+      alwaysShown: ["shocks", "shock_by", "vol_shocks", "index", "beta", "units"],
     });
   }
 

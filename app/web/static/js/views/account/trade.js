@@ -1,57 +1,61 @@
 // One underlying of an account, as a trade for the Portfolio view: see portfolio/editor.js.
 
-import { EXPIRY, RATE } from "../../fields/market.js";
-import { momentName } from "../../typed/dates.js";
 import { yearsTo } from "../../typed/expiries.js";
+import { heldTrade } from "../portfolio/texts.js";
 
 const LEAST = { sigma: 1e-4, t: 1e-8 }; // An account may have 0 of either, but a portfolio may not.
-const CARRIED_OVER = ["units", "dividends", "allow_negative_rates", "day_count"];
+const CARRIED_OVER = ["units", "dividends", "day_count"];
 
-const inPercent = (value) => RATE.write(Number(value.toPrecision(6)));
+/** The positions in one underlying that count in the sums, each as an object. */
+export function positionsIn({ positions }, name) {
+  const { underlying, status } = positions;
+  return [...underlying.keys()]
+    .filter((i) => underlying[i] === name && status[i] === "ok")
+    .map((i) => Object.fromEntries(Object.entries(positions).map(([key, all]) => [key, all[i]])));
+}
 
-/** `settings` are the texts of the account's fields. Profit counts from today's values. */
-export function tradeIn({ positions, underlyings, read }, name, settings) {
-  const lines = positions.line
-    .map((_, i) => Object.fromEntries(Object.entries(positions).map(([key, all]) => [key, all[i]])))
-    .filter((line) => line.underlying === name && line.status === "ok");
+/** The broker's cost, or else the price that the position was marked at. */
+const entryPrice = ({ cost, price, p, quantity, multiplier, instrument, s }) =>
+  cost ?? price ?? (instrument === "option" ? p / (quantity * multiplier) : s);
+
+/** Returns {shares, share_cost} for all but the options. A future counts times its multiplier. */
+export function sharesAmong(positions) {
+  const lines = positions.filter((line) => line.instrument !== "option");
+  const sum = (each) => lines.reduce((all, line) => all + line.quantity * line.multiplier * each(line), 0);
+  const shares = sum(() => 1);
+  const mean = sum(entryPrice) / shares;
+  return { shares, share_cost: mean >= 0 ? mean : lines[0]?.s };
+}
+
+/** `settings` are the texts of the account's fields. */
+export function tradeIn(reply, name, settings) {
+  const { underlyings, read } = reply;
+  const lines = positionsIn(reply, name);
   const options = lines.filter((line) => line.instrument === "option");
-  const shares = lines
-    .filter((line) => !options.includes(line))
-    .reduce((sum, line) => sum + line.quantity * line.multiplier, 0);
-  const s = underlyings.s[underlyings.name.indexOf(name)];
+  const [s, model] = ["s", "model"].map((list) => underlyings[list][underlyings.name.indexOf(name)]);
   // A trade has at least one leg, so shares alone get one of no contracts.
-  const blank = { quantity: 0, calput: "C", x: s, t: 30 / 365, sigma: 0.2, multiplier: 100 };
-  const legs = options.length ? options : [{ ...blank, r: 0, q: 0, exercise: "european" }];
-  const [first] = legs;
+  const [{ instrument, multiplier: size, r, q }] = lines;
+  const blank = { quantity: 0, calput: "C", x: s, t: 30 / 365, sigma: 0.2, r: r ?? 0, q: q ?? 0 };
+  const { multiplier = instrument === "future" ? size : 100, exercise = "european" } = options[0] ?? {};
 
   /** A date reads better than years, where it counts to the same time. */
   function expiryOf({ expiry, t }) {
     const alike = expiry && read.as_of && expiry.length === read.as_of.length && t > 0;
     const isDated = alike && Math.abs(yearsTo(expiry, read) - t) < LEAST.t;
-    return EXPIRY.write(isDated ? expiry : Math.max(t, LEAST.t));
+    return isDated ? expiry : Math.max(t, LEAST.t);
   }
-  const own = (leg, rate) => (leg[rate] === first[rate] ? "" : inPercent(leg[rate]));
-  return {
-    market: {
-      ...Object.fromEntries(CARRIED_OVER.map((each) => [each, settings[each]])),
-      underlying: name,
-      model: underlyings.model[underlyings.name.indexOf(name)],
-      s: `${s}`,
-      r: inPercent(first.r),
-      q: inPercent(first.q),
-      multiplier: `${first.multiplier}`,
-      exercise: first.exercise,
-      as_of: read.as_of ? momentName(read.as_of) : "",
-      shares: shares ? `${shares}` : "",
-    },
-    legs: legs.map((leg) => ({
-      quantity: `${(leg.quantity * leg.multiplier) / first.multiplier}`,
-      calput: leg.calput,
-      x: `${leg.x}`,
-      t: expiryOf(leg),
-      sigma: inPercent(Math.max(leg.sigma, LEAST.sigma)),
-      leg_r: own(leg, "r"),
-      leg_q: own(leg, "q"),
-    })),
+  const legs = options.map((leg) => ({
+    ...leg,
+    quantity: (leg.quantity * leg.multiplier) / multiplier,
+    t: expiryOf(leg),
+    sigma: Math.max(leg.sigma, LEAST.sigma),
+    cost: entryPrice(leg),
+  }));
+  const market = {
+    ...Object.fromEntries(CARRIED_OVER.map((each) => [each, settings[each]])),
+    ...(read.exchange && { exchange: read.exchange }),
+    ...{ underlying: name, model, s, multiplier, exercise, as_of: read.as_of },
+    ...sharesAmong(lines),
   };
+  return heldTrade(market, legs.length ? legs : [blank]);
 }

@@ -3,6 +3,7 @@
 
 import { leastBy } from "../../charts/pointing.js";
 import * as market from "../../fields/market.js";
+import { spotText } from "../../format.js";
 import { dayOf, daysBetween, hasTime } from "../../typed/dates.js";
 import { isDate, yearsTo } from "../../typed/expiries.js";
 
@@ -85,10 +86,12 @@ export class Listing {
       series.every((each) => each[name] === series[0][name])
         ? market.inPercent(series[0][name])
         : "";
+    const underlying = series.map(({ rows }) => root[rows[0]] ?? "").sort()[0];
     return {
       ...Object.fromEntries(CARRIED_OVER.map((name) => [name, chain.settings[name]])),
-      underlying: series.map(({ rows }) => root[rows[0]] ?? "").sort()[0],
-      s: `${series[0].s}`,
+      ...(underlying && { underlying }),
+      ...(read.exchange && { exchange: read.exchange }),
+      s: spotText(series[0].s),
       r: common("r"),
       q: common("q"),
       exercise: exercise[series[0].rows[0]],
@@ -113,8 +116,8 @@ export class Listing {
   }
 
   /**
-   * Returns {series, row, t, r, q, sigma, cost} for a leg's values, and the `name` that its expiry
-   * was typed as. An option that isn't listed has no row and no cost, and its neighbour's volatility.
+   * Returns {series, isListed, row, t, r, q, sigma, cost} for a leg's values, and the `name` that its
+   * expiry was typed as. An option that isn't listed has no row and no cost, and its neighbour's volatility.
    */
   termsOf({ calput, x, t, quantity }, name, fills) {
     const { reply } = this.chain;
@@ -131,7 +134,7 @@ export class Listing {
     const sigma = reply.sigma[row] ?? reply.sigma[leastBy(solved, (i) => Math.abs(reply.x[i] - x))];
     if (isListed) {
       const { expiry, r, q } = series;
-      return { series, row, sigma, t: expiry, r, q, cost: this.#fill(row, quantity, fills) };
+      return { series, isListed, row, sigma, t: expiry, r, q, cost: this.#fill(row, quantity, fills) };
     }
     const time = isDate(t) && !hasTime(t) && isDate(series.expiry) ? series.expiry.slice(10) : "";
     const [r, q] = ["r", "q"].map((rate) => this.#between(rate, years));

@@ -10,6 +10,7 @@ import { reasonFor } from "./reading.js";
 import { byStrike } from "./series.js";
 
 const [SELL, BUY] = [-1, 1];
+const asDelta = aligned([1], 3);
 const ACTIVITY = { volume: "Volume", open_interest: "OI" };
 const IN_FULL = { IV: "Implied volatility", OI: "Open interest" };
 
@@ -87,18 +88,21 @@ export function drawQuotes(holder, reply, series, greeks, ticket) {
     return cell(trader, attributes);
   }
 
-  /** From the strike outwards, but with the bid always to the left of the ask. */
+  /** Delta, bid and ask are in that order on both sides. The others run from the strike outwards. */
   const outwards = (type, quotes, others) =>
     type === "C" ? [...others.toReversed(), ...quotes] : [...quotes, ...others];
 
   function sideOf(line, type) {
     const i = line[type];
-    if (i === undefined) return Array.from({ length: span }, () => cell(""));
+    if (i === undefined) return columnsOf(type).map((title) => cell("", { "data-column": title }));
     const attributes = { class: (type === "C" ? line.strike < spot : line.strike > spot) && "in" };
     const quotes = [SELL, BUY].map((side) => tradeCell(line, type, side, attributes));
-    return outwards(type, quotes, [
-      cell(percentage(reply.sigma[i], 1), {
+    const volatility = percentage(reply.sigma[i], 1);
+    const delta = cell(asDelta(reply.delta[i]), { ...attributes, "data-iv": volatility });
+    return outwards(type, [delta, ...quotes], [
+      cell(volatility, {
         ...attributes,
+        "data-column": "IV",
         title: reply.message[i] ? "See the rows without a volatility, below." : reasonFor(reply, i),
       }),
       ...activity.map((_, k) => countCell(i, k, attributes)),
@@ -111,13 +115,15 @@ export function drawQuotes(holder, reply, series, greeks, ticket) {
     ...activity.map((name) => ACTIVITY[name]),
     ...greeks.map((greek) => OUTPUTS[greek].title),
   ];
+  const columnsOf = (type) =>
+    outwards(type, ["Delta", ...(twoSided ? ["Bid", "Ask"] : ["Sell", "Buy"])], others);
   const titlesOf = (type) =>
-    outwards(type, twoSided ? ["Bid", "Ask"] : ["Sell", "Buy"], others).map((title) =>
-      element("th", { scope: "col", title: IN_FULL[title] }, title),
+    columnsOf(type).map((title) =>
+      element("th", { scope: "col", title: IN_FULL[title], "data-column": title }, title),
     );
   const [calls, puts] = ["C", "P"].map((type) => lines.some((line) => line[type] !== undefined));
   const across = (left, middle, right) => [...(calls ? left : []), middle, ...(puts ? right : [])];
-  const span = others.length + 2;
+  const span = others.length + 3;
   const isNew = holder.dataset.series !== `${name} ${greeks}`;
   if (isNew) delete holder.dataset.chief;
   holder.dataset.series = `${name} ${greeks}`;

@@ -8,12 +8,16 @@ const isOfTheFit = ({ status, faults }) =>
   status === 413 ||
   (status === 422 && faults.some(({ field }) => ["vol_from", "where"].includes(field)));
 
+const isUsStock = ({ read, warnings }) =>
+  read.exchange === "XNYS" && warnings.some(({ code }) => code === "exercise_assumed");
+
 /** Returns a `send`, which leaves in a request what was sent in the end. It repeats none. */
 export function sender(upload, parameters) {
   let latest, last; // the request that is on its way, and the one that was answered
 
   /** A file with quotes that can't be fitted is priced without a surface, and says why. */
   async function fitted(request) {
+    request.asked = request.query;
     if (request.query.vol_from) return upload(request);
     const query = { ...request.query, vol_from: "surface" };
     try {
@@ -31,13 +35,17 @@ export function sender(upload, parameters) {
     }
   }
 
-  /** For what a file lacks, there may be the rate that was last typed, and a date in its name. */
+  /** For what a file lacks, there may be its market's exercise and rate, and a date in its name. */
   async function answered(request) {
+    const again = () => answered(Object.assign(request, parameters.read()));
     try {
-      return await fitted(request);
+      const reply = await fitted(request);
+      if (request !== latest || !isUsStock(reply)) return reply;
+      parameters.assume("exercise", "american", "As options on US stocks and funds are");
+      return again();
     } catch (error) {
       const faults = (request === latest && error.faults) || [];
-      if (parameters.recallRate(faults)) return answered(Object.assign(request, parameters.read()));
+      if (parameters.recallRate(faults)) return again();
       const date = !request.query.t && latestDateIn(request.file.name);
       const fault = faults.find(({ field }) => field === "t");
       if (date && fault) {
@@ -54,7 +62,7 @@ export function sender(upload, parameters) {
     if (last?.file !== request.file || last.address !== address) {
       [latest, last] = [request, null];
       const reply = await answered(request);
-      last = { file: request.file, address, reply, query: request.query };
+      last = { file: request.file, address: addressOf({ ...request, query: request.asked }), reply, query: request.query };
     }
     request.query = last.query;
     return last.reply;

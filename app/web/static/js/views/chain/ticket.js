@@ -6,6 +6,7 @@ import { fieldsFrom, nodesOf } from "../../fields/form.js";
 import * as market from "../../fields/market.js";
 import { level, money, price, signed } from "../../format.js";
 import { readingsOf } from "../../typed/numbers.js";
+import { joined, mayJoin } from "../portfolio/joining.js";
 import { Listing } from "./listing.js";
 import { fact } from "../files/report.js";
 
@@ -18,6 +19,9 @@ function chip({ quantity, calput, x, t }) {
   const text = `${signed(count)} ${market.TYPES[calput]} ${x} `;
   return element("li", { class: count < 0 ? "sell" : "buy" }, text, element("small", {}, t));
 }
+
+const sharesChip = (count) =>
+  element("li", { class: count < 0 ? "sell" : "buy" }, `${signed(count)} shares`);
 
 export class Ticket {
   #chain = null; // as a Listing takes it
@@ -58,15 +62,33 @@ export class Ticket {
     this.#show();
   }
 
+  get chain() {
+    return this.#chain;
+  }
+
+  /** Opens Portfolio on this chain, where presets are laid so many days out. */
+  startFrom(row, days) {
+    const listing = new Listing(this.#chain, row);
+    const trade = (this.portfolio.trade.account && this.#joinedTo(listing)) || this.#begunOn(listing);
+    const placing = { preset_delta: this.portfolio.trade.market.preset_delta, preset_days: `${Number(days.toFixed(days < 10 ? 1 : 0)) || 0.1}` };
+    this.portfolio.open({ ...trade, market: { ...trade.market, ...placing } });
+  }
+
   /** The number of contracts held of the option in a row. */
   held(row) {
     return this.#held.get(row) ?? 0;
   }
 
-  /** Buys or sells a contract. A second click adds to the leg, and the opposite one takes from it. */
+  /**
+   * Buys or sells a contract. A second click adds to the leg, and the opposite one takes from it. A leg
+   * with an entry price of its own stays as it is.
+   */
   order(row, change) {
     const { reply } = this.#chain;
-    const trade = this.#isOwn() ? this.portfolio.trade : this.#begunAt(row);
+    const listing = new Listing(this.#chain, row);
+    const trade = this.#isOwn()
+      ? this.portfolio.trade
+      : (this.#joinedTo(listing) ?? this.#begunOn(listing));
     const series = trade.listing.series.find(({ rows }) => rows.includes(row));
     if (!series) {
       const prices = `${level(reply.s[row])}, and this trade's ${level(numberIn(trade.market.s))}`;
@@ -75,26 +97,30 @@ export class Ticket {
       return;
     }
     const legs = [...trade.legs];
-    const place = this.#isOwn() ? this.portfolio.rows.indexOf(row) : -1;
+    const rows = this.#isOwn() ? this.portfolio.rows : [];
+    const place = rows.findIndex((each, k) => each === row && !legs[k].cost);
     const leg = legs[place] ?? { calput: reply.calput[row], x: `${reply.x[row]}`, t: series.name };
     const quantity = numberIn(leg.quantity) + change;
     const changed = quantity ? [{ ...leg, quantity: `${quantity}` }] : [];
     if (place < 0) legs.push(...changed);
     else legs.splice(place, 1, ...changed);
-    this.portfolio.put(legs.length ? { ...trade, legs, preset: null } : {});
+    const held = legs.filter((each) => each.quantity !== "0"); // Shares alone have such a leg.
+    const kept = held.length || !trade.market.shares ? held : [{ ...leg, quantity: "0" }];
+    this.portfolio.put(kept.length ? { ...trade, legs: kept, preset: null } : {});
   }
 
   #isOwn() {
     return this.portfolio.trade.listing?.chain === this.#chain;
   }
 
-  /** A new trade, unless the one in hand was built at this spot, as from a file of the other type. */
-  #begunAt(row) {
-    const listing = new Listing(this.#chain, row);
+  /** The trade in hand, if it is held or was built on this underlying, as from a file of calls. */
+  #joinedTo(listing) {
     const inHand = this.portfolio.untied;
-    if (!inHand.preset && numberIn(inHand.market.s) === this.#chain.reply.s[row]) {
-      return { ...inHand, listing };
-    }
+    const isWorthKeeping = inHand.account || !inHand.preset;
+    return isWorthKeeping && mayJoin(inHand, listing) ? joined(inHand, listing) : undefined;
+  }
+
+  #begunOn(listing) {
     const { multiplier } = this.#chain;
     return { market: { multiplier, fills: this.fields.fills.text }, legs: [], listing };
   }
@@ -109,7 +135,8 @@ export class Ticket {
       portfolio.rows.forEach((row, k) =>
         this.#held.set(row, this.held(row) + numberIn(legs[k].quantity)),
       );
-      parts.held.replaceChildren(...legs.map(chip));
+      const shares = numberIn(texts.shares);
+      parts.held.replaceChildren(...legs.map(chip), ...(shares ? [sharesChip(shares)] : []));
       for (const field of Object.values(fields)) {
         if (field.text !== texts[field.name]) field.set(texts[field.name]);
       }

@@ -1,12 +1,14 @@
 // The Chain view: a saved file's quotes, smile and Greeks, from POST /chain.
 
 import { drawCurves } from "../../charts/curves.js";
+import { leastBy } from "../../charts/pointing.js";
 import { element, partsOf } from "../../dom.js";
 import { downloadReply } from "../../export.js";
 import { Field } from "../../fields/field.js";
 import { fieldsFrom, loadFields, saveFields } from "../../fields/form.js";
 import { daysPerYear, oneOf } from "../../fields/market.js";
 import { counted, plain } from "../../format.js";
+import { loadHoldings } from "../../load-holdings.js";
 import { DESCRIPTION, OUTPUTS, USUAL_OUTPUTS, heading, outputPicker } from "../../outputs.js";
 import { Results } from "../../results.js";
 import { Parameters } from "../files/parameters.js";
@@ -20,6 +22,7 @@ import { byExpiry, linesOf } from "./series.js";
 import { Ticket } from "./ticket.js";
 
 const AT_ONCE = 8; // expiries in a chart
+const USUAL_DAYS = 45; // The table opens on the expiry that is nearest to this.
 const SIDES = { C: "Calls", P: "Puts" };
 const PICKERS = [
   oneOf("smile", "Options in the smile", { otm: "Out of the money", ...SIDES }),
@@ -41,13 +44,18 @@ export function chainView(root, portfolio) {
   });
   const pickers = fieldsFrom(PICKERS);
   const ticket = new Ticket(parts, portfolio, () => markHeld(parts.quotes, ticket));
-  // The smile has a menu of its own for the expiry, since on a phone the chips are far below it.
+  // The smile has a menu of its own for the expiry, since the chips are far above it.
   const menu = new Field({ name: "smile_expiry", label: "Expiry of the smile", kind: "menu" });
   menu.node.addEventListener("input", () => {
     pickers.expiry.enter(menu.text);
-    const chips = pickers.expiry.control.input;
-    chips.scrollLeft = chips.querySelector("label:has(:checked)").offsetLeft - chips.offsetLeft;
+    scrollToExpiry();
   });
+  function scrollToExpiry() {
+    const chips = pickers.expiry.control.input;
+    const chip = chips.querySelector("label:has(:checked)");
+    if (!chip) return;
+    chips.scrollLeft = chip.offsetLeft - chips.offsetLeft - (chips.clientWidth - chip.offsetWidth) / 2;
+  }
   parts.smileTitle.append(menu.node);
   parts.smileTools.append(pickers.smile.node);
   parts.side.append(pickers.side.node);
@@ -55,6 +63,7 @@ export function chainView(root, portfolio) {
   parts.expiry.append(pickers.expiry.node);
   parts.greeks.append(pickers.greeks.node);
   const fit = new Fit(parts, (error) => results.report(error));
+  const marking = loadHoldings().then(({ Marking }) => new Marking(parts, portfolio));
 
   /** A fit is drawn for the `chosen` series, and the other lines for all of the `series`. */
   function drawCharts(reply, request, series, chosen) {
@@ -79,7 +88,10 @@ export function chainView(root, portfolio) {
     parameters.fromFile = { s: reply.s.find(Boolean), as_of: reply.read.as_of ?? undefined };
     const series = byExpiry(reply, daysPerYear(query));
     const tab = ({ name, left }) => [name, [name, name !== left && element("small", {}, left)]];
-    const name = pickers.expiry.control.offer(series.map(tab));
+    const daysTo = ({ rows }) => reply.t[rows[0]] * daysPerYear(query);
+    const usual = leastBy(series, (each) => Math.abs(daysTo(each) - USUAL_DAYS));
+    const name = pickers.expiry.control.offer(series.map(tab), usual?.name);
+    if (!parts.quotes.dataset.series) scrollToExpiry();
     const place = series.findIndex((each) => each.name === name);
 
     // The charts have the group of expiries that the table's is in.
@@ -87,6 +99,8 @@ export function chainView(root, portfolio) {
     const drawn = series.slice(first, first + AT_ONCE);
     const solved = reply.status.filter((status) => status === "ok").length;
     const count = `${plain(solved)} of ${counted(reply.status.length, "option")}`;
+    const roots = [...new Set(reply.root)].filter(Boolean).sort();
+    parts.title.textContent = roots.length && roots.length < 4 ? roots.join(", ") : "Quotes";
     parts.summary.textContent = `${count}, at ${counted(series.length, "expiry", "expiries")}`;
     drawCharts(reply, request, drawn, series[place]);
     menu.control.offer(series.map((each) => [each.name, each.name]));
@@ -94,9 +108,14 @@ export function chainView(root, portfolio) {
     menu.node.hidden = !reply.surface;
 
     ticket.follow(reply, settings, series);
-    parts.quotes.parentNode.hidden = !series.length;
+    marking.then((each) => each.follow(ticket.chain));
+    parameters.rememberRate(reply.read, settings);
+    parts.table.hidden = !series.length;
     if (series.length) {
-      const greeks = pickers.greeks.text.split(",").filter(Boolean);
+      const priced = series[place].rows.find((i) => reply.status[i] === "ok");
+      parts.preset.disabled = priced === undefined;
+      parts.preset.onclick = () => ticket.startFrom(priced, daysTo(series[place]));
+      const greeks = pickers.greeks.text.split(",").filter((each) => each && each !== "delta");
       drawTerms(parts.terms, reply, series[place]);
       drawQuotes(parts.quotes, reply, series[place], greeks, ticket);
     }

@@ -14,16 +14,15 @@ import {
 } from "../../fields/form.js";
 import * as market from "../../fields/market.js";
 import { capitalised, inWords } from "../../format.js";
-import { stored } from "../../storage.js";
 import { momentName } from "../../typed/dates.js";
 import { isDate, whenIn } from "../../typed/expiries.js";
 import { COUNT } from "../../typed/numbers.js";
+import { rememberRate, rememberedRate } from "./rates.js";
 import { VOLATILITY_FROM } from "./report.js";
 
 const LEFT_TO_THE_PAGE = ["format", "outputs", "details", "sizes"];
 export const FROM_THE_FILE = { initial: "", slider: null, placeholder: "As in the file" };
 const IMPLIED = "implied";
-const lastRate = stored("localStorage", "rate");
 
 export const menu = (label, choices, unset = "Automatic") => ({
   label,
@@ -105,6 +104,7 @@ function specOf({ name, description, schema }, adapted) {
 
 export class Parameters {
   #sent = {};
+  #assumed = new Set(); // the fields that the page filled in
   fromFile = {}; // {s, as_of} once the file has told them, for reading the likes of "19 Mar"
 
   /** A route may have `adapted` words of its own, and a `fixed` part of its query. */
@@ -130,9 +130,9 @@ export class Parameters {
         as_of: valueOf(this.fields.as_of) ?? this.fromFile.as_of,
       });
     });
-    this.fields.r.node.addEventListener("change", () => {
-      this.fields.r.hint.textContent = "";
-      if (valueOf(this.fields.r) !== undefined) lastRate.set(this.fields.r.text);
+    holder.addEventListener("change", ({ target }) => {
+      const field = this.fields[target.closest("[data-field]").dataset.field];
+      if (this.#assumed.delete(field)) field.hint.textContent = "";
     });
   }
 
@@ -159,7 +159,9 @@ export class Parameters {
     const fields = Object.values(this.fields);
     this.open.append(...fields.filter(({ spec }) => spec.wide).map((field) => field.node));
     const unused = loadFields(this.fields, pairs);
-    if (!this.fields.r.text) this.fields.r.hint.textContent = "";
+    for (const field of this.#assumed) {
+      if (!field.text && this.#assumed.delete(field)) field.hint.textContent = "";
+    }
     const idle = fields.filter(
       ({ name, text, spec }) => spec.wide && text === spec.initial && !this.alwaysShown.includes(name),
     );
@@ -194,15 +196,36 @@ export class Parameters {
     if (!answering) first?.control.input.focus();
   }
 
-  /** Fills in the rate that was last typed, if these faults ask for one. Tells whether it did. */
+  /** Fills in a field for the user, and says why. */
+  assume(name, text, why) {
+    const field = this.fields[name];
+    field.set(text);
+    field.hint.textContent = why;
+    this.#assumed.add(field);
+    this.#bringOut(field);
+    field.node.dispatchEvent(new Event("input", { bubbles: true }));
+  }
+
+  /** Hears how a file was `read`, and with which texts in the fields. */
+  rememberRate({ exchange }, { r }) {
+    if (r) rememberRate(exchange, r);
+  }
+
+  /**
+   * Fills in the rate of the file's exchange, if these faults ask for one, and tells whether it did.
+   * A file that names no exchange may be of any market, and so gets only a suggestion.
+   */
   recallRate(faults) {
-    const { r } = this.fields;
-    if (r.text || !lastRate.get() || !faults.some(({ field }) => field === "r")) return false;
-    r.set(lastRate.get());
-    r.hint.textContent = "The file has none, so this is the one you last typed";
-    this.#bringOut(r);
-    r.node.dispatchEvent(new Event("input", { bubbles: true }));
-    return true;
+    const fault = faults.find(({ code, field }) => code === "missing" && field === "r");
+    const text = fault && !this.fields.r.text && rememberedRate(fault.value);
+    if (!text) return false;
+    if (fault.value) {
+      this.assume("r", text, "The file has none, so this is the last one for its market");
+    } else {
+      fault.suggestions = [{ r: market.RATE.read(text) }];
+      fault.conditions = ["as for the last file that named no exchange"];
+    }
+    return Boolean(fault.value);
   }
 
   /** A field comes out of the fold into its own place, and no other moves. */

@@ -37,6 +37,12 @@ export class FileInHand {
     return others;
   }
 
+  /** Takes a file that was kept, with the [name, text] pairs of its settings. */
+  restore({ file, settings }) {
+    this.parameters.load(settings);
+    this.#take(file, false);
+  }
+
   save() {
     return this.#isExample ? [EXAMPLE] : [];
   }

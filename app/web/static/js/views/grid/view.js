@@ -1,5 +1,6 @@
 // The Grid view: one output for every strike at every expiry, from POST /greeks.
 
+import { announce } from "../../announce.js";
 import { postForJson } from "../../api.js";
 import { drawCurves } from "../../charts/curves.js";
 import { drawHeatMap } from "../../charts/heat.js";
@@ -112,6 +113,8 @@ export function gridView(root) {
     const [strikes, expiries] = [ascending(reply.x), ascending(reply.t)];
     const place = option.placeIn(json);
     drawReadouts(reply, request, place);
+    const told = (name) => `${OUTPUTS[name].title} ${readouts[name].textContent}`;
+    announce([...new Set(["p", output.name])].map(told).join(". "));
     parts.about.replaceChildren(heading(output, reply.units));
     parts.heatTitle.textContent = `${output.title} by strike and expiry`;
 

@@ -25,17 +25,15 @@ export class DateSlider {
   constructor(holder) {
     this.input = element("input", { type: "range", id: "day", min: 0 });
     this.output = element("output", { for: "day" });
-    holder.classList.add("dates");
     holder.append(element("label", { for: "day" }, "Date"), this.input, this.output);
     this.input.addEventListener("input", () => (this.wanted = this.input.valueAsNumber));
   }
 
   static #stepFor = (horizon) => (horizon < FEW_DAYS ? roundStep(horizon / 20) : 1);
 
-  /** The day to draw: half-way at first, and never past the expiry. */
+  /** The day to draw: today at first, and never past the expiry. */
   dayIn(horizon) {
-    const step = DateSlider.#stepFor(horizon);
-    const day = this.wanted ?? tidy(Math.round(horizon / step / 2) * step);
+    const day = this.wanted ?? 0;
     return day < tidy(horizon) ? day : horizon;
   }
 

@@ -1,15 +1,17 @@
 // The trade in hand, as it stands in the fields.
 //
-// A trade is {market, legs, preset, listing, edition}, and any of these may be left out. `market` has
-// the texts of the fields beside the chart and of the shares, and each of the `legs` those of its own
-// row. A trade with a `listing` is tied to a chain, which supplies whatever its legs leave empty.
+// A trade is {market, legs, preset, listing, edition, account, saved}, and any of these may be left
+// out. `market` has the texts of the fields beside the chart and of the shares, and each of the `legs`
+// those of its own row. A trade with a `listing` is tied to a chain, which supplies whatever its legs
+// leave empty. One that is held has the `account` that it is from, or the name that it is `saved` as.
 
 import { leastBy } from "../../charts/pointing.js";
+import { element } from "../../dom.js";
 import * as form from "../../fields/form.js";
 import * as market from "../../fields/market.js";
 import { withValuationDate, yearsTo } from "../../typed/expiries.js";
-import { BASICS, SCENARIOS } from "./inputs.js";
-import { Legs } from "./legs.js";
+import { BASICS, DYNAMICS, EXCHANGE, PLACING, SCENARIOS } from "./inputs.js";
+import { Legs, QUOTED } from "./legs.js";
 import { FIRST_PRESET, PRESETS, legsOf } from "./presets.js";
 import { rolled, withTerms, writtenOut } from "./tie.js";
 
@@ -18,18 +20,25 @@ const USUAL = { expiry: { text: "30d", value: 30 / 365 }, volatility: { text: "2
 export class Editor {
   preset = null; // its name, until a leg is edited
   listing = null;
+  account = null;
+  saved = null;
   #edition; // of the chain that the market's fields were taken from
 
   constructor(parts) {
-    const [basics, scenarios, conventions, fills] = [
+    const [basics, scenarios, conventions, placing, others] = [
       BASICS,
       SCENARIOS,
-      market.CONVENTIONS,
-      [market.FILLS],
+      [...market.CONVENTIONS, EXCHANGE],
+      PLACING,
+      [market.FILLS, DYNAMICS],
     ].map(form.fieldsFrom);
     this.legs = new Legs(parts);
-    this.fields = { ...basics, ...scenarios, ...conventions, ...fills, ...this.legs.shares };
-    parts.fills.append(fills.fills.node);
+    const { shares } = this.legs;
+    this.fields = { ...basics, ...scenarios, ...conventions, ...placing, ...others, ...shares };
+    parts.fills.append(others.fills.node);
+    parts.dynamics.append(others.dynamics.node);
+    parts.placing.prepend(...form.nodesOf(placing));
+    parts.placing.append(...Object.values(placing).map((field) => field.note));
     parts.inputs.append(
       ...form.nodesOf(basics),
       form.folded("Scenarios", scenarios),
@@ -37,33 +46,36 @@ export class Editor {
     );
     parts.book.addEventListener("input", ({ target }) => {
       this.preset = null;
-      if (this.listing) this.legs.forgetPrices(target);
+      if (this.listing) this.legs.forgetPrices(target, QUOTED);
+      else if (this.account || this.saved) this.legs.forgetPrices(target, ["cost"]);
     });
     basics.s.node.addEventListener("input", () => {
-      if (this.preset && !this.listing) this.layOut(this.preset); // A chain's strikes stay.
+      if (!this.listing && !this.account) this.#layOutAgain(); // A chain's strikes stay.
     });
+    parts.placing.addEventListener("input", () => this.#layOutAgain());
     basics.multiplier.node.addEventListener("input", () => {
-      if (PRESETS[this.preset]?.covered) this.#cover();
+      if (PRESETS[this.preset]?.covered && !this.account) this.#cover(this.#side);
       if (this.listing) this.listing.chain.multiplier = basics.multiplier.text; // for its next trade
     });
     this.trade = {};
   }
 
   get trade() {
-    const { preset, listing } = this;
+    const { preset, listing, account, saved } = this;
     const texts = { market: form.textsOf(this.fields), legs: this.legs.texts };
-    return { ...texts, preset, listing, edition: this.#edition };
+    return { ...texts, preset, listing, edition: this.#edition, account, saved };
   }
 
-  set trade({ market = {}, legs = [], preset = null, listing = null, edition }) {
+  set trade({ market = {}, legs = [], preset = null, listing = null, edition, account, saved }) {
     this.#edition = listing?.chain.edition;
     const texts = { ...market, ...(edition !== this.#edition && listing?.market) };
     this.load(Object.entries(texts), legs, preset, listing);
+    Object.assign(this, { account: account ?? null, saved: saved ?? null });
   }
 
   /** Takes the market's [name, text] pairs and the legs. Returns the pairs that fit no field. */
   load(pairs, legs, preset, listing = null) {
-    Object.assign(this, { preset, listing });
+    Object.assign(this, { preset, listing, account: null, saved: null });
     const unused = [...this.legs.set(legs), ...form.loadFields(this.fields, pairs)];
     for (const { control } of [this.fields.r, this.fields.q]) {
       control.input.placeholder = listing ? "By expiry" : "";
@@ -74,10 +86,10 @@ export class Editor {
 
   /** The same trade, with all that the chain supplies written out. `sigmas` are the surface's. */
   untied(sigmas = []) {
-    const { market, legs, preset } = this.trade;
-    if (!this.listing) return { market, legs, preset };
+    const { listing, edition, ...trade } = this.trade;
+    if (!listing) return trade;
     const terms = this.terms.map((each, k) => each && { ...each, sigma: sigmas[k] ?? each.sigma });
-    return { ...writtenOut(market, legs, terms), preset };
+    return { ...trade, ...writtenOut(trade.market, trade.legs, terms) };
   }
 
   /** What the chain has for each leg that can be read. */
@@ -85,14 +97,17 @@ export class Editor {
     return this.#values().map((leg, k) => this.#termsOf(leg, k));
   }
 
-  /** Returns the service's inputs as `book`, and the ranges of the scenarios. */
+  /** Returns the service's inputs as `book`, better `yields` if any, and the scenarios' ranges. */
   read() {
     market.followModel(this.fields);
     const known = { listing: this.listing, t: this.#values().flatMap(({ t }) => t ?? []) };
-    const [{ spot, vol, days = [], underlying, fills, ...inputs }, ...typed] = form.readFields(
-      [this.fields, ...this.legs.fields],
-      known,
-    );
+    const [values, ...typed] = form.readFields([this.fields, ...this.legs.fields], known);
+    const { spot, vol, days = [], dynamics, exchange, ...others } = values;
+    const { underlying, fills, preset_delta, preset_days, ...inputs } = others;
+    inputs.dynamics = dynamics === "true" && { exchange };
+    // The field has the chain's moment only to the second, which may be before its surface's.
+    const quoted = this.listing?.chain.reply.read.as_of;
+    if (quoted && this.fields.as_of.text === market.AS_OF.write(quoted)) inputs.as_of = quoted;
     const legs = typed.map((leg, k) => withTerms(leg, this.#termsOf(leg, k), inputs));
     const book = { ...inputs, ...Legs.columns(legs, inputs), payoff: true };
     const surface = this.listing?.chain.reply.surface;
@@ -100,13 +115,19 @@ export class Editor {
       const sigma = typed.map((leg) => leg.sigma ?? null);
       if (sigma.includes(null)) Object.assign(book, { surface, sigma });
     }
-    return { book: withValuationDate(book), spotWidth: spot, volWidth: vol, laterDays: days };
+    // The surface knows the yield from one expiry to the next, which a calendar's payoff rests on.
+    const isUntouched = !("q" in inputs || typed.some((leg) => "leg_q" in leg || "sigma" in leg));
+    const impliesYields = isUntouched && surface?.q && surface.s === this.listing.series[0].s;
+    const yields = impliesYields && inputs.model !== "black76" ? { q: "implied" } : {};
+    return { book: withValuationDate(book), yields, spotWidth: spot, volWidth: vol, laterDays: days };
   }
 
-  /** A preset keeps the first expiry of the legs that it replaces, and the volatility at the money. */
-  layOut(name) {
-    const { fields, listing } = this;
-    const known = this.#known();
+  /**
+   * A preset keeps the first expiry of the legs that it replaces, and the volatility at the money.
+   * To what an account holds, it is added.
+   */
+  layOut(name, side = 1) {
+    const { fields, listing, known } = this;
     const spot = known.s > 0 ? known.s : 100;
     const legs = this.#values().map((leg, k) => ({ ...leg, texts: this.legs.texts[k] }));
     const expiries = legs.map(({ t, texts }) => ({ text: texts.t, value: yearsTo(t, known) }));
@@ -121,10 +142,27 @@ export class Editor {
     const volatility = nearest
       ? { text: nearest.texts.sigma, value: nearest.sigma }
       : USUAL.volatility;
-    this.legs.set(legsOf(PRESETS[name], spot, first ?? USUAL.expiry, volatility, listing));
-    for (const field of [fields.shares, fields.share_cost]) field.reset();
-    if (PRESETS[name].covered) this.#cover();
+    const [delta, days] = [fields.preset_delta, fields.preset_days].map((f) => form.valueOf(f));
+    const expiry = days ? { text: `${days}d`, value: days / 365 } : (first ?? USUAL.expiry);
+    const laid = legsOf(PRESETS[name], { spot, expiry, volatility, listing, delta, side });
+    this.legs.set([...this.legs.texts.filter((leg) => this.#isHeld(leg)), ...laid]);
     this.preset = name;
+    if (this.account) return;
+    for (const field of [fields.shares, fields.share_cost]) field.reset();
+    if (PRESETS[name].covered) this.#cover(side);
+    this.saved = null;
+  }
+
+  /** Sells what was bought, and buys what was sold. What an account holds stays. */
+  flip() {
+    const { legs, fields } = this;
+    const tried = legs.fields.filter((_, k) => !this.#isHeld(legs.texts[k]));
+    const quantities = [...tried.map((leg) => leg.quantity), ...(this.account ? [] : [fields.shares])];
+    for (const field of quantities) {
+      const quantity = form.valueOf(field);
+      if (quantity) field.set(`${-quantity}`);
+    }
+    this.saved = null;
   }
 
   /** Returns the legs moved to the chain's next strike "x" or expiry "t", or null if one can't be. */
@@ -136,11 +174,26 @@ export class Editor {
     return legs.every(Boolean) ? legs : null;
   }
 
-  #cover() {
-    this.fields.shares.set(this.fields.multiplier.text || "1");
+  #isHeld(leg) {
+    return Boolean(this.account && leg.cost);
   }
 
-  #known() {
+  /** −1 if the preset in hand has been flipped, and else 1. */
+  get #side() {
+    const [quantity] = PRESETS[this.preset].legs.at(-1);
+    return quantity * this.#values().at(-1).quantity < 0 ? -1 : 1;
+  }
+
+  #layOutAgain() {
+    if (this.preset) this.layOut(this.preset, this.#side);
+  }
+
+  #cover(side) {
+    this.fields.shares.set(`${side < 0 ? "-" : ""}${this.fields.multiplier.text || "1"}`);
+  }
+
+  /** What it takes to read the legs. */
+  get known() {
     const known = { listing: this.listing };
     for (const name of form.READ_FIRST) known[name] = form.valueOf(this.fields[name]);
     return known;
@@ -148,7 +201,7 @@ export class Editor {
 
   /** The values of each leg, without those that can't be read. */
   #values() {
-    const known = this.#known();
+    const { known } = this;
     const entry = (field) => [field.name, form.valueOf(field, known)];
     return this.legs.fields.map((leg) => Object.fromEntries(Object.values(leg).map(entry)));
   }
@@ -157,4 +210,10 @@ export class Editor {
     if (!(leg.x > 0 && leg.t)) return undefined;
     return this.listing?.termsOf(leg, this.legs.fields[k].t.text, this.fields.fills.text);
   }
+}
+
+/** An editor that isn't on the page, to read a trade that isn't in hand. */
+export function editorFor(trade) {
+  const parts = new Proxy({}, { get: () => element("div") });
+  return Object.assign(new Editor(parts), { trade });
 }

@@ -2,11 +2,13 @@
 
 import { drawCurves } from "../../charts/curves.js";
 import { element } from "../../dom.js";
-import { figure, largest, level, money, signed } from "../../format.js";
+import { figure, largest, level, money, signed, withoutDust } from "../../format.js";
 import { OUTPUTS } from "../../outputs.js";
 import { drawTable, shadedCell } from "../../table.js";
+import { futuresNotional } from "./book.js";
 import { nameOfDay } from "./dates.js";
 import { tile } from "./headline.js";
+import { volShockName } from "./vol-slider.js";
 
 const [TODAY, EXPIRY, CHOSEN] = [0, 1, 2]; // places among the curves' days. Later dates follow.
 
@@ -15,15 +17,17 @@ export const chosenDayName = ({ day, horizon }, json) =>
 
 /** Returns the lines of profit against spot, in order of time but with the expiry last. */
 export function profitLines(reply, json) {
-  const { spots, days, profit } = reply.curves;
-  const line = (k, { name = nameOfDay(days[k], json), ...look }) => {
-    return { name, ...look, x: spots, y: spots.map((_, i) => profit(i, 0, k)) };
+  const { spots, vol, days, profit } = reply.curves;
+  const line = (k, { name = nameOfDay(days[k], json), j = 0, ...look }) => {
+    return { name, ...look, x: spots, y: spots.map((_, i) => profit(i, j, k)) };
   };
+  const shocked = vol[1] && { name: `${chosenDayName(reply, json)}, ${volShockName(vol[1])}`, j: 1 };
   const isNew = (k) => days.findIndex((each) => Math.abs(each - days[k]) < 1e-9) === k;
-  const between = [...days.keys()].filter((k) => k >= CHOSEN && isNew(k));
+  const isDrawn = (k) => k >= CHOSEN && (isNew(k) || (k === CHOSEN && shocked));
+  const between = [...days.keys()].filter(isDrawn);
   const look = (k) =>
     k === CHOSEN
-      ? { colour: "var(--ramp-2)", kind: "dashed" }
+      ? { colour: "var(--ramp-2)", kind: "dashed", ...shocked }
       : { colour: `var(--ramp-${3 + (k % 3)})`, kind: "thin" };
   return [
     line(TODAY, { colour: "var(--ramp-1)" }),
@@ -54,7 +58,8 @@ export function drawProfit(holder, reply, json) {
   });
 }
 
-export function drawTotals(holder, { totals, units }) {
+export function drawTotals(holder, { totals: { decay, ...sums }, units }, json) {
+  const totals = { ...sums, p: sums.p - futuresNotional(json) };
   const total = ({ name, title, meaning, unitIn, weight }) =>
     tile(name, name === "p" ? "Value" : title, figure(totals[name]), unitIn(units), {
       title: meaning,
@@ -80,8 +85,8 @@ export function drawScenarios(holder, { spot, vol, profit }, { s }) {
     titles: ["Volatility", ...spot.map(title)],
     rows,
     cellsOf: (j) => [
-      vol[j] ? `${signed(100 * vol[j])} points` : "As it is",
-      ...valuesAt(j).map((value) => shadedCell(value, most)),
+      volShockName(vol[j]),
+      ...valuesAt(j).map((value) => shadedCell(withoutDust(value, most), most)),
     ],
   });
   if (isNew) holder.scrollLeft = (holder.scrollWidth - holder.clientWidth) / 2;

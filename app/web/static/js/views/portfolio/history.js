@@ -5,7 +5,7 @@ const keyOf = (pairs) => `${new URLSearchParams(pairs)}`;
 export class History {
   #past = [];
   #undone = [];
-  #tied = new Map(); // An address can't hold a chain, but this page knows the ones that it wrote.
+  #tied = new Map(); // An address can't hold a chain or an account, but this page knows the ones that it wrote.
 
   get canUndo() {
     return this.#past.length > 0;
@@ -34,7 +34,7 @@ export class History {
 
   /** Notes the address of a trade. */
   note(pairs, trade) {
-    if (trade.listing) this.#tied.set(keyOf(pairs), trade);
+    if (trade.listing || trade.account || trade.saved) this.#tied.set(keyOf(pairs), trade);
     else this.#tied.delete(keyOf(pairs));
   }
 

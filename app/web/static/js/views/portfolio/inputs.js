@@ -1,7 +1,10 @@
 // The fields beside a trade's chart.
 
 import * as market from "../../fields/market.js";
-import { amounts, widthBelow } from "../../typed/numbers.js";
+import { DESCRIPTION } from "../../outputs.js";
+import { amounts, numberIn, widthBelow } from "../../typed/numbers.js";
+import { Unreadable } from "../../typed/unreadable.js";
+import { deltaIn } from "./strike-field.js";
 
 export const BASICS = [
   { name: "underlying", label: "Underlying", placeholder: "Its name", wide: true },
@@ -32,3 +35,39 @@ export const SCENARIOS = [
     wide: true,
   },
 ];
+
+function daysIn(text) {
+  const days = numberIn(text.replace(/\s*d(ays?|te)?$/i, ""), 45);
+  if (days > 0) return days;
+  throw new Unreadable("Expected a number of days, above 0.");
+}
+
+/** Where a preset is laid. */
+export const PLACING = [
+  {
+    name: "preset_delta",
+    label: "At delta",
+    placeholder: "Any",
+    read: (text) => deltaIn(text.replace(/\s*(d|delta)$/i, "")),
+  },
+  { name: "preset_days", label: "Days out", placeholder: "Any", read: daysIn },
+];
+
+export const DYNAMICS = market.oneOf(
+  "dynamics",
+  "Hold volatilities fixed",
+  { true: "No", false: "Yes" },
+  "tick",
+);
+
+const placeOf = ([name, zone]) =>
+  name === "always" ? "Always open" : `${name}, ${zone.split("/").at(-1).replace("_", " ")}`;
+
+export const EXCHANGE = {
+  name: "exchange",
+  label: "Trading hours of",
+  kind: "menu",
+  initial: "XNYS",
+  choices: Object.entries(DESCRIPTION.exchanges).map((each) => [each[0], placeOf(each)]),
+  wide: true,
+};

@@ -5,6 +5,7 @@ import { fieldsFrom, loadFields, nodesOf, textsOf } from "../../fields/form.js";
 import * as market from "../../fields/market.js";
 import { aligned, level, price, rough } from "../../format.js";
 import { COUNT } from "../../typed/numbers.js";
+import { StrikeField } from "./strike-field.js";
 
 const IN_A_ROW = { initial: "", slider: null };
 // A leg from a chain may have a rate or a yield of its own. Other legs have the market's.
@@ -53,7 +54,7 @@ export class Legs {
 
   constructor({ book, legs, shares, add }) {
     Object.assign(this, { book, holder: legs, adder: add, shares: fieldsFrom(SHARES) });
-    shares.append(element("span", { class: "what" }, "Shares of the underlying"));
+    shares.append(element("span", { class: "what" }));
     this.showShares = fillRow(shares, this.shares);
     add.addEventListener("click", () => {
       this.set([...this.texts, { ...this.texts.at(-1), quantity: "1", cost: "" }]);
@@ -100,15 +101,17 @@ export class Legs {
   }
 
   /** Once a leg's `input` has made it another contract, what was typed for the old one goes. */
-  forgetPrices(input) {
+  forgetPrices(input, names) {
     const leg = this.fields.find((each) =>
       CONTRACT.some((name) => each[name].node.contains(input)),
     );
-    if (leg) QUOTED.forEach((name) => leg[name].set(""));
+    if (leg) names.forEach((name) => leg[name].set(""));
   }
 
   /** Shows the figures of one unit of each leg, and in grey what an empty field stands for. */
-  show({ prices, deltas, sigma, cost, s }) {
+  show({ prices, deltas, sigma, cost, s, model }) {
+    this.book.querySelector(".what").textContent =
+      model === "black76" ? "Futures, times their multiplier" : "Shares of the underlying";
     this.showShares({ delta: "", price: level(s) });
     if (prices.length !== this.#legs.length) return;
     const [asPrice, asDelta] = [aligned(prices, 4, 2), aligned([1], 3)];
@@ -139,7 +142,7 @@ export class Legs {
   }
 
   #add(pairs) {
-    const fields = fieldsFrom(COLUMNS);
+    const fields = { ...fieldsFrom(COLUMNS), x: new StrikeField() };
     const remover = button("×", () => this.#remove(leg), { class: "icon", title: "Remove" });
     const row = element("div", { class: "leg", role: "group" });
     const leg = { fields, row, remover, show: fillRow(row, fields, remover) };

@@ -1,7 +1,7 @@
 // The usual trades, with round strikes about the spot, or with a chain's own.
 
 import { leastBy } from "../../charts/pointing.js";
-import { roundStep, tidy } from "../../typed/numbers.js";
+import { roundStep, shifted, tidy } from "../../typed/numbers.js";
 
 // A leg is [quantity, type, steps from the money], and then how many times as long it lasts.
 export const PRESETS = {
@@ -13,11 +13,11 @@ export const PRESETS = {
   put_spread: { title: "Bear put spread", legs: [[1, "P", 0], [-1, "P", -2]] },
   put_credit_spread: { title: "Put credit spread", legs: [[1, "P", -3], [-1, "P", -1]] },
   call_credit_spread: { title: "Call credit spread", legs: [[-1, "C", 1], [1, "C", 3]] },
-  straddle: { title: "Straddle", legs: [[1, "C", 0], [1, "P", 0]] },
+  straddle: { title: "Straddle", legs: [[1, "C", 0], [1, "P", 0]], atTheMoney: true },
   strangle: { title: "Strangle", legs: [[1, "P", -1], [1, "C", 1]] },
   butterfly: { title: "Butterfly", legs: [[1, "C", -2], [-2, "C", 0], [1, "C", 2]] },
   iron_condor: { title: "Iron condor", legs: [[1, "P", -4], [-1, "P", -2], [-1, "C", 2], [1, "C", 4]] },
-  calendar: { title: "Calendar", legs: [[-1, "C", 0], [1, "C", 0, 2]] },
+  calendar: { title: "Calendar", legs: [[-1, "C", 0], [1, "C", 0, 2]], atTheMoney: true },
 }; // prettier-ignore
 export const FIRST_PRESET = "iron_condor";
 
@@ -59,14 +59,28 @@ function asListed(spot, expiry, listing) {
   };
 }
 
-/** Returns each leg's texts. `expiry` and `volatility` are {text, value}, in years and decimals. */
-export function legsOf(preset, spot, expiry, volatility, listing) {
+/** Of each type, the leg nearest the money takes the delta. The others keep their distance from it. */
+function byDelta(preset, placed, delta) {
+  return placed.map((leg) => {
+    const alike = [...placed.keys()].filter((k) => placed[k].calput === leg.calput);
+    const inner = placed[leastBy(alike, (k) => Math.abs(preset.legs[k][2]))];
+    const offset = Number((leg.x - inner.x).toPrecision(10));
+    return { ...leg, x: `${shifted(delta, 2)}d${offset > 0 ? "+" : ""}${offset || ""}` };
+  });
+}
+
+/**
+ * Returns each leg's texts. `expiry` and `volatility` are {text, value}, in years and decimals. A
+ * `side` of −1 is the opposite trade.
+ */
+export function legsOf(preset, { spot, expiry, volatility, listing, delta, side }) {
   const place = listing
     ? asListed(spot, expiry, listing)
     : inRoundNumbers(spot, expiry, volatility);
-  return preset.legs.map(([quantity, calput, steps, times]) => ({
-    quantity: `${quantity}`,
+  const placed = preset.legs.map(([quantity, calput, steps, times]) => ({
+    quantity: `${side * quantity}`,
     calput,
     ...place(steps, times),
   }));
+  return delta && !preset.atTheMoney ? byDelta(preset, placed, delta) : placed;
 }

@@ -1,6 +1,7 @@
 // What a chain does for the legs that are tied to it. `terms` are a Listing's, for one leg.
 
 import { EXPIRY, inPercent } from "../../fields/market.js";
+import { priceText } from "./texts.js";
 import { QUOTED } from "./legs.js";
 
 /** Returns a leg's values. What was typed, for it or for the market, goes before the chain's. */
@@ -25,7 +26,7 @@ export function writtenOut(market, legs, terms) {
       sigma: leg.sigma || inPercent(own.sigma),
       leg_r: leg.leg_r || rate("r"),
       leg_q: leg.leg_q || rate("q"),
-      cost: leg.cost || (own.cost ? `${Number(own.cost.toPrecision(8))}` : ""),
+      cost: leg.cost || priceText(own.cost),
     };
   };
   return {

@@ -3,7 +3,6 @@
 import { postForJson } from "../../api.js";
 import { daysPerYear } from "../../fields/market.js";
 import { across, roundStep, tidy } from "../../typed/numbers.js";
-import { hasTail, tailOf } from "./tails.js";
 
 const CURVE_STEPS = 100;
 const [SPOT_STEPS, VOL_STEPS] = [4, 2]; // in the table, on each side of zero
@@ -44,13 +43,13 @@ export async function payoffOf(json, ask = post) {
 }
 
 /**
- * Returns a `send` that resolves to the payoff's reply, with `curves`, a `table`, and perhaps a `tail`
- * and the `pinnedCurve` added. `onPayoff(reply, json)` has that reply as soon as it comes.
+ * Returns a `send` that resolves to the payoff's reply, with `curves`, a `table`, and perhaps the
+ * `pinnedCurve` added. `onPayoff(reply, json)` has that reply as soon as it comes.
  */
 export function valuer(onPayoff) {
   let last = new Map(); // While the date moves, the trade itself needn't be asked about again.
 
-  return async ({ json, spotWidth, volWidth, laterDays, dayIn, pinned }) => {
+  return async ({ json, spotWidth, volWidth, laterDays, dayIn, volShock, pinned }) => {
     const [before, asked] = [last, new Map()];
     async function ask(body) {
       const key = JSON.stringify(body);
@@ -59,8 +58,8 @@ export function valuer(onPayoff) {
     }
 
     /** The service gives the change from today's value. The profit is over what was paid. */
-    async function profits({ json, reply: { sigma, totals, payoff } }, scenarios) {
-      const book = { ...json, surface: undefined, sigma, payoff: false, outputs: [] };
+    async function profits({ json, reply: { totals, payoff } }, scenarios) {
+      const book = { ...json, payoff: false, outputs: [] };
       const { pnl, warnings } = await ask({ ...book, scenarios });
       const gainSoFar = totals.p - payoff.net_cost;
       const profit = (i, j, k) => (pnl[i][j][k] == null ? null : pnl[i][j][k] + gainSoFar);
@@ -76,7 +75,7 @@ export function valuer(onPayoff) {
     }
 
     const reply = await payoffOf(json, ask);
-    if (!hasTail(reply)) onPayoff(reply, json);
+    onPayoff(reply, json);
     const [own, { s }, { payoff }] = [{ json, reply }, json, reply];
     const horizon = payoff.t * daysPerYear(json);
     const day = dayIn(horizon);
@@ -89,21 +88,25 @@ export function valuer(onPayoff) {
     const spots = across(low, high, CURVE_STEPS, [s, ...strikes, ...payoff.breakevens]);
     const reach = Math.min(Math.max(high / s - 1, 1 - low / s), 0.7);
     const spotStep = spotWidth ? spotWidth / SPOT_STEPS : roundStep(reach / SPOT_STEPS);
-    const [curves, table, tail, pinnedCurve] = await Promise.all([
-      profits(own, { spot: spots.map((at) => at / s - 1), days: [0, horizon, day, ...laterDays] }),
+    const [curves, table, pinnedCurve] = await Promise.all([
+      profits(own, {
+        spot: spots.map((at) => at / s - 1),
+        vol: volShock ? [0, volShock] : [0],
+        days: [0, horizon, day, ...laterDays],
+      }),
       profits(own, {
         spot: shocks(spotStep, SPOT_STEPS),
         vol: shocks((volWidth ?? fittingWidth(reply.sigma)) / VOL_STEPS, VOL_STEPS),
         days: [day],
       }),
-      hasTail(reply) ? tailOf(json, payoff, (ladder) => atExpiry(own, ladder)) : undefined,
       beside && atExpiry(beside, spots),
     ]);
     last = asked;
     // An ex-date needs no warning here, where a spot is that of its own day.
-    const floored = table.warnings.filter(({ code }) => code === "volatility_floored");
-    const warnings = [...reply.warnings, ...floored];
-    const drawn = { curves: { ...curves, spots }, table, tail, pinnedCurve };
+    const isFloored = ({ code }) => code === "volatility_floored";
+    const floored = [...table.warnings, ...curves.warnings].find(isFloored);
+    const warnings = [...reply.warnings, ...(floored && !reply.warnings.some(isFloored) ? [floored] : [])];
+    const drawn = { curves: { ...curves, spots }, table, pinnedCurve };
     return { ...reply, warnings, horizon, day, ...drawn };
   };
 }

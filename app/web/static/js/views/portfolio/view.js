@@ -1,29 +1,34 @@
 // The Portfolio view: what a trade can make and lose, and its Greeks, from POST /portfolio.
 
+import { announceTiles } from "../../announce.js";
 import { button, partsOf } from "../../dom.js";
 import { NO_MULTIPLIER } from "../../fields/market.js";
 import { money } from "../../format.js";
-import { withOutputs } from "../../outputs.js";
+import { loadHoldings } from "../../load-holdings.js";
+import { USUAL_OUTPUTS, withOutputs } from "../../outputs.js";
 import { Results } from "../../results.js";
 import { dayName } from "../../typed/dates.js";
 import { isDate } from "../../typed/expiries.js";
+import { futuresNotional, legsIn } from "./book.js";
 import { DateSlider, timeSpan } from "./dates.js";
 import { Editor } from "./editor.js";
 import * as figures from "./figures.js";
-import { drawHeadline } from "./headline.js";
+import { drawHeadline, drawOutlook, likelyBreakevens } from "./headline.js";
 import { History } from "./history.js";
 import { Legs } from "./legs.js";
 import { Pin } from "./pin.js";
 import { PRESETS } from "./presets.js";
+import { shapeOf } from "./shape.js";
 import { downloadCurves, downloadLegs, perUnit } from "./sheets.js";
-import { likelyBreakevens } from "./tails.js";
+import { readWithStrikes } from "./strikes.js";
 import { payoffOf, valuer } from "./valuation.js";
+import { MOST_POINTS, VolSlider } from "./vol-slider.js";
 
-function horizonOf({ t, payoff, horizon }, json, preset) {
+function horizonOf({ t, payoff, horizon }, json, isSecured) {
   const first = json.t[t.indexOf(payoff.t)];
   const expiry = t.some((each) => each > payoff.t) ? "the first expiry" : "expiry";
   const date = isDate(first) ? ` on ${dayName(first)}` : "";
-  const cash = preset?.secured
+  const cash = isSecured
     ? `. It takes ${money(json.x[0] * (json.multiplier ?? 1))} in cash`
     : "";
   return `At ${expiry}${date}, in ${timeSpan(horizon)}${cash}`;
@@ -32,6 +37,7 @@ function horizonOf({ t, payoff, horizon }, json, preset) {
 export function portfolioView(root) {
   const parts = partsOf(root);
   const [editor, slider, history] = [new Editor(parts), new DateSlider(parts.day), new History()];
+  const volSlider = new VolSlider(parts.volShock);
   const { fields, legs } = editor;
   let sigmas = []; // of the legs as they stand, once the service has told them
 
@@ -46,6 +52,12 @@ export function portfolioView(root) {
   }
   const put = (trade) => replacing(() => (editor.trade = trade));
 
+  let panel, explanation;
+  const loaded = loadHoldings().then(({ SavedPanel, Explanation }) => {
+    [panel, explanation] = [new SavedPanel(parts, editor, put), new Explanation(parts)];
+    label();
+  });
+
   function travel(direction) {
     editor.trade = history[direction](editor.trade);
     tell("input");
@@ -58,11 +70,21 @@ export function portfolioView(root) {
   const rollers = [...parts.tie.querySelectorAll("[data-roll]")];
   const rolledBy = ({ dataset, value }) => editor.rolled(dataset.roll, Number(value));
 
-  /** Brings the heading and the buttons into line with the trade. */
+  const isSecured = ({ quantity }) =>
+    PRESETS[editor.preset]?.secured && quantity.length === 1 && quantity[0] < 0;
+
+  function drawHeading(reply, json) {
+    const shape = shapeOf(legsIn({ ...json, t: reply.t }), json) ?? "Your trade";
+    const title = isSecured(json) ? PRESETS[editor.preset].title : shape;
+    parts.title.textContent = [fields.underlying.text, title].filter(Boolean).join(" · ");
+    drawHeadline(parts.headline, reply, json);
+    drawOutlook(parts.outlook, reply, json);
+  }
+
+  /** Brings the buttons into line with the trade. */
   function label() {
     const { preset, listing } = editor;
-    const title = PRESETS[preset]?.title ?? "Your trade";
-    parts.title.textContent = [fields.underlying.text, title].filter(Boolean).join(" · ");
+    panel?.follow(editor.saved, parts.title.textContent);
     for (const each of presetButtons) each.ariaPressed = each.value === preset;
     parts.undo.disabled = !history.canUndo;
     parts.tie.hidden = !listing;
@@ -72,35 +94,51 @@ export function portfolioView(root) {
     for (const each of rollers) each.disabled = !rolledBy(each);
   }
 
-  function request() {
-    const { book, ...ranges } = editor.read();
-    const dayIn = (horizon) => slider.dayIn(horizon);
-    return { path: "portfolio", json: withOutputs(book), ...ranges, dayIn, pinned: pin.held };
+  async function request() {
+    const typed = JSON.stringify(legs.texts);
+    const { book, yields, ...ranges } = await readWithStrikes(editor);
+    if (JSON.stringify(legs.texts) !== typed) tell("change"); // The address has the strikes too.
+    const { outputs = USUAL_OUTPUTS.map(({ name }) => name) } = withOutputs(book);
+    const json = { ...book, ...yields, outputs: [...outputs, "decay"] };
+    const sliders = { dayIn: (horizon) => slider.dayIn(horizon), volShock: volSlider.points / 100 };
+    const { account, saved } = editor;
+    const held = { book, account, saved };
+    return { path: "portfolio", json, ...ranges, ...sliders, pinned: pin.held, held };
   }
 
   // The first figures don't wait for the first curves.
-  const value = valuer(
-    (...early) => root.dataset.state === "empty" && drawHeadline(parts.headline, ...early),
-  );
+  const value = valuer((...early) => root.dataset.state === "empty" && drawHeading(...early));
   async function send(request) {
+    const { book, account, saved } = request.held;
     const reply = await value(request);
+    [reply.hedge, reply.explained] = await Promise.all([
+      account?.compare(book, reply.sigma),
+      saved && loaded.then(() => explanation.of(saved, book, reply)),
+    ]);
     if (editor.listing && !fields.multiplier.text) {
       reply.warnings.push({ at: fields.multiplier, message: NO_MULTIPLIER });
     }
     return reply;
   }
 
-  function draw(reply, { json }) {
+  function draw(reply, { json, held: { account } }) {
     const name = figures.chosenDayName(reply, json);
-    parts.horizon.textContent = horizonOf(reply, json, PRESETS[editor.preset]);
+    parts.horizon.textContent = horizonOf(reply, json, isSecured(json));
     slider.show(reply.horizon, reply.day, name);
-    parts.scenarioDay.textContent = `Profit · ${name}`;
+    parts.scenarioDay.textContent = `Profit · ${name}${
+      json.dynamics && json.surface ? " · Volatilities move with the spot" : ""
+    }`;
     const [prices, deltas] = ["p", "delta"].map((output) => perUnit(output, reply, json));
     legs.show({ ...json, sigma: editor.listing && reply.sigma, prices, deltas });
-    drawHeadline(parts.headline, reply, json);
+    drawHeading(reply, json);
+    announceTiles(parts.headline, parts.outlook);
+    parts.hedgeCard.hidden = !account;
+    account?.draw(parts, reply.hedge);
+    explanation?.draw(reply.explained);
     figures.drawProfit(parts.curves, reply, json);
-    figures.drawTotals(parts.totals, reply);
+    figures.drawTotals(parts.totals, reply, json);
     figures.drawScenarios(parts.scenarios, reply.table, json);
+    label();
     if (editor.listing) {
       sigmas = reply.sigma;
       tell("change"); // The address has them too.
@@ -117,6 +155,7 @@ export function portfolioView(root) {
   });
   const pin = new Pin(parts, results, editor, put);
   parts.positions.addEventListener("click", () => results.withShown(downloadLegs));
+  parts.flip.addEventListener("click", () => replacing(() => editor.flip()));
   parts.undo.addEventListener("click", () => travel("undo"));
   parts.untie.addEventListener("click", () => put(editor.untied(sigmas)));
   for (const each of rollers) {
@@ -137,7 +176,7 @@ export function portfolioView(root) {
     const pairs = [
       ...Object.entries(market).filter(isWorthSaving),
       ...Legs.pairsOf(legs),
-      ...Object.entries({ preset, day: slider.wanted }).filter(([, value]) => value !== null),
+      ...Object.entries({ preset, day: slider.wanted, vol_shock: volSlider.points || null }).filter(([, value]) => value !== null),
     ];
     history.note(pairs, editor.trade);
     return pairs;
@@ -153,6 +192,7 @@ export function portfolioView(root) {
     const preset = take("preset", (text) => Object.hasOwn(PRESETS, text));
     const day = take("day", (text) => text && text >= 0);
     slider.wanted = day && Number(day);
+    volSlider.points = take("vol_shock", (text) => Math.abs(text) <= MOST_POINTS) || 0;
     const [texts, others] = Legs.textsIn(pairs);
     const unused = editor.load(others, texts, preset);
     if (tied) editor.trade = tied;
@@ -201,7 +241,7 @@ export function portfolioView(root) {
       const json = { multiplier: 1, ...editor.read().book, outputs: [] };
       const reply = await payoffOf(json);
       const breakevens = likelyBreakevens(reply, json);
-      return { cost: reply.payoff.net_cost, multiplier: json.multiplier, breakevens };
+      return { cost: reply.payoff.net_cost - futuresNotional(json), multiplier: json.multiplier, breakevens };
     },
   };
 }
