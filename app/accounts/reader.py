@@ -10,9 +10,7 @@ from app.accounts.account import Account
 from app.accounts.by_name import QueryByName
 from app.accounts.cells import rejecting_only
 from app.accounts.instruments import instruments
-from app.accounts.market_values import (
-    implied_multipliers,
-)
+from app.accounts.market_values import implied_multipliers
 from app.accounts.marks import marks
 from app.accounts.prices import LinePrices, own_volatilities, prices
 from app.accounts.query import AccountQuery
@@ -54,13 +52,16 @@ def read_account(
     query, warnings = AccountQuery.read(parameters, settings)
     wanted = partial(_is_position, mapping=query.columns)
     sheets, file_warnings = open_file(file, query.encoding, wanted)
-    statement = read_statement(sheets, query, settings.max_options)
+
+    def check_count(lines: int) -> None:
+        check_fits(least_memory(query, lines), settings)
+
+    statement = read_statement(sheets, query, settings.max_options, check_count)
     places: IndicesByMeaning = {}
     for i, found in enumerate(statement.table.header.meanings):
         for meaning in found:
             places.setdefault(meaning, []).append(i)
     columns = Columns(statement.table, [Side(0.0, places)], query, on_futures=False)
-    check_fits(least_memory(query, columns.options), settings)
     charge(columns.options * _BYTES_PER_LINE)
     reading = Reading(columns)
     reading.warnings += warnings + file_warnings

@@ -90,11 +90,17 @@ class Statement:
                     self.days[day] = text
 
 
-def read_statement(sheets: list[Sheet], query: FileQuery, limit: int) -> Statement:
+def read_statement(
+    sheets: list[Sheet], query: FileQuery, limit: int, check_count: Callable[[int], None]
+) -> Statement:
+    """`check_count` may refuse so many lines, which spares reading them."""
     layouts_of = partial(_layouts, mapping=query.columns, limit=limit)
-    sheet = choose_sheet(sheets, query, "positions", lambda each: bool(layouts_of(each)))
-    if not (layouts := layouts_of(sheet)):
+    sheet = choose_sheet(sheets, query, "positions", lambda each: bool(layouts_of(each)[0]))
+    layouts, count = layouts_of(sheet)
+    if not layouts:
         raise _no_positions(sheet, query)
+    if not query.where:
+        check_count(count)
     header, moves = _joined(layouts, query)
     if not names_positions(header.roles):  # The query has given their columns other roles.
         raise _no_positions(sheet, query)
@@ -123,6 +129,7 @@ def read_statement(sheets: list[Sheet], query: FileQuery, limit: int) -> Stateme
     if not table.records:
         none = f"There are no shares or options below the header on line {header.line}."
         raise selection.refusal() or file_refusal("empty", none)
+    check_count(len(table.records))
     check_shape(table)
     table.source = source_of(header.names, next(iter(statement.days.values()), ""), BROKERS)
     # No other note is read, since an account may have any name. A column of days wins over this.
@@ -137,14 +144,16 @@ def _spelled(text: str) -> str:
     return canonical_name(text) if is_name else normalized(text)
 
 
-def _layouts(sheet: Sheet, mapping: ColumnMapping, limit: int) -> list[Header]:
-    """Return the distinct headers of positions that have lines, by the separator that finds any."""
+def _layouts(sheet: Sheet, mapping: ColumnMapping, limit: int) -> tuple[list[Header], int]:
+    """Return the distinct headers of positions that have lines, and the number of those lines."""
     for separator in sheet.separators:
-        found = placed_rows(sheet, separator, mapping, limit)
-        layouts = {header.line: header for _, header, _ in found if header}
+        layouts, count = dict[int, Header](), 0
+        for _, header, _ in placed_rows(sheet, separator, mapping, limit):
+            if header:
+                layouts[header.line], count = header, count + 1
         if any(names_positions(each.roles) for each in layouts.values()):
-            return list(layouts.values())
-    return []
+            return list(layouts.values()), count
+    return [], 0
 
 
 def _no_positions(sheet: Sheet, query: FileQuery) -> ProblemError:

@@ -121,7 +121,7 @@ def test_a_request_that_cannot_fit_is_told_the_limit(name, monkeypatch):
     ("path", "header", "line", "next_step"),
     [
         ("/chain?vol_from=surface", "type,strike,bid,ask", "C,{},1,2", "app.chains.reader._chain"),
-        ("/account", "symbol,quantity,price", "ZZQ,{},50", "app.accounts.reader._account"),
+        ("/account", "symbol,quantity,price", "ZZQ,{},50", "app.accounts.statement._lines"),
     ],
 )
 def test_a_file_that_cannot_fit_is_refused_once_its_lines_are_counted(

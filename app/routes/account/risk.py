@@ -8,7 +8,7 @@ from app.accounts.account import Account
 from app.accounts.query import AccountQuery
 from app.arrays import Array
 from app.pricing.outputs import EVERY_OUTPUT
-from app.routes.account.book import Book
+from app.routes.account.holdings import Holdings
 from app.routes.account.positions import Solved
 from app.routes.account.stress import stress_test
 
@@ -63,7 +63,7 @@ def risk(
     is_option = account.held.options[rows]
     in_order = rows[is_option][np.argsort(group[is_option], kind="stable")]
     options, counts = solved.options.take(in_order), np.bincount(group[is_option], None, s.size)
-    book = Book(
+    holdings = Holdings(
         options,
         weights[in_order],
         today=options.greeks(["p"], threads)[0],
@@ -71,5 +71,5 @@ def risk(
         exposure=summed(np.where(account.held.options, 0, weights)) * s,
         beta=account.shock_betas()[rows[first]],
     )
-    stress, total_stress = stress_test(book, query, threads)
+    stress, total_stress = stress_test(holdings, query, threads)
     return each | stress, totals | total_stress

@@ -8,7 +8,7 @@ import numpy as np
 from app.accounts.query import AccountQuery
 from app.arrays import Array, Indices
 from app.cancellation import checkpoint
-from app.routes.account.book import BLOCK, Book
+from app.routes.account.holdings import BLOCK, Holdings
 from app.routes.account.minimum import POINTS_PER_ROUND, Functions, lowest_points
 from app.threads import spans
 
@@ -27,14 +27,14 @@ def batch_size(shocks: int) -> int:
 
 @np.errstate(all="ignore")
 def stress_test(
-    book: Book, query: AccountQuery, threads: int
+    holdings: Holdings, query: AccountQuery, threads: int
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """Return the reply's members for the underlyings, and those for the totals."""
-    count, shocks = book.exposure.size, np.array(query.shocks)
+    count, shocks = holdings.exposure.size, np.array(query.shocks)
     each, whole = (_Outcomes(rows, shocks, query.vol_shocks) for rows in (count, 1))
-    has_options = np.diff(book.starts) > 0
+    has_options = np.diff(holdings.starts) > 0
     for vol_shock in vol_cases(query):
-        shocked = _Revaluation(book.with_vol_shock(vol_shock), threads)
+        shocked = _Revaluation(holdings.with_vol_shock(vol_shock), threads)
         total = np.zeros((2, 1, shocks.size))
         for batch in _batches(count, shocks.size):
             profits = shocked.apart(batch, shocks)
@@ -57,16 +57,16 @@ def _batches(count: int, shocks: int) -> Iterator[Indices]:
 
 
 class _Revaluation(NamedTuple):
-    """A book's profits, as the functions that a search takes."""
+    """The holdings' profits, as the functions that a search takes."""
 
-    book: Book
+    holdings: Holdings
     threads: int
 
     def apart(self, underlyings: Indices, shocks: Array) -> Array:
-        return self.book.profits(underlyings, shocks, self.threads)
+        return self.holdings.profits(underlyings, shocks, self.threads)
 
     def together(self, _: Indices, shocks: Array) -> Array:
-        batches = _batches(self.book.exposure.size, shocks.size)
+        batches = _batches(self.holdings.exposure.size, shocks.size)
         return np.asarray(sum(self.apart(each, shocks).sum(1, keepdims=True) for each in batches))
 
 

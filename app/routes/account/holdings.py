@@ -20,7 +20,7 @@ def spot_moves(beta: Real, shocks: Real) -> Array:
 
 
 @dataclass(frozen=True)
-class Book:
+class Holdings:
     """The options of underlying i are those from `starts[i]` up to `starts[i + 1]`."""
 
     options: OptionSet
