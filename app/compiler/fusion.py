@@ -15,6 +15,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from app.arrays import Array, Indices, Real
+from app.compiler import scratch
 from app.compiler.buffers import empty
 from app.compiler.jit import Loop, array_type, routine, unsigned
 from app.threads import for_each, spans
@@ -48,7 +49,7 @@ class Fused:
         def loop(
             matrices: Any, width: int, start: int, stop: int, rows: Any, divisors: Any, out: Any
         ) -> list[int]:
-            tile = np.empty(flags + _TILE)
+            tile = scratch.empty(flags + _TILE)
             extreme = [0][:0]  # an empty list whose type numba can infer
             for first in range(start, stop, _TILE):
                 count = min(_TILE, stop - first)

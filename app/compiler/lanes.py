@@ -4,6 +4,7 @@ An array whose last axis has LANES entries is read and written a row at a time. 
 a row stays in a vector register, and each lane is rounded just as a lone double would be.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -75,10 +76,21 @@ def add_product(typing_context: Any, total: Any, a: Any, b: Any) -> Any:
 
 @intrinsic
 def lane_maximum(typing_context: Any, a: Any, b: Any) -> Any:
+    """The greater in each lane, or `b` if either is NaN."""
+
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.select(builder.fcmp_ordered(">", *values), *values)
 
     return _lanes(_lanes, _lanes), generate
+
+
+@intrinsic
+def positive_or_nan(typing_context: Any, lanes: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        positive = builder.fcmp_ordered(">", values[0], _LLVM_VECTOR([0.0] * LANES))
+        return builder.select(positive, values[0], _LLVM_VECTOR([math.nan] * LANES))
+
+    return _lanes(_lanes), generate
 
 
 def _define(operation: Callable[..., Any], instruction: str) -> None:

@@ -16,6 +16,7 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from app.compiler import scratch
 from app.compiler.jit import Loop, array_type, formula, routine
 
 Words = NDArray[np.int64]
@@ -217,7 +218,7 @@ def _split(bits: Words, start: int, count: int, table: Words) -> None:
 
 def _write(bits: Words, width: int, text: Bytes) -> int:
     """Write a list, of rows if they have a width, and return its length."""
-    parts, at, left = np.empty((4, _BATCH_NUMBERS), np.int64), 1 + (width > 0), width
+    parts, at, left = scratch.empty((4, _BATCH_NUMBERS), np.int64), 1 + (width > 0), width
     text[0] = text[1] = _OPEN_LIST
     for start in range(0, len(bits), _BATCH_NUMBERS):
         count = min(_BATCH_NUMBERS, len(bits) - start)

@@ -36,7 +36,12 @@ _SIGMA_SPACING = 1e-9  # Any difference stops two options from sharing a boundar
 
 
 def implied_volatility(
-    contracts: Contracts, quotes: Real, *, features: Features = PLAIN, threads: int = 1
+    contracts: Contracts,
+    quotes: Real,
+    *,
+    features: Features = PLAIN,
+    threads: int = 1,
+    tolerance: float = _SIGMA_TOLERANCE,
 ) -> Implied:
     """Solve for each quote's volatility. NaN is no quote, and `contracts.sigma` is not read."""
     found = invert(contracts, quotes, threads)
@@ -45,7 +50,7 @@ def implied_volatility(
     quotes = np.broadcast_to(quotes, found.sigma.shape)
     table = OptionTable.of(contracts._replace(sigma=quotes), features)  # That sets the shape.
     rows = needs(table).any
-    searched = _search(table.take(rows), quotes.ravel()[rows], threads)
+    searched = _search(table.take(rows), quotes.ravel()[rows], threads, tolerance)
     fields: list[Real] = [np.array(field) for field in found]
     for whole, part in zip(fields, searched, strict=True):
         whole.reshape(-1)[rows] = part
@@ -89,7 +94,9 @@ class _Secant(NamedTuple):
     def take(self, unsolved: Mask) -> Self:
         return self._replace(**{name: each[unsolved] for name, each in self._asdict().items()})
 
-    def step(self, excess: Array, proxy: Array, *, bisect: bool) -> tuple[Array, Self]:
+    def step(
+        self, excess: Array, proxy: Array, tolerance: float, *, bisect: bool
+    ) -> tuple[Array, Self]:
         """Take in the trial's price less the quote, and the trial's proxy volatility.
 
         Return each σ that is now found, or else NaN, and the search with its next trial.
@@ -99,7 +106,7 @@ class _Secant(NamedTuple):
         rise, run = proxy - self.previous_proxy, trial - self.previous
         secant = trial + (self.target - proxy) * run / rise
         inside = (low <= secant) & (secant <= high)
-        found = np.where(inside & (abs(secant - trial) <= _SIGMA_TOLERANCE * trial), secant, np.nan)
+        found = np.where(inside & (abs(secant - trial) <= tolerance * trial), secant, np.nan)
         found = np.where((excess == 0) | (high - low <= _BRACKET_TOLERANCE * trial), trial, found)
 
         # Bisect in ln σ, but at most double the low end. With no low end yet, quarter the high one.
@@ -116,7 +123,7 @@ class _Secant(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def _search(table: OptionTable, quotes: Array, threads: int) -> Implied:
+def _search(table: OptionTable, quotes: Array, threads: int, tolerance: float) -> Implied:
     sign, x, s, t, _, r, q = table.contracts
     lower, asset = zero_volatility_value(table)
     # With infinite volatility a call is worth its stock, and a put its strike, at the best time.
@@ -143,7 +150,7 @@ def _search(table: OptionTable, quotes: Array, threads: int) -> Implied:
         prices = choice.prices(table.take(rows).with_column(SIGMA, search.trial), threads)
         bisect = step >= _STEPS_BEFORE_BISECTION and step % 2 == 0
         proxy = proxy_volatility(prices, rows)
-        found, search = search.step(prices - quotes[rows], proxy, bisect=bisect)
+        found, search = search.step(prices - quotes[rows], proxy, tolerance, bisect=bisect)
         sigma[rows], unsolved = found, np.isnan(found)
         # Outside the engines' range a quote can't be told from its bound.
         status[rows[unsolved & (search.high <= search.least)]] = Status.AT_INTRINSIC

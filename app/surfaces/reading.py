@@ -15,6 +15,7 @@ import numpy as np
 from numba import types
 
 from app.arrays import Array, Indices, Real
+from app.compiler import scratch
 from app.compiler.elementary import log_ratio
 from app.compiler.fusion import blocks
 from app.compiler.jit import Loop, array_type, formula, routine, unsigned
@@ -153,12 +154,12 @@ def _read_volatilities(
     out: Array,
 ) -> None:
     """`x` and `t` are matrices that broadcast, and `out` is flat."""
-    k, years, base = np.empty(_TILE), np.empty(_TILE), np.empty(_TILE)
-    drift, weight, variance = np.empty(_TILE), np.empty(_TILE), np.empty((2, _TILE))
+    k, years, base = scratch.empty(_TILE), scratch.empty(_TILE), scratch.empty(_TILE)
+    drift, weight, variance = scratch.empty(_TILE), scratch.empty(_TILE), scratch.empty((2, _TILE))
     smile, at, last = (
-        np.empty(_TILE, unsigned),
-        np.empty(_TILE, unsigned),
-        np.empty(_TILE, unsigned),
+        scratch.empty(_TILE, unsigned),
+        scratch.empty(_TILE, unsigned),
+        scratch.empty(_TILE, unsigned),
     )
     most, width = 0, max(x.shape[1], t.shape[1])
     for j in range(len(times)):

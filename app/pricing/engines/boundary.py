@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.arrays import Array
+from app.compiler import scratch
 from app.compiler.elementary import exp, expm1, log_ratio, maximum, minimum
 from app.compiler.jit import formula, routine
 from app.compiler.lanes import LANES, add_product, broadcast, row, set_row
@@ -153,7 +154,7 @@ def solve(put: Put, time_map: TimeMap, depths: Array) -> bool:
     """Solve for the depths at the nodes, from a guess. Tell whether Newton's method converged."""
     sigma, _, q = put
     carry, start = drift_of(put) + sigma * sigma, log_boundary_at_expiry(put)
-    times, points = np.empty(_ALL_POINTS), np.empty((_ROWS, _ALL_POINTS))
+    times, points = scratch.empty(_ALL_POINTS), scratch.empty((_ROWS, _ALL_POINTS))
     for node in range(NODES):
         time, _ = _time_at(time_map, _NODE_XI[node])
         for point in range(_POINTS_PER_NODE):
@@ -164,7 +165,7 @@ def solve(put: Put, time_map: TimeMap, depths: Array) -> bool:
         points[_WEIGHT, i] = _POINT_WEIGHTS[i] * slope * exp(-q * s)
         points[_INVERSE_V, i], points[_CARRIED, i] = 1 / (sigma * np.sqrt(s)), carry * s
 
-    system = np.empty((NODES + 1, NODES))  # the Jacobian's columns, and the residual
+    system = scratch.empty((NODES + 1, NODES))  # the Jacobian's columns, and the residual
     for _ in range(_MOST_NEWTON_STEPS):
         _integrands(put, depths, points)
         for node in range(NODES):

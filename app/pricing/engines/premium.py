@@ -12,6 +12,7 @@ import numpy as np
 from numba import types
 
 from app.arrays import Array
+from app.compiler import scratch
 from app.compiler.elementary import exp, expm1, log_ratio, maximum, minimum, multiply_add
 from app.compiler.jit import Loop, array_type, routine
 from app.compiler.lanes import LANES
@@ -44,8 +45,8 @@ _S, _WEIGHT, _ABSCISSA, _DEPTH, _INTEGRANDS = range(5)  # the scratch table's ro
 def _premiums(options: Array, jets: Array, steps: Array, exercised: Array) -> None:
     """Fill in each option's jets, for as many bumps as there is room for. A failure is NaN."""
     bumps = jets.shape[1]
-    curves, puts = np.empty((bumps, NODES)), np.empty((bumps, 3))
-    scratch, sizes = np.empty((_INTEGRANDS + JET_SIZE, _CHUNK_POINTS)), np.empty(3)
+    curves, puts = scratch.empty((bumps, NODES)), scratch.empty((bumps, 3))
+    table, sizes = scratch.empty((_INTEGRANDS + JET_SIZE, _CHUNK_POINTS)), scratch.empty(3)
     put, solved_for, time_map = Put(0.0, 0.0, 0.0), 0.0, TimeMap(0.0, 0.0)
     for i in range(len(options)):
         w, x, s, t = options[i, SIGN], options[i, STRIKE], options[i, SPOT], options[i, TIME]
@@ -63,7 +64,7 @@ def _premiums(options: Array, jets: Array, steps: Array, exercised: Array) -> No
             jet = jets[i, bump if w < 0 or bump < 3 else bump + (2 if bump < 5 else -2)]
             if not exercised[i]:
                 bumped = Put(puts[bump, 0], puts[bump, 1], puts[bump, 2])
-                _premium(bumped, t, time_map, curves[bump], moneyness, scratch, jet)
+                _premium(bumped, t, time_map, curves[bump], moneyness, table, jet)
                 _to_currency(jet, w, s, x)
 
 
@@ -90,7 +91,7 @@ def _depth_today(curve: Array) -> float:
 @routine
 def _boundaries(put: Put, t: float, puts: Array, curves: Array, steps: Array) -> TimeMap:
     """Solve for each bump's boundary, as a polynomial in 2ξ - 1, and choose the bumps' sizes."""
-    base, depths = np.empty(NODES), np.empty(NODES)
+    base, depths = scratch.empty(NODES), scratch.empty(NODES)
     for attempt in range(_BOUNDARY_ATTEMPTS):
         time_map = boundary.time_map_for(put, t, attempt)
         boundary.guess(put, time_map, base)

@@ -9,6 +9,7 @@ import numpy as np
 from numba import types
 
 from app.arrays import Array
+from app.compiler import scratch
 from app.compiler.jit import Loop, array_type
 from app.compiler.lanes import LANES
 from app.pricing.contracts import Contracts
@@ -33,8 +34,8 @@ def _sum_gains(later: Any, vol: Array, today: Array, weights: Array, gains: Arra
     days, spots, positions = s.shape
     cells = gains.shape[1]
     padded = -(-cells // LANES) * LANES  # Each cell of a remainder would take as long as a vector.
-    spot_of, sigma_of = np.empty(padded), np.empty(padded)
-    log_of, total = np.empty(padded), np.empty(padded)
+    spot_of, sigma_of = scratch.empty(padded), scratch.empty(padded)
+    log_of, total = scratch.empty(padded), scratch.empty(padded)
     for cell in range(padded):
         spot_of[cell] = sigma_of[cell] = 1.0
     extreme = 0

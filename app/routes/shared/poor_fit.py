@@ -62,8 +62,11 @@ def poor_fit(
     rows = np.flatnonzero(in_money & (bid > 0) & (ask >= bid))
     rows = rows[np.lexsort((ask[rows], bid[rows], x[rows], expiries.of_option[rows]))]
     rows = rows[sample(np.ones(len(rows), bool), CHECKED)]
-    p, vega = options.take(rows).within_range().greeks(["p", "vega"], threads)
-    outside = ((p < bid[rows]) | (p > ask[rows]))[ask[rows] > bid[rows]]
+    checked, has_spread = options.take(rows).within_range(), ask[rows] > bid[rows]
+    p, vega = checked.prices(threads), np.zeros(len(rows))
+    if not has_spread.all():  # Only a single price needs its vega, which costs eight prices.
+        vega[~has_spread] = checked.take(np.flatnonzero(~has_spread)).greeks(["vega"], threads)[0]
+    outside = ((p < bid[rows]) | (p > ask[rows]))[has_spread]
     if outside.sum() > max(_FEW, outside.size / 2):
         found.append(f"About {outside.mean():.0%} of the quotes in the money are missed.")
 

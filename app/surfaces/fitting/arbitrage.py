@@ -24,6 +24,7 @@ import numpy as np
 from numba import types
 
 from app.arrays import Array, Indices, Mask, Real
+from app.compiler import scratch
 from app.compiler.jit import Loop, array_type, formula
 from app.surfaces.fitting.least_squares import NONE, WINDOW, Terms
 from app.surfaces.fitting.points import points_to_try
@@ -236,7 +237,7 @@ def _examine_points(
 ) -> None:
     """Find each condition's slack, which is infinite where it does not apply."""
     found[_SLACK] = np.inf
-    lowest = np.empty(len(points))
+    lowest = scratch.empty(len(points))
     for parts in (1, _REFINEMENT):
         for i in range(len(points)):
             following = min(i + 1, len(points) - 1)

@@ -9,10 +9,14 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from app.arrays import Array, Indices, Mask
+from app.pricing.implied import implied_volatility
 from app.pricing.option_set import OptionSet
 from app.pricing.parity import group_medians
 from app.surfaces.fitting.expiries import ExpiryTable
 
+# For the last step of a search for a volatility. It leaves an error of about 10⁻⁷ of it, which is
+# less than the PDE's own, and spares one price in three.
+_SEARCH_TOLERANCE = 1e-4
 _NEIGHBOURS = np.arange(-2, 3)  # Five quotes have a fourth difference, and a median that is robust.
 # As a share of its neighbours' median width. A narrow quote may be stale, so it gets no more trust.
 _LEAST_WIDTH_SHARE = 0.5
@@ -63,7 +67,13 @@ class Bands(NamedTuple):
         prices = np.array([bid[rows], ask[rows]])
         locked = prices[0] == prices[1]
         prices[0, locked] = np.nan
-        found = quoted.implied(np.where(prices > 0, prices, np.nan), threads)
+        found = implied_volatility(
+            quoted.contracts,
+            np.where(prices > 0, prices, np.nan),
+            features=quoted.features,
+            threads=threads,
+            tolerance=_SEARCH_TOLERANCE,
+        )
         # Under that bound a price falls as volatility rises, so its bid is no floor.
         sigma = np.where(prices > found.lower_bound, found.sigma, np.nan)
         sigma[0, locked] = sigma[1, locked]

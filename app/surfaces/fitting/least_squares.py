@@ -16,6 +16,7 @@ from numba import types
 
 from app.arrays import Array, Indices, Real
 from app.cancellation import checkpoint
+from app.compiler import scratch
 from app.compiler.jit import Loop, array_type, formula, routine, unsigned
 
 WINDOW = 4  # the unknowns that a piece of a cubic spline depends on
@@ -153,8 +154,8 @@ def _newton_step(
     for term in range(len(values)):
         if windows[term, 1] != NONE:
             width = max(width, windows[term, 0] - windows[term, 1])
-    band, step = np.zeros((len(unknowns), width + WINDOW)), np.zeros(len(unknowns))
-    heights, before = np.zeros(len(unknowns), np.intp), 0.0
+    band, step = scratch.zeros((len(unknowns), width + WINDOW)), scratch.zeros(len(unknowns))
+    heights, before = scratch.zeros(len(unknowns), np.intp), 0.0
     if is_first:
         evaluate(windows, factors, unknowns, values)
     for term in range(len(values)):
@@ -165,7 +166,7 @@ def _newton_step(
         add_term(windows, factors, term, weight[term], residual, (band, heights, step))
     solve_banded(band, heights, step)
 
-    changes, after, crossings = np.empty(len(values)), 0.0, 0
+    changes, after, crossings = scratch.empty(len(values)), 0.0, 0
     evaluate(windows, factors, step, changes)
     length = _line_search(values, changes, low, high, weight)
     for j in range(len(unknowns)):

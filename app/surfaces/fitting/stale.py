@@ -12,6 +12,7 @@ import numpy as np
 from numba import types
 
 from app.arrays import Array, Indices, Mask
+from app.compiler import scratch
 from app.compiler.jit import Loop, array_type, formula, routine, unsigned
 from app.surfaces.fitting.bands import Bands
 from app.surfaces.fitting.least_squares import WINDOW, Terms, add_term, evaluate, solve_banded
@@ -78,7 +79,11 @@ def _fit_rows(
 ) -> float:
     """Fit some rows, and return the least sum. C comes from L and D, by Takahashi's recurrence."""
     size, total = len(inverse), 0.0
-    band, heights, unknowns = np.zeros((size, WINDOW)), np.zeros(size, np.intp), np.zeros(size)
+    band, heights, unknowns = (
+        scratch.zeros((size, WINDOW)),
+        scratch.zeros(size, np.intp),
+        scratch.zeros(size),
+    )
     for a in rows:
         add_term(windows, factors, a, 1.0, -targets[a], (band, heights, unknowns))
     solve_banded(band, heights, unknowns)
@@ -136,10 +141,15 @@ def _search_smile(
     windows: Indices, factors: Array, targets: Array, quotes: int, size: int, stale: Mask
 ) -> None:
     """Leave out the worst in turn. Once one clears the bar, those before it are stale too."""
-    rows, residuals = np.arange(len(targets)), np.empty(len(targets))
-    left_out, fewest = np.zeros(quotes, np.bool_), max(_FEWEST_KEPT, _LEAST_SHARE_KEPT * quotes)
+    rows, residuals = scratch.empty(len(targets), np.intp), scratch.empty(len(targets))
+    for a in range(len(rows)):
+        rows[a] = a
+    left_out, fewest = (
+        scratch.zeros(quotes, np.bool_),
+        max(_FEWEST_KEPT, _LEAST_SHARE_KEPT * quotes),
+    )
     for _ in range(_MOST_DELETIONS if quotes > fewest else 0):
-        inverse = np.empty((size, size))
+        inverse = scratch.empty((size, size))
         total = _fit_rows(windows, factors, targets, rows, inverse, residuals)
         start, count, saving = _best_deletion(
             windows, factors, rows[:quotes], inverse, residuals, total

@@ -14,11 +14,13 @@ from app.pricing.engines.pde.solve import LATER_LANE, solve
 from app.pricing.engines.table import ELAPSED, TIME, OptionTable, Task
 
 # As `make bench` finds them.
-_NODE_STEP_SECONDS = 9e-9  # for one node in one time step
+_NODE_STEP_SECONDS = 5.5e-9  # for one node in one time step
 _TWO_SWEEP_STEP_SECONDS = 2.3 * _NODE_STEP_SECONDS  # Two boundaries need a sweep from each end.
-_NODE_STAGE_SECONDS = 1.5e-7  # for one node at the end of a stage
-_SOLVE_OVERHEAD_SECONDS = 1e-4
-_SMALLEST_SOLVE_SECONDS = 7e-4
+_NODE_STAGE_SECONDS = 9e-8  # for one node at the end of a stage
+_TASK_OVERHEAD_SECONDS = 1.5e-4
+_SMALLEST_SOLVE_SECONDS = 3e-4
+# Solves for Greeks are bundled into tasks this long, which share the work done in Python.
+_TASK_SECONDS = 1e-2
 
 # A bump is this share of the scale on which its parameter acts. It must move the boundary across
 # several nodes. Half of it makes the higher Greeks noisier. Twice it triples the others' error.
@@ -54,18 +56,19 @@ def tasks(table: OptionTable, greeks: bool) -> Iterator[Task]:
     two_boundaries = needs(table).two_boundaries
     step = np.where(two_boundaries, _TWO_SWEEP_STEP_SECONDS, _NODE_STEP_SECONDS)
     per_node = sizes[:, grid.STEP_COUNT] * step + sizes[:, grid.STAGE_COUNT] * _NODE_STAGE_SECONDS
-    seconds = _SOLVE_OVERHEAD_SECONDS + sizes[:, grid.NODE_COUNT] * per_node
+    seconds = sizes[:, grid.NODE_COUNT] * per_node
 
     keys = np.column_stack([sizes, two_boundaries, table.options[:, [TIME, ELAPSED]]])
     order = np.lexsort(keys.T)
     changes = np.flatnonzero(np.diff(keys[order], axis=0).any(axis=1)) + 1
-    width = 1 if greeks else LANES
     for group in np.split(order, changes):
+        i = group[0]
+        solves = max(int(_TASK_SECONDS / seconds[i]), 1) if greeks else 1
+        width = solves if greeks else LANES
         for start in range(0, len(group), width):
             rows = group[start : start + width]
-            i = rows[0]
             run = partial(_outputs if greeks else _prices, table, rows, sizes[i], two_boundaries[i])
-            yield Task(rows, seconds[i], run)
+            yield Task(rows, _TASK_OVERHEAD_SECONDS + seconds[i] * min(solves, len(rows)), run)
 
 
 def _prices(
@@ -82,41 +85,44 @@ def _outputs(
 ) -> tuple[Array, Mask]:
     table = table.take(rows)
     options, *dividends = table
-    jets, exercised = np.empty((1, LANES, JET_SIZE)), np.empty(1, bool)
-    steps = _bump_sizes(table, sizes)
-    for attempt in range(_MOST_SOLVES):
-        if attempt:
-            steps = steps / _BUMP_SHRINK
-        overshoot = solve(options, steps, sizes, *dividends, two_boundaries, jets, exercised)
-        if overshoot <= _MOST_OVERSHOOT or exercised[0]:
-            break
+    jets, exercised = np.empty((len(rows), LANES, JET_SIZE)), np.empty(len(rows), bool)
+    soonest, drift_time = _soonest(table, sizes), grid.drift_time(options.T)
+    steps = _bump_sizes(table, soonest, drift_time)
+    for i in range(len(rows)):
+        one = slice(i, i + 1)
+        for attempt in range(_MOST_SOLVES):
+            if attempt:
+                steps[i] /= _BUMP_SHRINK
+            overshoot = solve(
+                options[one], steps[i], sizes, *dividends, two_boundaries, jets[one], exercised[one]
+            )
+            if overshoot <= _MOST_OVERSHOOT or exercised[i]:
+                break
 
     _, _, s, _, sigma, r, q = table.contracts
     v = jets[:, 0].T
-    if _soonest(table, sizes) < _THETA_BY_EQUATION_UNTIL * grid.drift_time(options[0]):
-        by_time = r * v[:3] - (r - q) * v[1:4] - 0.5 * sigma**2 * (v[2:] - v[1:4])
-    else:
-        by_time = (jets[:, LATER_LANE].T - v) / steps[3]
-    return outputs_from(s, jets, steps[np.newaxis], by_time, on_futures), exercised
+    by_equation = r * v[:3] - (r - q) * v[1:4] - 0.5 * sigma**2 * (v[2:] - v[1:4])
+    by_bump = (jets[:, LATER_LANE].T - v)[:3] / steps[:, 3]
+    by_time = np.where(soonest < _THETA_BY_EQUATION_UNTIL * drift_time, by_equation, by_bump)
+    return outputs_from(s, jets, steps, by_time, on_futures), exercised
 
 
-def _bump_sizes(table: OptionTable, sizes: Indices) -> Array:
-    """Return the sizes of one option's bumps in σ, r, q and time."""
-    (option,), ((r,), (q,)) = table.options, table.put_rates
-    _, _, _, t, sigma, *_ = option
+def _bump_sizes(table: OptionTable, soonest: float, drift_time: Array) -> Array:
+    """Return a row for each option, with the sizes of its bumps in σ, r, q and time."""
+    (_, _, _, t, sigma, *_), (r, q) = table.contracts, table.put_rates
     # A rate acts through the drift, and through the gain from exercise, which may be far smaller.
-    by_drift = min(sigma / t**0.5, 1 / t) / _DRIFT_SCALE_DIVISOR
-    gain = max(r - q, max(abs(r), abs(q)) * min(sigma * t**0.5, 1)) / _GAIN_SCALE_DIVISOR
-    rate = min(max(gain, _LEAST_RATE_SCALE * by_drift), by_drift)
-    rate = max(rate, min(_LEAST_RATE_TIMES_T / t, _MOST_RATE_SCALE * by_drift))
-    soonest = _soonest(table, sizes)
-    time = (soonest * min(soonest, grid.drift_time(option))) ** 0.5 / _TIME_SCALE_DIVISOR
-    return np.multiply(_BUMP_SHARE, [sigma, rate, rate, time])
+    by_drift = np.minimum(sigma / np.sqrt(t), 1 / t) / _DRIFT_SCALE_DIVISOR
+    by_spread = np.maximum(abs(r), abs(q)) * np.minimum(sigma * np.sqrt(t), 1)
+    gain = np.maximum(r - q, by_spread) / _GAIN_SCALE_DIVISOR
+    rate = np.clip(gain, _LEAST_RATE_SCALE * by_drift, by_drift)
+    rate = np.maximum(rate, np.minimum(_LEAST_RATE_TIMES_T / t, _MOST_RATE_SCALE * by_drift))
+    time = np.sqrt(soonest * np.minimum(soonest, drift_time)) / _TIME_SCALE_DIVISOR
+    return _BUMP_SHARE * np.column_stack([sigma, rate, rate, time])
 
 
 def _soonest(table: OptionTable, sizes: Indices) -> float:
-    """Return the years to one option's first ex-date, or else to its expiry."""
-    (option,), first = table.options, sizes[grid.FIRST_DIVIDEND]
+    """Return the years to the first ex-date or else to expiry, which a task's options share."""
+    option, first = table.options[0], sizes[grid.FIRST_DIVIDEND]
     return float(
         table.ex_dates[first] - option[ELAPSED]
         if first < sizes[grid.LAST_DIVIDEND]

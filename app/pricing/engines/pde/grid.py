@@ -12,13 +12,14 @@ Spacings and time steps vary continuously with the other inputs.
 import numpy as np
 from numba import types
 
-from app.arrays import Array
+from app.arrays import Array, Real
+from app.compiler import scratch
 from app.compiler.elementary import exp, log_ratio, maximum, minimum
 from app.compiler.jit import Loop, array_type, routine
 from app.pricing.engines.table import ELAPSED, RATE, SIGMA, SPOT, STRIKE, TIME, YIELD
 
 # In space. A deviation is a standard deviation of ln S, and a spacing is in ln S too.
-_HALF_WIDTH_DEVIATIONS = 6.0  # Twice as many gain nothing. Half as many ruin the higher Greeks.
+_HALF_WIDTH_DEVIATIONS = 6.0  # More gain nothing. With 5, a price is 100 times rougher in the spot.
 # With half as many, prices err six times more. With more, the time steps set the error.
 _NODES_PER_DEVIATION = 56
 _LARGEST_SPACING = 0.02  # However high σ is, a payoff and a dividend vary on a scale of 1 in ln S.
@@ -40,9 +41,10 @@ _LEAST_STEPS_PER_STAGE = 16  # Half as many triple the Greeks' error where drift
 _VARIANCE_SCALE = 6  # Steps grow with σ²T/this as with the carry. Doubled, it doubles their error.
 _MOST_REFINED_VARIANCE = 25.0  # Beyond this σ²T an option is nearly its bound, and needs no more.
 
-# Counts of nodes and steps come in levels, each this factor above the last, so that similar options
+# Counts of nodes and steps come in levels, each a factor above the last, so that similar options
 # can share a solve. A larger factor would share more solves, and waste more work in each.
-_LEVEL_RATIO = 1.2
+_NODE_LEVEL_RATIO = 1.1
+_STEP_LEVEL_RATIO = 1.2
 _LEAST_NODE_FACTOR = 1.01  # Any number just above 1 makes the lowest level 1, and not 0.
 # The steps rise to the next level over this share of a level. A jump would show in a bumped price.
 _RAMP_SHARE = 0.25
@@ -76,10 +78,10 @@ def _refinement(option: Array) -> float:
 
 
 @routine
-def drift_time(option: Array) -> float:
+def drift_time(option: Array) -> Real:
     """Return the time in which the drift of ln S grows to one standard deviation."""
     drift = abs(option[RATE] - option[YIELD]) + 0.5 * option[SIGMA] ** 2
-    return float((option[SIGMA] / drift) ** 2)
+    return (option[SIGMA] / drift) ** 2
 
 
 @routine
@@ -87,7 +89,7 @@ def time_level(option: Array) -> float:
     """Return the level of the count of time steps, which is continuous in the inputs."""
     variance = minimum(option[SIGMA] ** 2 * option[TIME], _MOST_REFINED_VARIANCE)
     squared_factor = _refinement(option) ** 2 + variance / _VARIANCE_SCALE
-    needed = 0.5 * np.log(squared_factor) / np.log(_LEVEL_RATIO)
+    needed = 0.5 * np.log(squared_factor) / np.log(_STEP_LEVEL_RATIO)
     passed = np.floor(needed)
     return float(maximum(passed + minimum((needed - passed) / _RAMP_SHARE, 1.0), 1.0))
 
@@ -96,7 +98,7 @@ def time_level(option: Array) -> float:
 def steps_for(share: float, level: float) -> float:
     """Return the time steps of a stage that is `share` of the life. It may be fractional."""
     steps = maximum(_STEPS_PER_LIFE * np.sqrt(share), _LEAST_STEPS_PER_STAGE)
-    return float(_LEVEL_RATIO**level * steps - 0.5)
+    return float(_STEP_LEVEL_RATIO**level * steps - 0.5)
 
 
 @routine
@@ -182,7 +184,7 @@ NODE_COUNT, TIME_LEVEL, STEP_COUNT, SIZES = range(5, 9)
 
 def _measure(options: Array, ex_dates: Array, amounts: Array, sizes: Array) -> None:
     """Fill in the sizes of each option's solve, given its FIRST_DIVIDEND and LAST_DIVIDEND."""
-    stages = np.empty((len(ex_dates) + _MOST_ZOOM_STAGES, 4))
+    stages = scratch.empty((len(ex_dates) + _MOST_ZOOM_STAGES, 4))
     least = 2 * _HALF_WIDTH_DEVIATIONS * _NODES_PER_DEVIATION
     for i in range(len(options)):
         option = options[i]
@@ -190,7 +192,7 @@ def _measure(options: Array, ex_dates: Array, amounts: Array, sizes: Array) -> N
         count, zooms, nodes = lay_out(option, ex_dates, amounts, first, last, stages)
         sizes[i, STAGE_COUNT], sizes[i, ZOOM_COUNT] = count, zooms
         sizes[i, DRIFT_POWER] = _drift_power(option)
-        rounded_up = int(least * _LEVEL_RATIO ** _level_above(nodes / least))
+        rounded_up = int(least * _NODE_LEVEL_RATIO ** _level_above(nodes / least))
         sizes[i, NODE_COUNT] = rounded_up // 2 * 2 + 1  # odd, so that one node is the centre
         sizes[i, TIME_LEVEL] = np.ceil(time_level(option))
         sizes[i, STEP_COUNT], start = 0, 0.0
@@ -202,7 +204,7 @@ def _measure(options: Array, ex_dates: Array, amounts: Array, sizes: Array) -> N
 
 @routine
 def _level_above(factor: float) -> int:
-    return int(np.ceil(np.log(maximum(factor, _LEAST_NODE_FACTOR)) / np.log(_LEVEL_RATIO)))
+    return int(np.ceil(np.log(maximum(factor, _LEAST_NODE_FACTOR)) / np.log(_NODE_LEVEL_RATIO)))
 
 
 measure = Loop(

@@ -10,6 +10,7 @@ import numpy as np
 from numba import types
 
 from app.arrays import Array
+from app.compiler import scratch
 from app.compiler.elementary import exp, expm1
 from app.compiler.jit import Loop, array_type, routine
 from app.compiler.lanes import LANES
@@ -63,8 +64,8 @@ def _solve(
     """
     bumps, count, nodes = jets.shape[1], sizes[grid.STAGE_COUNT], sizes[grid.NODE_COUNT]
     first_dividend, last_dividend = sizes[grid.FIRST_DIVIDEND], sizes[grid.LAST_DIVIDEND]
-    lanes, plans = np.zeros((LANE_ROWS, LANES)), np.empty((LANES, count, 4))
-    levels = np.empty(LANES)
+    lanes, plans = scratch.zeros((LANE_ROWS, LANES)), scratch.empty((LANES, count, 4))
+    levels = scratch.empty(LANES)
     for lane in range(LANES):
         option, plan, bump = options[lane // bumps % len(options)], plans[lane], lane % bumps
         grid.lay_out(option, ex_dates, amounts, first_dividend, last_dividend, plan)
@@ -78,8 +79,8 @@ def _solve(
             moved = BUMPS[bump, k] * steps[k] if bump < LATER_LANE else 0.0
             lanes[SIGMA + k, lane] = option[table.SIGMA + k] + moved
 
-    values, spots = np.empty((nodes, LANES)), np.empty((nodes, LANES))
-    at_end, before, after = np.empty(nodes), np.empty(nodes), np.empty(nodes)
+    values, spots = scratch.empty((nodes, LANES)), scratch.empty((nodes, LANES))
+    at_end, before, after = scratch.empty(nodes), scratch.empty(nodes), scratch.empty(nodes)
     for k in range(count - 1, -1, -1):
         start, end = plans[0, k - 1, grid.END] if k else 0.0, plans[0, k, grid.END]
         share = (end - start) / options[0, table.TIME]
@@ -166,7 +167,7 @@ def _fit_jets(
     jets: Array,
 ) -> None:
     """Fit each lane's jet at the spot. All are offset so that the unbumped value is `price`."""
-    middle, derivatives, offset = len(values) // 2, np.empty(_FIT_DEGREE + 1), 0.0
+    middle, derivatives, offset = len(values) // 2, scratch.empty(_FIT_DEGREE + 1), 0.0
     for bump in range(len(jets)):
         lane, centre = first + bump, middle + shift
         for order in range(_FIT_DEGREE + 1):

@@ -3,12 +3,24 @@
 import numpy as np
 
 from app.arrays import Array
-from app.compiler.elementary import exp, expm1, log_ratio, maximum
-from app.compiler.jit import formula, routine
+from app.compiler import scratch
+from app.compiler.elementary import exp, expm1, log_ratio, maximum, multiply_add
+from app.compiler.jit import formula, routine, unsigned
 from app.pricing.engines.pde import grid
 from app.pricing.engines.pde.steps import AMERICAN, END, RATE, SIGN, SPACING, STRIKE
 
 _SPLINE_MARGIN = 5  # nodes at either end. A value needs 3 controls, and a control 2 more nodes.
+# From six control values to the quintic between the middle two, highest power first.
+_B_SPLINE = (1 / 120) * np.array(
+    [
+        [-1, 5, -10, 10, -5, 1],
+        [5, -20, 30, -20, 5, 0],
+        [-10, 20, 0, -20, 10, 0],
+        [10, 20, -60, 20, 10, 0],
+        [-5, -50, 0, 50, 5, 0],
+        [1, 26, 66, 26, 1, 0],
+    ]
+)
 # As a share of the dividend. It stops a node that falls on the dividend from dividing by zero.
 _LEAST_REMAINDER = 1e-10
 _TINY_SPOT = 1e-300  # in place of a spot of zero, so that it has a logarithm
@@ -86,31 +98,29 @@ def _interpolate(
     Beyond the grid the values go on in a straight line.
     """
     nodes = len(known)
-    positions, controls = np.empty(nodes), np.empty(nodes)
+    positions, controls = scratch.empty(nodes), scratch.empty(nodes)
     for i in range(nodes):
         after = maximum(spots[i] - drop, _TINY_SPOT)
-        positions[i] = (log_ratio(after, 1.0) - centre) / spacing + nodes // 2
+        positions[i] = (log_ratio(after, 1.0) - centre) * (1 / spacing) + nodes // 2
     for i in range(nodes - 4):  # The control values, by the first terms of a series inverse.
         own, near, far = known[i + 2], known[i + 1] + known[i + 3], known[i] + known[i + 4]
         controls[i + 2] = own - (near - 2 * own) / 4 + (far - 4 * near + 6 * own) * (13 / 240)
+    polynomials = scratch.empty((len(_B_SPLINE), nodes))
+    for i in range(nodes - 9):  # Node i + 4 has the controls from i + 2 to i + 7.
+        for power in range(len(_B_SPLINE)):
+            total = 0.0
+            for k in range(len(_B_SPLINE)):
+                total = multiply_add(_B_SPLINE[power, k], controls[unsigned(i + 2 + k)], total)
+            polynomials[power, unsigned(i + 4)] = total
     for i in range(nodes):
         if _SPLINE_MARGIN <= positions[i] < nodes - 1 - _SPLINE_MARGIN:
             j = int(positions[i])
-            past = positions[i] - j
-            ahead = _half_spline(past, controls[j + 1], controls[j + 2], controls[j + 3])
-            values[i] = ahead + _half_spline(
-                1 - past, controls[j], controls[j - 1], controls[j - 2]
-            )
+            past, value = positions[i] - j, 0.0
+            for power in range(len(_B_SPLINE)):
+                value = multiply_add(value, past, polynomials[power, unsigned(j)])
+            values[i] = value
         else:
             j = _SPLINE_MARGIN - 1 if positions[i] < _SPLINE_MARGIN else nodes - 1 - _SPLINE_MARGIN
             edge = exp(centre + (j - nodes // 2) * spacing)
             slope = (known[j + 1] - known[j]) / (edge * expm1(spacing))
             values[i] = known[j] + slope * (maximum(spots[i] - drop, 0.0) - edge)
-
-
-@formula
-def _half_spline(u: float, nearest: float, second: float, third: float) -> float:
-    """Weigh three control values on one side of a point that is 1 - u from the nearest."""
-    near = 26 + u * (50 + u * (20 + u * (-20 + u * (-20 + u * 10))))
-    middle = 1 + u * (5 + u * (10 + u * (10 + u * (5 - u * 5))))
-    return (nearest * near + second * middle + third * u**5) * (1 / 120)

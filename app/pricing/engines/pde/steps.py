@@ -11,16 +11,29 @@ Time steps are TR-BDF2, which damps the oscillations that Crank-Nicolson has at 
 parts share one matrix, whose constant rows factor into two first-order recurrences. Each grid has
 its exercise region at the start, so the second recurrence can take the greater of its result and
 the payoff as it goes (Brennan and Schwartz). A region with two ends needs a sweep from each.
+
+A recurrence is slow because each node waits for the one before. So both are written to go two nodes
+at a time, which halves the wait.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
 from app.arrays import Array
+from app.compiler import scratch
 from app.compiler.elementary import exp
-from app.compiler.jit import routine
-from app.compiler.lanes import LANES, add_product, broadcast, lane_maximum, row, set_row
+from app.compiler.jit import formula, routine
+from app.compiler.lanes import (
+    LANES,
+    add_product,
+    broadcast,
+    lane_maximum,
+    positive_or_nan,
+    row,
+    set_row,
+)
 
 # The rows of the table of lanes. The strike is per unit of today's spot. EXERCISE_PAYS is whether
 # it may pay between ex-dates.
@@ -46,13 +59,13 @@ def march(lanes: Array, spots: Array, values: Array, steps: int, two_boundaries:
     `steps` is enough for every lane. A lane that needs fewer takes shorter or empty steps just
     before its last. The last is always a whole step, which leaves exercised nodes at the payoff.
     """
-    coefficients = np.empty((_ROWS, LANES))
-    work, other = np.empty_like(values), np.empty_like(values)
+    coefficients = scratch.empty((_ROWS, LANES))
+    work, other = scratch.empty(values.shape), scratch.empty(values.shape)
     for lane in range(LANES):
         coefficients[_TILT_BEHIND, lane] = exp(0.5 * lanes[SPACING, lane])
         coefficients[_TILT_AHEAD, lane] = exp(-0.5 * lanes[SPACING, lane])
     # The share of the stage that is done: by the first step, all but the last, and a step's parts.
-    first, most, done = np.empty(LANES), np.empty(LANES), np.zeros((2, LANES))
+    first, most, done = scratch.empty(LANES), scratch.empty(LANES), scratch.zeros((2, LANES))
     for lane in range(LANES):
         first[lane] = lanes[STEPS, lane] ** -_GRADING_POWER
         most[lane] = (1 - 1 / lanes[STEPS, lane]) ** _GRADING_POWER
@@ -122,7 +135,7 @@ def _sweep(
     """Solve one part of a step, exercising on the way from one end. `out` may be `values`.
 
     The first part leaves the mixture that the second starts from. At the ends, the value is taken
-    to be linear in the spot, and so constant in time.
+    to be linear in the spot, and so constant in time. The number of nodes is odd.
     """
     turn = 0 if direction > 0 else 1
     first, last = turn * (len(values) - 1), (1 - turn) * (len(values) - 1)
@@ -131,23 +144,48 @@ def _sweep(
     explicit = gain * (broadcast(1 / 12) if part else row(coefficients, _EXPLICIT))
     from_behind = explicit * row(coefficients, _TILT_BEHIND + turn)
     from_ahead = explicit * row(coefficients, _TILT_AHEAD - turn)
-    from_own = gain - from_behind - from_ahead
+    stencil = from_behind, gain - from_behind - from_ahead, from_ahead
 
     after, own = row(values, last), row(values, last - direction)
+    before = row(values, last - 2 * direction)
     carried = after - behind * own
     set_row(work, last, carried)
-    for i in range(last - direction, first, -direction):
-        before = row(values, i - direction)
-        source = add_product(add_product(from_own * own, from_ahead, after), from_behind, before)
-        carried = add_product(source, ahead, carried)
-        set_row(work, i, carried)
+    carried = add_product(_weigh(stencil, before, own, after), ahead, carried)
+    set_row(work, last - direction, carried)
+    for i in range(last - 2 * direction, first, -2 * direction):
         after, own = own, before
-    set_row(work, first, own)
+        before = row(values, i - direction)
+        source = _weigh(stencil, before, own, after)
+        after, own = own, before
+        before = row(values, i - 2 * direction)
+        both = add_product(_weigh(stencil, before, own, after), ahead, source)
+        set_row(work, i, add_product(source, ahead, carried))
+        carried = add_product(both, ahead * ahead, carried)
+        set_row(work, i - direction, carried)
+    set_row(work, first, before)
 
+    # With b for `behind`, a node's value is max(work + b·previous, payoff). Put into itself, that
+    # gives the second of two as the greatest of three: neither node exercised, the first, or the
+    # second. The middle one applies only if b > 0. A step too short for that has b near 0, and the
+    # first node's exercise then reaches the second in the next sweep.
     slope, level = row(coefficients, _SLOPE), row(coefficients, _LEVEL)
+    if_positive = positive_or_nan(behind)
     excess = broadcast(0.0 if part else _BDF2_WEIGHT - 1)
-    value = broadcast(0.0)
-    for i in range(first, last + direction, direction):
+    value = lane_maximum(before, add_product(level, slope, row(spots, first)))
+    set_row(out, first, add_product(value, excess, value - before))
+    for i in range(first + direction, last, 2 * direction):
+        j = i + direction
         payoff = add_product(level, slope, row(spots, i))
-        value = lane_maximum(add_product(row(work, i), behind, value), payoff)
-        set_row(out, i, add_product(value, excess, value - row(values, i)))
+        next_payoff = add_product(level, slope, row(spots, j))
+        source, next_source = row(work, i), row(work, j)
+        between = lane_maximum(add_product(source, behind, value), payoff)
+        held = add_product(add_product(next_source, behind, source), behind * behind, value)
+        exercised = lane_maximum(add_product(next_source, if_positive, payoff), next_payoff)
+        value = lane_maximum(held, exercised)
+        set_row(out, i, add_product(between, excess, between - row(values, i)))
+        set_row(out, j, add_product(value, excess, value - row(values, j)))
+
+
+@formula
+def _weigh(stencil: Any, before: Any, own: Any, after: Any) -> Any:
+    return add_product(add_product(stencil[1] * own, stencil[2], after), stencil[0], before)
