@@ -99,7 +99,7 @@ class Options(RequestModel):
     @model_validator(mode="after")
     def _has_a_smile_delta(self) -> Self:
         if SMILE_DELTA in self.outputs and not self.smile_moves:
-            rule = "it needs both surface and dynamics, which /greeks and /portfolio take"
+            rule = "it needs both surface and dynamics, on /greeks, /greeks/batch or /portfolio"
             raise ProblemError(
                 Constraint(None, rule).fault("outputs", SMILE_DELTA, code="conflict")
             )

@@ -24,6 +24,8 @@ _ALSO_KNOWN_AS = {
     "cost": "p price premium entry entryprice paid costbasis",
     "share_cost": "shareprice stockcost",
     "payoff": "breakeven breakevens",
+    "since": "explain",
+    "dynamics": "ssr",
     "as_of": "date today now valuationdate",
     "outputs": "greeks fields",
     "colour": "color",
@@ -36,6 +38,12 @@ _ALSO_KNOWN_AS = {
 _OTHER_GREEKS = {
     *("veta", "vera", "rhova", "ultima", "lambda", "omega", "epsilon", "psi", "phi", "rho2"),
     *("alpha", "beta", "eta", "zeta", "dualdelta", "dualgamma", "dollardelta", "dollargamma"),
+}
+# Fields that only some routes take. Elsewhere they are no misspellings either.
+_TAKEN_BY = {
+    "strike_at": "/greeks/batch and /portfolio",
+    "strike_step": "/greeks/batch and /portfolio",
+    "dynamics": "/greeks, /greeks/batch and /portfolio",
 }
 
 
@@ -57,5 +65,6 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
 def unknown(name: str, known: Iterable[str], value: Any, within: str = "") -> Fault:
     """Describe a field or a query parameter that doesn't exist."""
     field = within + echo(name)[0]
-    message = f"{field} is not known here. {did_you_mean(name, known)}"
+    hint = f"Only {_TAKEN_BY[field]} take it." if field in _TAKEN_BY else did_you_mean(name, known)
+    message = f"{field} is not known here. {hint}"
     return Fault("unknown_name", field, message, value=echo(value)[0])

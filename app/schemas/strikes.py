@@ -51,6 +51,13 @@ class StrikesRequest(PricingRequest):
         "strike_step"
     )
 
+    @field_validator("strike_at", mode="before")
+    @classmethod
+    def _is_an_object(cls, value: Any) -> Any:
+        if not isinstance(value, dict | StrikeAt | None):
+            raise ValueError('expected an object, like {"delta": 0.25}')
+        return value
+
     @field_validator("strike_step")
     @classmethod
     def _needs_strike_at(cls, step: float | None, info: ValidationInfo) -> float | None:

@@ -53,6 +53,18 @@ def test_an_unknown_field_is_told_what_was_meant(client, sent, meant):
     assert fault["message"].endswith(f"Did you mean {meant}?")
 
 
+def test_a_field_of_other_routes_is_told_which_take_it(client):
+    fault = only_fault(client, "/greeks", NAG_REQUEST | {"strike_at": {"delta": 0.25}})
+    assert fault["message"].endswith("Only /greeks/batch and /portfolio take it.")
+
+
+def test_a_bare_delta_is_shown_the_object_to_send(client):
+    request = {name: value for name, value in NAG_REQUEST.items() if name != "x"}
+    fault = only_fault(client, "/greeks/batch", request | {"strike_at": 0.25})
+    assert (fault["ifail"], fault["field"]) == (4, "strike_at")
+    assert fault["message"].endswith('like {"delta": 0.25}.')
+
+
 def test_an_unknown_output_is_told_what_was_meant(client):
     fault = only_fault(client, "/greeks", NAG_REQUEST | {"outputs": ["p", "color"]})
     assert (fault["field"], fault["index"]) == ("outputs", [1])

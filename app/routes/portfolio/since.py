@@ -101,7 +101,7 @@ def _check_against(since: Since, today: dict[str, Any]) -> None:
         if not rule.admits(
             365 * DayCounter(since.as_of, None, "ACT/365F").years_to(today["as_of"])
         ):
-            why = f"it can't be after the request's as_of, and {rule.rule}"
+            why = f"it must be from 0 to {rule.high:,.0f} days before the request's as_of"
             raise ProblemError(rule.fault("as_of", text, why=why, code="out_of_range"))
 
 
