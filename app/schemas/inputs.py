@@ -30,7 +30,7 @@ INPUTS: dict[str, tuple[str, Any]] = {
     "t": ("Time to expiry, in years; with `as_of`, also an ISO 8601 date or time.", [0.7]),
     "sigma": ("Volatility per year, as a decimal: 15% is 0.15.", 0.3),
     "r": ("Risk-free rate per year, continuously compounded, as a decimal.", 0.1),
-    "q": ("Continuous yield per year, as a decimal. Required, except with `black76`.", 0),
+    "q": ("Continuous yield per year, as a decimal.", 0),
     "p": ("Quoted option price, in the currency of `s`; null for no quote.", [6.0245]),
     "bid": ("Bid for the option, in the currency of `s`.", [5.9]),
     "ask": ("Ask for the option, in the currency of `s`.", [6.1]),
@@ -66,7 +66,7 @@ INPUTS: dict[str, tuple[str, Any]] = {
         "sticky moneyness, 1 is near sticky strike, and 2 near local volatility.",
         1.5,
     ),
-    "dynamics.closed_weight": ("The variance of a closed hour, beside 1 for an open one.", 0.06),
+    "dynamics.closed_weight": ("The variance of a closed hour, as a share of an open one's.", 0.06),
     "days": ("Calendar days from then to today, turned into years by `day_count`.", 3),
     "scenarios.spot": (
         "Relative shocks to `s`, as decimals: -0.1 is a fall of 10%.",
@@ -93,6 +93,7 @@ def documented(name: str, forms: str = "", **details: Any) -> Any:
 
 def documented_yield(forms: str) -> Any:
     """Declare `q`, which is required by one model and refused by the other."""
+    forms = f"Required, except with `black76`. {forms}"
     return documented("q", forms, default_factory=lambda: LEFT_OUT, validate_default=True)
 
 
