@@ -82,6 +82,7 @@ VENDORS = {
         roles={"ttltradgvol": "volume"},
         no_options={"instrument": "FUT.*", "fininstrmtp": "IDF|STF"},
     ),
+    "NSE option chain": Source(headers=("chnginoi ltp",), market=INDIA),
     "NSE JSON": Source(
         headers=("ceunderlyingvalue", "peunderlyingvalue"),
         market=INDIA,

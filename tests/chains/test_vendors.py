@@ -186,6 +186,7 @@ def test_the_letters_in_alpacas_quotes_and_trades_are_no_inputs(client):
         ("symbol,iv\nBTC-19MAR27-95-C,20%", "always"),
         ("type,strike,expiry,iv\nC,95,2027-03-19,20%", None),
         ("Saved from NSE\ntype,strike,expiry,iv\nC,95,2027-03-19,20%", "XNSE"),
+        ("type,strike,expiry,iv,LTP,CHNG IN OI\nC,95,2027-03-19,20%,7,10", "XNSE"),
     ],
 )
 def test_the_reply_and_the_question_for_a_rate_name_the_exchange(client, file, exchange):

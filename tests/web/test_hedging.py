@@ -96,6 +96,15 @@ def test_without_a_cost_the_entry_price_is_the_files_price(page):
     assert ui.total(page, "profit") == pytest.approx(-872, abs=1)
 
 
+def test_options_without_time_or_volatility_open_too(page):
+    page.goto("#account?r=4&q=0")
+    lines = "ZZQ,100,50\nZZQ270115C00049000,-1,1\nZZQ270319P00070000,1,19.9\n"
+    ui.drop(page, "Report date: 2027-01-15\nSymbol,Quantity,Price\n" + lines)
+    ui.open_underlying(page, "ZZQ")
+    assert ui.texts(page, "t") == ["0dte", "19 Mar 2027"]
+    assert ui.total(page, "p") == pytest.approx(5000 - 100 + 2000, abs=0.2)
+
+
 def test_a_preset_is_added_to_what_is_held_and_only_it_is_flipped(account):
     ui.open_underlying(account, "XSP")
     for name in ("Long call", "Straddle", "Flip"):

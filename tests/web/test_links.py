@@ -46,10 +46,27 @@ def test_an_old_chain_link(page):
     opened(
         page,
         "#chain?file=example&r=5&q=implied&vol_from=mid&decimal_mark=point&units=raw"
-        "&allow_negative_rates=true&day_count=ACT%2F360&smile=P&side=P&output=vega",
+        "&allow_negative_rates=true&day_count=ACT%2F360&smile=P&side=P&output=vega"
+        "&greeks=delta%2Cvega",
     )
     expect(ui.part(page, "terms")).to_contain_text("Rate5.00%Implied yield")
     expect(ui.part(page, "about")).to_contain_text("Vega")
+
+
+def test_an_old_link_with_a_preset_and_a_day(page):
+    opened(
+        page,
+        "#portfolio?s=100&multiplier=100&r=4&q=1&exercise=european&units=market"
+        f"&{CONVENTIONS}&day_count=ACT%2F365F&quantity=1&calput=C&x=100&t=30d&sigma=20"
+        "&preset=call&day=7",
+    )
+    later, now = (price(1, 100, 100, days / 365, 0.2, 0.04, 0.01) for days in (23, 30))
+    assert ui.table(page, "scenarios")["As it is"]["100.000%"] == round(100 * float(later - now), 2)
+
+
+def test_an_old_account_link(page):
+    opened(page, f"#account?file=example&units=raw&{CONVENTIONS}&shocks=-10%2C+10&index=5800")
+    assert list(ui.table(page, "shocks")["Account"]) == ["−10%", "+10%"]
 
 
 @pytest.mark.parametrize("address", ["#grid", "#chain?file=example", "#portfolio"])

@@ -152,6 +152,17 @@ def test_a_typed_trade_gets_dates_and_entry_prices_and_is_marked_by_hand(page):
     expect(ui.part(page, "savedList").locator("b")).to_have_text([f"+{gain:.2f}"])
 
 
+def test_a_leg_that_expires_today_is_not_moved_to_tomorrow(page):
+    page.clock.set_fixed_time("2027-01-15T15:00:00Z")
+    trade = "#portfolio?quantity=1&calput=C&x=100&t=0dte&sigma=20"
+    ui.visit(page, f"{trade}&as_of=2027-01-15")
+    ui.press(page, "Save")
+    expect(ui.part(page, "savedStatus")).to_contain_text("needs a time of day")
+    ui.visit(page, trade)
+    save(page, "Today's")
+    assert ui.texts(page, "t") == ["15 Jan 2027 21:00 UTC"]
+
+
 def test_where_names_cannot_tell_the_user_does(page):
     ui.visit(page, "#chain?file=example")
     ui.click(page, "Buy the 95 put")

@@ -83,7 +83,8 @@ async function follow() {
 }
 
 followTheme();
-for (const name of links.keys()) {
+for (const [name, link] of links) {
+  link.addEventListener("click", () => clearTimeout(timer)); // It would undo the click.
   for (const type of ["input", "change"]) rootOf(name).addEventListener(type, () => remember(name));
   rootOf(name).addEventListener("replacing", () => keep(name));
 }

@@ -120,9 +120,16 @@ function bareDoubt(texts) {
   return first && { message, fixes: [fix("days"), fix("years")] };
 }
 
+/** Years that were computed read better as days. */
+function spanText(years) {
+  if (years === 0) return "0dte";
+  const isShort = Number(years.toPrecision(6)) === years;
+  return isShort ? `${years}y` : `${Number((years * 365).toPrecision(7))}d`;
+}
+
 export const ONE_EXPIRY = {
   read: expiryIn,
-  write: (expiry) => (isDate(expiry) ? momentName(expiry) : `${expiry}y`),
+  write: (expiry) => (isDate(expiry) ? momentName(expiry) : spanText(expiry)),
   echo: (expiry, _, known) => described(expiry, known),
   doubt: (_, text) => bareDoubt([text]),
 };

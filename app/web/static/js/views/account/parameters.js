@@ -49,6 +49,7 @@ export class AccountParameters extends Parameters {
   constructor(holder) {
     super(holder, DESCRIPTION.parameters["/account"], {
       adapted: ADAPTED,
+      fixed: { details: true },
       alwaysShown: ["shocks", "shock_by", "vol_shocks", "index", "beta", "units"],
     });
   }

@@ -3,7 +3,7 @@
 import { yearsTo } from "../../typed/expiries.js";
 import { heldTrade } from "../portfolio/texts.js";
 
-const LEAST = { sigma: 1e-4, t: 1e-8 }; // An account may have 0 of either, but a portfolio may not.
+const ROUNDING = 1e-8; // years
 const CARRIED_OVER = ["units", "dividends", "day_count"];
 
 /** The positions in one underlying that count in the sums, each as an object. */
@@ -32,7 +32,8 @@ export function tradeIn(reply, name, settings) {
   const { underlyings, read } = reply;
   const lines = positionsIn(reply, name);
   const options = lines.filter((line) => line.instrument === "option");
-  const [s, model] = ["s", "model"].map((list) => underlyings[list][underlyings.name.indexOf(name)]);
+  const place = underlyings.name.indexOf(name);
+  const [s, model, portfolio] = ["s", "model", "portfolio"].map((list) => underlyings[list][place]);
   // A trade has at least one leg, so shares alone get one of no contracts.
   const [{ instrument, multiplier: size, r, q }] = lines;
   const blank = { quantity: 0, calput: "C", x: s, t: 30 / 365, sigma: 0.2, r: r ?? 0, q: q ?? 0 };
@@ -41,14 +42,14 @@ export function tradeIn(reply, name, settings) {
   /** A date reads better than years, where it counts to the same time. */
   function expiryOf({ expiry, t }) {
     const alike = expiry && read.as_of && expiry.length === read.as_of.length && t > 0;
-    const isDated = alike && Math.abs(yearsTo(expiry, read) - t) < LEAST.t;
-    return isDated ? expiry : Math.max(t, LEAST.t);
+    const isDated = alike && Math.abs(yearsTo(expiry, read) - t) < ROUNDING;
+    return isDated ? expiry : t;
   }
-  const legs = options.map((leg) => ({
+  const legs = options.map((leg, k) => ({
     ...leg,
     quantity: (leg.quantity * leg.multiplier) / multiplier,
     t: expiryOf(leg),
-    sigma: Math.max(leg.sigma, LEAST.sigma),
+    sigma: portfolio.sigma[k], // A position may have 0, but a trade may not.
     cost: entryPrice(leg),
   }));
   const market = {

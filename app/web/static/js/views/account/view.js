@@ -65,7 +65,8 @@ export function accountView(root, portfolio) {
     request: () => ({ path: "account", file: inHand.file, ...parameters.read() }),
     send,
     draw,
-    download: (_, shown) => downloadReply(shown, "account-positions.csv"),
+    download: (_, shown) =>
+      downloadReply({ ...shown, query: { ...shown.query, details: false } }, "account-positions.csv"),
   });
   const inHand = new FileInHand(root, "account.csv", parameters, results);
 

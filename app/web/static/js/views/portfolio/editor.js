@@ -124,7 +124,7 @@ export class Editor {
 
   /**
    * A preset keeps the first expiry of the legs that it replaces, and the volatility at the money.
-   * To what an account holds, it is added.
+   * To what an account holds it is added, with the volatility of the nearest strike.
    */
   layOut(name, side = 1) {
     const { fields, listing, known } = this;
@@ -145,7 +145,12 @@ export class Editor {
     const [delta, days] = [fields.preset_delta, fields.preset_days].map((f) => form.valueOf(f));
     const expiry = days ? { text: `${days}d`, value: days / 365 } : (first ?? USUAL.expiry);
     const laid = legsOf(PRESETS[name], { spot, expiry, volatility, listing, delta, side });
-    this.legs.set([...this.legs.texts.filter((leg) => this.#isHeld(leg)), ...laid]);
+    const held = legs.filter(({ texts }) => this.#isHeld(texts));
+    for (const leg of listing ? [] : laid) {
+      const neighbour = leg.x > 0 && leastBy(held, ({ x }) => Math.abs(x - leg.x));
+      if (neighbour) leg.sigma = neighbour.texts.sigma;
+    }
+    this.legs.set([...held.map(({ texts }) => texts), ...laid]);
     this.preset = name;
     if (this.account) return;
     for (const field of [fields.shares, fields.share_cost]) field.reset();

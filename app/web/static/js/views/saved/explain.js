@@ -27,13 +27,16 @@ function ask(book, mark, days) {
 
 /** Returns [name, title, detail, value] for each part, and then for their sum. */
 function partsOf({ explain, then, today, days, change }) {
-  const [sigmaThen, sigmaToday] = [then, today].map((mark) => percentage(mean(mark, "sigma"), 1));
+  const moved = (name) => {
+    const [before, after] = [then, today].map((mark) => percentage(mean(mark, name), 1));
+    return before === after ? after : `${before} to ${after}`;
+  };
   const parts = [
     ["time", "Time", timeSpan(days)],
     ["delta", "Delta", `Spot ${level(then.s)} to ${level(today.s)}`],
     ["gamma", "Gamma", `The rest of a move of ${move(today.s / then.s - 1)}`],
-    ["vol", "Volatility", `${sigmaThen} to ${sigmaToday}, on average`],
-    ["rates", "Rates", "The rate and the yield"],
+    ["vol", "Volatility", `${moved("sigma")}, on average`],
+    ["rates", "Rates", `Rate ${moved("r")}, yield ${moved("q")}`],
   ].map((part) => [...part, explain[part[0]]]);
   const other = change - explain.total;
   if (Math.abs(other) > Math.max(NOTICEABLE * largest(Object.values(explain)), 0.01)) {

@@ -56,9 +56,9 @@ async function markedOn(listing, record) {
 function summaryOf({ record, unlisted }) {
   const [before, last] = [record.marks.at(-2), record.marks.at(-1)];
   const sum = (value) => gainOrLoss(value, last.value);
-  const change = before ? [", ", sum(last.value - before.value), ` since ${dayName(before.as_of)}`] : [];
+  const change = before ? [`. Change since ${dayName(before.as_of)}: `, sum(last.value - before.value)] : [];
   const caution = unlisted && ". A leg isn't in this file, so its price is an estimate";
-  return ["Profit ", sum(profitOf(record)), ...change, caution];
+  return ["Profit: ", sum(profitOf(record)), ...change, caution];
 }
 
 export class Marking {

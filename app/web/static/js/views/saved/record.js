@@ -1,5 +1,6 @@
 // Turns a priced book into the record of a saved trade, as in format.js, and a record into a trade.
 
+import { Problem } from "../../api.js";
 import { CASH_DIVIDENDS, daysPerYear } from "../../fields/market.js";
 import { dayOf, daysAfter, hasTime, now, today } from "../../typed/dates.js";
 import { isDate } from "../../typed/expiries.js";
@@ -10,12 +11,15 @@ import { perUnit } from "../portfolio/sheets.js";
 const DAY = 86_400_000; // milliseconds
 export const MINUTE = 1 / (365 * 24 * 60); // years
 const SAME = 1e-5; // A volatility or a rate loses less than this on its way through a field.
+const NEEDS_TIME = "A leg expires within a day, so the valuation date needs a time of day.";
 
 /** Tomorrow, "30d" would be another expiry. Without a time of day, it goes to the nearest date. */
 export function withDates(book) {
   const inDays = (years) => years * daysPerYear(book);
-  const needsTime = book.expiry_time || book.t.some((t) => inDays(t) < 1);
+  const isToday = (t) => inDays(t) < 1;
+  const needsTime = book.expiry_time || book.t.some(isToday);
   const as_of = book.as_of ?? (needsTime ? now() : today());
+  if (!hasTime(as_of) && book.t.some(isToday)) throw new Problem([{ message: NEEDS_TIME }]);
   function dated(t) {
     if (isDate(t)) return t;
     if (!hasTime(as_of)) return daysAfter(as_of, Math.max(Math.round(inDays(t)), 1));
