@@ -69,12 +69,14 @@ def test_a_chain_has_its_quotes_on_the_first_screen(page):
 
 def test_on_a_phone_both_sides_have_their_delta_and_quotes_in_sight(page):
     page.set_viewport_size({"width": 360, "height": 740})
-    ui.visit(page, "#chain?file=example")
-    ui.click(page, "Buy the 102.5 call")
+    page.goto("#chain?s=6700&t=0.1&r=4&q=0&vol_from=iv")
+    lines = [f"{kind},{x},20%,1234.5,1235.5" for kind in "CP" for x in (5500, 6700)]
+    ui.drop(page, "\n".join(["type,strike,iv,bid,ask", *lines]))
+    ui.click(page, "Buy the 6,700 call")
     cells = ui.shown(page, ".quotes .chief > :is([data-iv], :has(button))").all()
     assert len(cells) == 6
     for cell in cells:
-        expect(cell).to_be_in_viewport(ratio=0.95)
+        expect(cell).to_be_in_viewport(ratio=0.99)
     assert page.evaluate("document.documentElement.scrollWidth") == 360
 
 
