@@ -9,13 +9,14 @@ from app.arrays import Array, Indices, Mask
 from app.compiler.lanes import LANES
 from app.pricing.engines.bumps import JET_SIZE, outputs_from
 from app.pricing.engines.needs import needs
-from app.pricing.engines.pde import grid
+from app.pricing.engines.pde import exponential, grid
 from app.pricing.engines.pde.solve import LATER_LANE, solve
 from app.pricing.engines.table import ELAPSED, TIME, OptionTable, Task
 
 # As `make bench` finds them.
 _NODE_STEP_SECONDS = 5.5e-9  # for one node in one time step
 _TWO_SWEEP_STEP_SECONDS = 2.3 * _NODE_STEP_SECONDS  # Two boundaries need a sweep from each end.
+_STEPS_PER_LINEAR_STAGE = exponential.DEGREE // 2  # A step is two sweeps.
 _NODE_STAGE_SECONDS = 9e-8  # for one node at the end of a stage
 _TASK_OVERHEAD_SECONDS = 1.5e-4
 _SMALLEST_SOLVE_SECONDS = 3e-4
@@ -53,6 +54,8 @@ def tasks(table: OptionTable, greeks: bool) -> Iterator[Task]:
     sizes = np.zeros((len(table.options), grid.SIZES), np.intp)
     sizes[:, grid.FIRST_DIVIDEND], sizes[:, grid.LAST_DIVIDEND] = table.dividend_span()
     grid.measure(*table, sizes)
+    sizes[:, grid.LINEAR] = linear = grid.is_linear(table)
+    sizes[linear, grid.STEP_COUNT] = sizes[linear, grid.STAGE_COUNT] * _STEPS_PER_LINEAR_STAGE
     two_boundaries = needs(table).two_boundaries
     step = np.where(two_boundaries, _TWO_SWEEP_STEP_SECONDS, _NODE_STEP_SECONDS)
     per_node = sizes[:, grid.STEP_COUNT] * step + sizes[:, grid.STAGE_COUNT] * _NODE_STAGE_SECONDS

@@ -12,11 +12,21 @@ Spacings and time steps vary continuously with the other inputs.
 import numpy as np
 from numba import types
 
-from app.arrays import Array, Real
+from app.arrays import Array, Mask, Real
 from app.compiler import scratch
 from app.compiler.elementary import exp, log_ratio, maximum, minimum
 from app.compiler.jit import Loop, array_type, routine
-from app.pricing.engines.table import ELAPSED, RATE, SIGMA, SPOT, STRIKE, TIME, YIELD
+from app.pricing.engines.table import (
+    ELAPSED,
+    RATE,
+    SIGMA,
+    SPOT,
+    STRIKE,
+    TIME,
+    YIELD,
+    OptionTable,
+    best_exercise_gain,
+)
 
 # In space. A deviation is a standard deviation of ln S, and a spacing is in ln S too.
 _HALF_WIDTH_DEVIATIONS = 6.0  # More gain nothing. With 5, a price is 100 times rougher in the spot.
@@ -34,6 +44,8 @@ _MOST_NODES = 8192  # It bounds the work and the memory of a solve. A wider grid
 # Nodes and steps grow like √(1 + carry/this), where the carry is (|r| + |q|)·T. It is empirical:
 # doubling it saves some time, and doubles the error of long options.
 _CARRY_SCALE = 0.3
+# The spot has no say in the method until it is this far in the money, where both methods agree.
+_LINEAR_FROM_DEVIATIONS = 4.0
 
 # In time. The error falls like the square of the steps, and the work grows in proportion to them.
 _STEPS_PER_LIFE = 64  # Prices are then within about 10⁻⁶ of the spot.
@@ -177,9 +189,24 @@ def lay_out(
     return count, zooms, nodes
 
 
+@np.errstate(all="ignore")
+def is_linear(table: OptionTable) -> Mask:
+    """Tell which options, if American, would be exercised at ex-dates only.
+
+    The style is left out so that both styles have one method, and a premium is never negative.
+    A call earns q·S - r·X by exercise, so with a small yield that pays only beyond the grid.
+    """
+    sign, x, s, t, sigma, r, q = table.contracts
+    deviation = sigma * np.sqrt(t)
+    start = np.maximum(np.log(s / x), _LINEAR_FROM_DEVIATIONS * deviation)
+    highest = start + (r + sigma**2 / 2) * t + _HALF_WIDTH_DEVIATIONS * deviation
+    out_of_reach = (sign > 0) & (q > 0) & (np.log(r / q) > highest)
+    return np.asarray(out_of_reach | (best_exercise_gain(sign, r, q) <= 0))
+
+
 # The columns of the table of sizes. Options that agree in all, and in their times, can share lanes.
 FIRST_DIVIDEND, LAST_DIVIDEND, STAGE_COUNT, ZOOM_COUNT, DRIFT_POWER = range(5)
-NODE_COUNT, TIME_LEVEL, STEP_COUNT, SIZES = range(5, 9)
+NODE_COUNT, TIME_LEVEL, STEP_COUNT, LINEAR, SIZES = range(5, 10)
 
 
 def _measure(options: Array, ex_dates: Array, amounts: Array, sizes: Array) -> None:

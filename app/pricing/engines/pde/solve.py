@@ -17,8 +17,8 @@ from app.compiler.lanes import LANES
 from app.pricing.engines import table
 from app.pricing.engines.bumps import BUMPS, JET_SIZE, taylor_shift
 from app.pricing.engines.pde import grid
-from app.pricing.engines.pde.stage_ends import before_end
-from app.pricing.engines.pde.steps import (
+from app.pricing.engines.pde.exponential import propagate
+from app.pricing.engines.pde.lane_rows import (
     AMERICAN,
     END,
     EXERCISE_PAYS,
@@ -31,8 +31,9 @@ from app.pricing.engines.pde.steps import (
     STEPS,
     STRIKE,
     YIELD,
-    march,
 )
+from app.pricing.engines.pde.stage_ends import before_end
+from app.pricing.engines.pde.steps import march
 
 LATER_LANE = len(BUMPS)  # the lane in which time has passed
 
@@ -101,8 +102,11 @@ def _solve(
             before_end(lanes, lane, plan, k, at_end, after, before)
             for i in range(nodes):
                 values[i, lane] = before[i]
-        most_steps = math.ceil(grid.steps_for(share, np.ceil(levels[0])))
-        march(lanes, spots, values, most_steps, two_boundaries)
+        if sizes[grid.LINEAR]:
+            propagate(lanes, spots, values)
+        else:
+            most_steps = math.ceil(grid.steps_for(share, np.ceil(levels[0])))
+            march(lanes, spots, values, most_steps, two_boundaries)
 
     shift = 0
     for i in range(len(options)):

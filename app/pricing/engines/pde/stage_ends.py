@@ -7,7 +7,7 @@ from app.compiler import scratch
 from app.compiler.elementary import exp, expm1, log_ratio, maximum, multiply_add
 from app.compiler.jit import formula, routine, unsigned
 from app.pricing.engines.pde import grid
-from app.pricing.engines.pde.steps import AMERICAN, END, RATE, SIGN, SPACING, STRIKE
+from app.pricing.engines.pde.lane_rows import AMERICAN, END, RATE, SIGN, SPACING, STRIKE
 
 _SPLINE_MARGIN = 5  # nodes at either end. A value needs 3 controls, and a control 2 more nodes.
 # From six control values to the quintic between the middle two, highest power first.
