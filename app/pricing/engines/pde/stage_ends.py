@@ -4,8 +4,9 @@ import numpy as np
 
 from app.arrays import Array
 from app.compiler import scratch
-from app.compiler.elementary import exp, expm1, log_ratio, maximum, multiply_add
+from app.compiler.elementary import exp, expm1, log_ratio, maximum, minimum, multiply_add
 from app.compiler.jit import formula, routine, unsigned
+from app.compiler.lanes import LANES
 from app.pricing.engines.pde import grid
 from app.pricing.engines.pde.lane_rows import AMERICAN, END, RATE, SIGN, SPACING, STRIKE
 
@@ -48,7 +49,8 @@ def before_end(
     _interpolate(
         later, plan[k + 1, grid.CENTRE], -w * plan[k + 1, grid.SPACING], spots, dividend, values
     )
-    for i in range(len(spots) - 1):  # The stock can't fall below zero, and that is a kink too.
+    # The stock can't fall below zero, and that is a kink too, if the grid reaches so low.
+    for i in range(len(spots) - 1 if minimum(spots[0], spots[-1]) <= dividend else 0):
         if (spots[i] > dividend) != (spots[i + 1] > dividend):
             position = (dividend - spots[i]) / (spots[i + 1] - spots[i])
             remainder = maximum(maximum(spots[i], spots[i + 1]) / dividend - 1, _LEAST_REMAINDER)
@@ -105,19 +107,19 @@ def _interpolate(
     for i in range(nodes - 4):  # The control values, by the first terms of a series inverse.
         own, near, far = known[i + 2], known[i + 1] + known[i + 3], known[i] + known[i + 4]
         controls[i + 2] = own - (near - 2 * own) / 4 + (far - 4 * near + 6 * own) * (13 / 240)
-    polynomials = scratch.empty((len(_B_SPLINE), nodes))
-    for i in range(nodes - 9):  # Node i + 4 has the controls from i + 2 to i + 7.
+    polynomials = scratch.empty((len(_B_SPLINE), nodes // LANES * LANES))  # rows of whole vectors
+    for i in range(nodes - 9):  # from node i + 4 to the next, by the controls i + 2 to i + 7
         for power in range(len(_B_SPLINE)):
             total = 0.0
             for k in range(len(_B_SPLINE)):
                 total = multiply_add(_B_SPLINE[power, k], controls[unsigned(i + 2 + k)], total)
-            polynomials[power, unsigned(i + 4)] = total
+            polynomials[power, unsigned(i)] = total
     for i in range(nodes):
         if _SPLINE_MARGIN <= positions[i] < nodes - 1 - _SPLINE_MARGIN:
             j = int(positions[i])
             past, value = positions[i] - j, 0.0
             for power in range(len(_B_SPLINE)):
-                value = multiply_add(value, past, polynomials[power, unsigned(j)])
+                value = multiply_add(value, past, polynomials[power, unsigned(j - 4)])
             values[i] = value
         else:
             j = _SPLINE_MARGIN - 1 if positions[i] < _SPLINE_MARGIN else nodes - 1 - _SPLINE_MARGIN
