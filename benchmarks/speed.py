@@ -5,7 +5,18 @@ import sys
 
 from benchmarks.measure import describe_machine
 
-PARTS = ("core", "scenarios", "strikes", "american", "surface", "wire", "chain", "account", "start")
+PARTS = (
+    "core",
+    "scenarios",
+    "strikes",
+    "american",
+    "surface",
+    "wire",
+    "chain",
+    "stock",
+    "account",
+    "start",
+)
 
 if __name__ == "__main__":
     describe_machine()

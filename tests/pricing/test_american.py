@@ -107,6 +107,22 @@ def test_all_13_outputs_with_a_dividend(option, ex_date, amount, american):
     assert not over(errors(option, found, expected), limits(2e-6, 3e-4, 3e-3))
 
 
+@pytest.mark.parametrize("american", [False, True])
+@pytest.mark.parametrize("x", [60, 100, 160])
+def test_a_call_that_waits_for_the_ex_date_has_no_error_from_time_steps(x, american):
+    option = Option(1, x, 100, 1, 0.3, 0.04, 0)
+    expected = by_quadrature(option, 0.6, 2, american)
+    assert our_price(option, [(0.6, 2)], american) == pytest.approx(expected, abs=2e-6)
+
+
+@pytest.mark.parametrize("s", [100, 130, 200, 400])
+def test_a_small_yield_brings_exercise_between_ex_dates_wherever_it_pays(s):
+    """The integral equation prices the same calls, which have no dividend."""
+    calls = Contracts(1.0, 100.0, s, 0.5, 0.2, 0.05, np.geomspace(1e-4, 0.05, 60))
+    by_pde = greeks(calls, ["p"], features=features([(0.2, 1e-9)]))
+    assert by_pde == pytest.approx(greeks(calls, ["p"], features=features([])), abs=1e-6 * s)
+
+
 @pytest.mark.parametrize(("sign", "american"), [(1, False), (-1, False), (1, True)])
 @pytest.mark.parametrize("sigma", [0.001, 0.25, 1, 5])
 @pytest.mark.parametrize(

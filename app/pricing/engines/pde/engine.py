@@ -53,8 +53,8 @@ def tasks(table: OptionTable, greeks: bool) -> Iterator[Task]:
     """Make a solve for each option, or for prices alone one for every LANES that can share it."""
     sizes = np.zeros((len(table.options), grid.SIZES), np.intp)
     sizes[:, grid.FIRST_DIVIDEND], sizes[:, grid.LAST_DIVIDEND] = table.dividend_span()
-    grid.measure(*table, sizes)
     sizes[:, grid.LINEAR] = linear = grid.is_linear(table)
+    grid.measure(*table, sizes)
     sizes[linear, grid.STEP_COUNT] = sizes[linear, grid.STAGE_COUNT] * _STEPS_PER_LINEAR_STAGE
     two_boundaries = needs(table).two_boundaries
     step = np.where(two_boundaries, _TWO_SWEEP_STEP_SECONDS, _NODE_STEP_SECONDS)

@@ -32,6 +32,7 @@ from app.pricing.engines.table import (
 _HALF_WIDTH_DEVIATIONS = 6.0  # More gain nothing. With 5, a price is 100 times rougher in the spot.
 # With half as many, prices err six times more. With more, the time steps set the error.
 _NODES_PER_DEVIATION = 56
+_LINEAR_NODES_PER_DEVIATION = 44  # With no exercise boundary to resolve, these are as accurate.
 _LARGEST_SPACING = 0.02  # However high σ is, a payoff and a dividend vary on a scale of 1 in ln S.
 # As a share of the whole life's spacing. A finer grid's fourth derivative would be mostly rounding.
 _LEAST_SPACING_SHARE = 0.003
@@ -80,6 +81,14 @@ _EARLIEST_EX_DATE = 1e-12
 
 # The columns of the table of stages. A stage's dividend is paid at its end.
 END, DIVIDEND, CENTRE, SPACING = range(4)
+# The columns of the table of sizes. Options that agree in all, and in their times, can share lanes.
+FIRST_DIVIDEND, LAST_DIVIDEND, STAGE_COUNT, ZOOM_COUNT, DRIFT_POWER = range(5)
+NODE_COUNT, TIME_LEVEL, STEP_COUNT, LINEAR, SIZES = range(5, 10)
+
+
+@routine
+def _nodes_per_deviation(sizes: Array) -> float:
+    return _LINEAR_NODES_PER_DEVIATION if sizes[LINEAR] else _NODES_PER_DEVIATION
 
 
 @routine
@@ -141,14 +150,15 @@ def _add_stages(stages: Array, count: int, end: float, dividend: float, drift_sc
 
 @routine
 def lay_out(
-    option: Array, ex_dates: Array, amounts: Array, first: int, last: int, stages: Array
+    option: Array, ex_dates: Array, amounts: Array, sizes: Array, stages: Array
 ) -> tuple[int, int, float]:
-    """Fill in the stages for dividends first to last.
+    """Fill in the stages, given the option's FIRST_DIVIDEND, LAST_DIVIDEND and LINEAR.
 
     Return the number of stages, how many of them end before the first ex-date or expiry, and the
     most nodes that one needs.
     """
     s, t, sigma, carry = option[SPOT], option[TIME], option[SIGMA], option[RATE] - option[YIELD]
+    first, last = sizes[FIRST_DIVIDEND], sizes[LAST_DIVIDEND]
     drift_scale, count, zooms = t / 4.0 ** _drift_power(option), 0, 0
     for k in range(first, last + 1):
         end = ex_dates[k] - option[ELAPSED] if k < last else t
@@ -162,7 +172,7 @@ def lay_out(
             zooms = count - 1
 
     # Follow the lowest and the highest path that the grids must cover, as multiples of the spot.
-    per_root_year = sigma / _NODES_PER_DEVIATION
+    per_root_year = sigma / _nodes_per_deviation(sizes)
     low, high, start, nodes = 1.0, 1.0, 0.0, 0.0
     for k in range(count):
         end = stages[k, END]
@@ -204,19 +214,13 @@ def is_linear(table: OptionTable) -> Mask:
     return np.asarray(out_of_reach | (best_exercise_gain(sign, r, q) <= 0))
 
 
-# The columns of the table of sizes. Options that agree in all, and in their times, can share lanes.
-FIRST_DIVIDEND, LAST_DIVIDEND, STAGE_COUNT, ZOOM_COUNT, DRIFT_POWER = range(5)
-NODE_COUNT, TIME_LEVEL, STEP_COUNT, LINEAR, SIZES = range(5, 10)
-
-
 def _measure(options: Array, ex_dates: Array, amounts: Array, sizes: Array) -> None:
-    """Fill in the sizes of each option's solve, given its FIRST_DIVIDEND and LAST_DIVIDEND."""
+    """Fill in the sizes of each option's solve that `lay_out` is not given."""
     stages = scratch.empty((len(ex_dates) + _MOST_ZOOM_STAGES, 4))
-    least = 2 * _HALF_WIDTH_DEVIATIONS * _NODES_PER_DEVIATION
     for i in range(len(options)):
         option = options[i]
-        first, last = sizes[i, FIRST_DIVIDEND], sizes[i, LAST_DIVIDEND]
-        count, zooms, nodes = lay_out(option, ex_dates, amounts, first, last, stages)
+        least = 2 * _HALF_WIDTH_DEVIATIONS * _nodes_per_deviation(sizes[i])
+        count, zooms, nodes = lay_out(option, ex_dates, amounts, sizes[i], stages)
         sizes[i, STAGE_COUNT], sizes[i, ZOOM_COUNT] = count, zooms
         sizes[i, DRIFT_POWER] = _drift_power(option)
         rounded_up = int(least * _NODE_LEVEL_RATIO ** _level_above(nodes / least))

@@ -39,7 +39,7 @@ LATER_LANE = len(BUMPS)  # the lane in which time has passed
 
 # A jet comes from a least-squares polynomial, which smooths the ripple that the boundary leaves.
 # A wider window or a lower degree would smooth more, and follow the true curve less well.
-_HALF_WINDOW = 42  # nodes, or three quarters of a standard deviation on the last grid
+_HALF_WINDOW = 42  # nodes, or a little under a standard deviation on the last grid
 _FIT_DEGREE = 6  # two above the highest derivative that is needed
 _CLEARANCE = 6  # nodes between the window and any that is exercised, since gamma jumps there
 _EXERCISE_SEARCH = 3 * _HALF_WINDOW  # nodes on either side: as far as a shifted window may reach
@@ -64,12 +64,11 @@ def _solve(
     Return the number of nodes by which a bump took the exercise region past the spot.
     """
     bumps, count, nodes = jets.shape[1], sizes[grid.STAGE_COUNT], sizes[grid.NODE_COUNT]
-    first_dividend, last_dividend = sizes[grid.FIRST_DIVIDEND], sizes[grid.LAST_DIVIDEND]
     lanes, plans = scratch.zeros((LANE_ROWS, LANES)), scratch.empty((LANES, count, 4))
     levels = scratch.empty(LANES)
     for lane in range(LANES):
         option, plan, bump = options[lane // bumps % len(options)], plans[lane], lane % bumps
-        grid.lay_out(option, ex_dates, amounts, first_dividend, last_dividend, plan)
+        grid.lay_out(option, ex_dates, amounts, sizes, plan)
         levels[lane] = grid.time_level(option)
         lanes[SIGN, lane], lanes[AMERICAN, lane] = option[table.SIGN], option[table.AMERICAN]
         # The bumps take this from the unbumped option, so at r = 0 they match the closed form.
@@ -192,7 +191,7 @@ solve = Loop(
     _solve,
     array_type(2, readonly=True),
     _READONLY_VECTOR,
-    array_type(1, types.intp, readonly=True),
+    array_type(1, types.intp),
     _READONLY_VECTOR,
     _READONLY_VECTOR,
     types.boolean,
