@@ -63,7 +63,7 @@ export function chainView(root, portfolio) {
   parts.expiry.append(pickers.expiry.node);
   parts.greeks.append(pickers.greeks.node);
   const fit = new Fit(parts, (error) => results.report(error));
-  const marking = loadHoldings().then(({ Marking }) => new Marking(parts, portfolio));
+  let marking;
 
   /** A fit is drawn for the `chosen` series, and the other lines for all of the `series`. */
   function drawCharts(reply, request, series, chosen) {
@@ -108,7 +108,7 @@ export function chainView(root, portfolio) {
     menu.node.hidden = !reply.surface;
 
     ticket.follow(reply, settings, series);
-    marking.then((each) => each.follow(ticket.chain));
+    loadHoldings().then(({ Marking }) => (marking ??= new Marking(parts, portfolio)).follow(ticket.chain));
     parameters.rememberRate(reply.read, settings);
     parts.table.hidden = !series.length;
     if (series.length) {

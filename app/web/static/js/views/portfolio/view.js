@@ -53,10 +53,13 @@ export function portfolioView(root) {
   const put = (trade) => replacing(() => (editor.trade = trade));
 
   let panel, explanation;
-  const loaded = loadHoldings().then(({ SavedPanel, Explanation }) => {
-    [panel, explanation] = [new SavedPanel(parts, editor, put), new Explanation(parts)];
+  /** It is called once there are figures or faults, so as not to delay those. */
+  async function loadSaved() {
+    const { SavedPanel, Explanation } = await loadHoldings();
+    panel ??= new SavedPanel(parts, editor, put);
+    explanation ??= new Explanation(parts);
     label();
-  });
+  }
 
   function travel(direction) {
     editor.trade = history[direction](editor.trade);
@@ -113,7 +116,7 @@ export function portfolioView(root) {
     const reply = await value(request);
     [reply.hedge, reply.explained] = await Promise.all([
       account?.compare(book, reply.sigma),
-      saved && loaded.then(() => explanation.of(saved, book, reply)),
+      saved && loadSaved().then(() => explanation.of(saved, book, reply)),
     ]);
     if (editor.listing && !fields.multiplier.text) {
       reply.warnings.push({ at: fields.multiplier, message: NO_MULTIPLIER });
@@ -139,6 +142,7 @@ export function portfolioView(root) {
     figures.drawTotals(parts.totals, reply, json);
     figures.drawScenarios(parts.scenarios, reply.table, json);
     label();
+    if (!panel) loadSaved();
     if (editor.listing) {
       sigmas = reply.sigma;
       tell("change"); // The address has them too.
@@ -151,6 +155,7 @@ export function portfolioView(root) {
     send,
     draw,
     fieldOf: (fault) => legs.fieldOf(fault) ?? fields[fault.field?.replace("scenarios.", "")],
+    onFaults: loadSaved,
     download: downloadCurves,
   });
   const pin = new Pin(parts, results, editor, put);
