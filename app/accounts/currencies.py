@@ -163,7 +163,7 @@ def _check_own_rate(account: str, given: Mapping[str, float], present: Counter[s
         others = [code for code in present if code in CODES and rates.get(code, 1) == 1]
         advice = (Advice({"currency": code}, "if the rates are in that") for code in others)
         fault = Fault("conflict", "fx", message)
-        otherwise = "currency, with the code of the one that the rates are in"
+        otherwise = "currency, to name the currency that your rates convert into"
         raise ProblemError(advising(fault, *advice, otherwise=otherwise))
 
 

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 
 from app.pricing.outputs import EVERY_OUTPUT, OUTPUTS, SMILE_DELTA
-from app.problems import ProblemError
+from app.problems import MAX_FAULTS, ProblemError
 from app.schemas.constraints import Constraint
 from app.schemas.dates import DAYS_PER_YEAR, Moment, parse_moment, parse_time_of_day
 from app.schemas.json_body import LISTS, pieces
@@ -25,14 +25,15 @@ def _read_outputs(value: Any) -> tuple[str, ...]:
         return ALL_OUTPUTS
     if not isinstance(value, LISTS):
         raise ValueError('expected a list of names, like ["p", "delta"]')
-    chosen = set()
+    chosen, faults = set(), []
     for i, name in enumerate(chain.from_iterable(pieces(value))):
-        if not (isinstance(name, str) and (plain := name.strip().lower()) in EVERY_OUTPUT):
+        if isinstance(name, str) and (plain := name.strip().lower()) in EVERY_OUTPUT:
+            chosen.add(plain)
+        elif len(faults) < MAX_FAULTS:
             why = "there is no such output. " + did_you_mean(str(name), EVERY_OUTPUT)
-            raise ProblemError(
-                Constraint(None, why).fault("outputs", name, (i,), code="unknown_name")
-            )
-        chosen.add(plain)
+            faults.append(Constraint(None, why).fault("outputs", name, (i,), code="unknown_name"))
+    if faults:
+        raise ProblemError(*faults)
     return tuple(name for name in EVERY_OUTPUT if name in chosen)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import QuantLib as ql  # noqa: N813
 
-from tests.examples import answer, without
+from tests.examples import answer, refusal, without
 from tests.routes.surfaces import SKEWED
 
 BATCH, CHANCE = "/greeks/batch", "chance_in_the_money"
@@ -84,3 +84,12 @@ def test_decay_is_a_calendar_days_change_in_price_and_stops_at_the_payoff(client
     for units in ("raw", "market"):
         found = output(client, "decay", put | {"t": [0.4, 0.001], "units": units})
         assert found == pytest.approx([tomorrow - today, 1 - expiring], abs=1e-12)
+
+
+def test_every_unknown_output_is_named_at_once(client):
+    request = FLAT | {"calput": "C", "x": 100, "outputs": ["price", "delta", "prob_itm"]}
+    faults = refusal(client.post(BATCH, json=request))["errors"]
+    assert [(fault["index"], fault["value"]) for fault in faults] == [
+        ([0], "price"),
+        ([2], "prob_itm"),
+    ]

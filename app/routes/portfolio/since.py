@@ -16,7 +16,7 @@ from app.schemas.inputs import IMPLIED, documented
 from app.schemas.lists import EACH
 from app.schemas.numbers import Form, OptionalNumbers
 from app.schemas.options import from_text
-from app.schemas.surface import SavedSurface
+from app.schemas.surface import EXAMPLE, SavedSurface
 from app.schemas.validation import RequestModel, validate
 from app.schemas.volatility import check_implies_yield
 
@@ -40,7 +40,9 @@ class Since(RequestModel):
     )
     s: Annotated[Real, OptionalNumbers("s")] = _then("s")
     sigma: Annotated[Real, OptionalNumbers("sigma")] = _then("sigma")
-    surface: SavedSurface = documented("surface", default=None)
+    surface: SavedSurface = Field(
+        None, description="The surface of that day, in place of `sigma`.", examples=[EXAMPLE]
+    )
     r: Annotated[Real, OptionalNumbers("r")] = _then("r")
     q: Annotated[Real, OptionalNumbers("q", word=IMPLIED)] = _then("q")
 
