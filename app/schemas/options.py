@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 
 from app.pricing.outputs import EVERY_OUTPUT, OUTPUTS, SMILE_DELTA
-from app.problems import MAX_FAULTS, ProblemError
+from app.problems import MAX_FAULTS, Fault, ProblemError
 from app.schemas.constraints import Constraint
 from app.schemas.dates import DAYS_PER_YEAR, Moment, parse_moment, parse_time_of_day
 from app.schemas.json_body import LISTS, pieces
@@ -25,7 +25,7 @@ def _read_outputs(value: Any) -> tuple[str, ...]:
         return ALL_OUTPUTS
     if not isinstance(value, LISTS):
         raise ValueError('expected a list of names, like ["p", "delta"]')
-    chosen, faults = set(), []
+    chosen, faults = set[str](), list[Fault]()
     for i, name in enumerate(chain.from_iterable(pieces(value))):
         if isinstance(name, str) and (plain := name.strip().lower()) in EVERY_OUTPUT:
             chosen.add(plain)
