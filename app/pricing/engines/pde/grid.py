@@ -201,9 +201,8 @@ def lay_out(
 
 @np.errstate(all="ignore")
 def is_linear(table: OptionTable) -> Mask:
-    """Tell which options, if American, would be exercised at ex-dates only.
+    """Tell which options are exercised at ex-dates and at expiry only.
 
-    The style is left out so that both styles have one method, and a premium is never negative.
     A call earns q·S - r·X by exercise, so with a small yield that pays only beyond the grid.
     """
     sign, x, s, t, sigma, r, q = table.contracts
@@ -211,7 +210,7 @@ def is_linear(table: OptionTable) -> Mask:
     start = np.maximum(np.log(s / x), _LINEAR_FROM_DEVIATIONS * deviation)
     highest = start + (r + sigma**2 / 2) * t + _HALF_WIDTH_DEVIATIONS * deviation
     out_of_reach = (sign > 0) & (q > 0) & (np.log(r / q) > highest)
-    return np.asarray(out_of_reach | (best_exercise_gain(sign, r, q) <= 0))
+    return np.asarray(~table.american | out_of_reach | (best_exercise_gain(sign, r, q) <= 0))
 
 
 def _measure(options: Array, ex_dates: Array, amounts: Array, sizes: Array) -> None:
