@@ -1,5 +1,6 @@
 """POST /account, beside the same pricing and shocks on one underlying, and by its size."""
 
+from contextlib import ExitStack
 from functools import partial
 from itertools import product
 from string import ascii_uppercase
@@ -10,8 +11,8 @@ import numpy as np
 
 from app.pricing.contracts import Contracts, Features
 from app.pricing.greeks import greeks
-from benchmarks.measure import medians, seconds, table
-from tests.servers import connect, serve
+from benchmarks.measure import in_seconds, services, table
+from tests.servers import connect
 
 ROUNDS = 5
 POSITIONS, UNDERLYINGS = 10_000, 500
@@ -67,30 +68,23 @@ def as_a_portfolio(client: httpx.Client, book: Book) -> list[float]:
 
 def main() -> None:
     book, less = Book(POSITIONS), Book(POSITIONS // 10)
-    with serve() as server, connect(server.url) as client:
-        account = partial(as_an_account, client)
-        tasks = {
-            f"{POSITIONS:,} on one, by /implied-vol and /portfolio": partial(
-                as_a_portfolio, client, book
-            ),
-            f"{POSITIONS:,} on one, by /account": partial(account, book.file(1)),
-            f"{POSITIONS:,} on {UNDERLYINGS}, by /account": partial(
-                account, book.file(UNDERLYINGS)
-            ),
-            f"{POSITIONS // 10:,} on {UNDERLYINGS // 10}, by /account": partial(
-                account, less.file(UNDERLYINGS // 10)
-            ),
-        }
-        by_portfolio, _, by_account, _ = (task() for task in tasks.values())
+    one, many, few = book.file(1), book.file(UNDERLYINGS), less.file(UNDERLYINGS // 10)
+    cases = {
+        f"{POSITIONS:,} on one, by /implied-vol and /portfolio": (as_a_portfolio, book),
+        f"{POSITIONS:,} on one, by /account": (as_an_account, one),
+        f"{POSITIONS:,} on {UNDERLYINGS}, by /account": (as_an_account, many),
+        f"{POSITIONS // 10:,} on {UNDERLYINGS // 10}, by /account": (as_an_account, few),
+    }
+    with services() as servers, ExitStack() as stack:
+        clients = {name: stack.enter_context(connect(each.url)) for name, each in servers.items()}
+        ours = clients["greeks-api"]
+        by_account, by_portfolio = as_an_account(ours, many), as_a_portfolio(ours, book)
         np.testing.assert_allclose(by_account, by_portfolio, rtol=1e-9, atol=1e-6)
-        found = medians({name: partial(seconds, task) for name, task in tasks.items()}, ROUNDS)
-    first = next(iter(found.values()))
-    rows = ([name, f"{each:.2f}", f"{each / first:.2f}"] for name, each in found.items())
-    title = f"American options: volatilities, 13 outputs and {len(SHOCKS)} shocks."
-    table(title, ["Positions on underlyings", "Seconds", "Ratio"], rows)
-    *_, whole, tenth = found.values()
-    print(f"\nTen times the lines take {whole / tenth:.1f} times as long.")
 
+        def row(name: str) -> list[str]:
+            ask, positions = cases[name]
+            tasks = {key: partial(ask, each, positions) for key, each in clients.items()}
+            return [name, *in_seconds(tasks, ROUNDS)]
 
-if __name__ == "__main__":
-    main()
+        title = f"American options: volatilities, 13 outputs and {len(SHOCKS)} shocks, in seconds."
+        table(title, ["Positions on underlyings", *servers], map(row, cases))

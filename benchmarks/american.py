@@ -67,7 +67,7 @@ def rows(
 
 
 def main() -> None:
-    header = ["Work", "µs per option", "Speed", "Estimate over time"]
+    header = ["Work", "µs per option", "Times as fast", "Estimate over time"]
     table(
         "American puts with a yield, beside QdFpAmericanEngine's accurate scheme.",
         header,

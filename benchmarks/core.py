@@ -103,11 +103,11 @@ def main() -> None:
             "The six",
             "pyvolr",
             "fast-vollib",
-            "Filling",
-            "Speed",
-            "Over filling",
+            "Writing alone",
+            "Times as fast",
+            "Over writing alone",
         ],
         (price_and_greeks(label, contracts) for label, contracts in cases.items()),
     )
-    header = ["Quotes", "greeks-api", "pyvolr", "Speed"]
+    header = ["Quotes", "greeks-api", "pyvolr", "Times as fast"]
     table("Implied volatility, in ns per quote.", header, implied(100_000))

@@ -7,6 +7,7 @@ import statistics
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -43,16 +44,21 @@ def medians(trials: Mapping[str, Callable[[], float]], rounds: int) -> dict[str,
     return dict(zip(trials, map(statistics.median, zip(*results, strict=True)), strict=True))
 
 
+def in_seconds(tasks: Mapping[str, Callable[[], object]], rounds: int) -> list[str]:
+    found = medians({name: partial(seconds, task) for name, task in tasks.items()}, rounds)
+    return [f"{taken:.2f}" for taken in found.values()]
+
+
+def commands() -> dict[str, list[str]]:
+    """Return this code's command, and another version's if BASELINE has its path."""
+    found = {"greeks-api": str(COMMAND), "Baseline": os.environ.get("BASELINE")}
+    return {name: [command] for name, command in found.items() if command}
+
+
 @contextmanager
 def services() -> Iterator[dict[str, Server]]:
-    """Serve this code, and beside it the `greeks-api` command that BASELINE names, if any."""
-    commands = {"greeks-api": COMMAND, "Baseline": os.environ.get("BASELINE")}
     with ExitStack() as stack:
-        yield {
-            name: stack.enter_context(serve(command=[command]))
-            for name, command in commands.items()
-            if command
-        }
+        yield {name: stack.enter_context(serve(command=each)) for name, each in commands().items()}
 
 
 def resident(server: Server) -> int:

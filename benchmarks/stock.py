@@ -7,9 +7,9 @@ import numpy as np
 
 from app.pricing.contracts import CALL, PUT, Contracts
 from app.pricing.greeks import greeks
-from benchmarks.measure import medians, seconds, table
+from benchmarks.measure import in_seconds, services, table
 from tests.american_reference import features
-from tests.servers import Server, connect, serve
+from tests.servers import Server, connect
 
 ROUNDS = 3
 _SPOT, _RATE, _TODAY = 400.0, 0.03, date(2027, 1, 15)
@@ -46,13 +46,11 @@ def main() -> None:
         "None": (_QUERY, chain_file([])),
         "Ten": (f"{_QUERY}&dividends={schedule}", chain_file(_DIVIDENDS)),
     }
-    with serve() as server:
-        trials = {
-            name: partial(seconds, partial(upload, server, *case)) for name, case in cases.items()
-        }
-        found = medians(trials, ROUNDS)
-    table(
-        f"POST /chain?{_QUERY}, with {2 * _STRIKES * len(_DAYS):,} options.",
-        ["Dividends", "Seconds"],
-        ([name, f"{taken:.2f}"] for name, taken in found.items()),
-    )
+    title = f"POST /chain?{_QUERY}, with {2 * _STRIKES * len(_DAYS):,} options, in seconds."
+    with services() as servers:
+
+        def row(name: str) -> list[str]:
+            tasks = {key: partial(upload, each, *cases[name]) for key, each in servers.items()}
+            return [name, *in_seconds(tasks, ROUNDS)]
+
+        table(title, ["Dividends", *servers], map(row, cases))

@@ -126,7 +126,7 @@ def main() -> None:
     )
     table(
         "Fitting Heston's prices, on one thread.",
-        ["Expiries × strikes", "Peer", "Our ms", "Inside", "Peer's ms", "Inside", "Speed"],
+        ["Expiries × strikes", "Peer", "Our ms", "Inside", "Peer's ms", "Inside", "Times as fast"],
         (beside(*peer) for peer in peers),
     )
     table(
