@@ -67,6 +67,18 @@ def where(condition: Real, yes: Real, no: Real) -> Real:
     return yes if condition else no
 
 
+@intrinsic
+def select(typing_context: Any, condition: Any, yes: Any, no: Any) -> Any:
+    """`where` for a condition that a CPU can't predict. LLVM won't make a branch of it."""
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        chosen = builder.select(*values)
+        chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return chosen
+
+    return yes(types.boolean, yes, yes), generate
+
+
 @instead_of(np.minimum)
 def minimum(a: Real, b: Real) -> Real:
     """Only a NaN in `a` propagates, so pass a value that may be NaN first."""

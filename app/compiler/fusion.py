@@ -18,6 +18,7 @@ from app.arrays import Array, Indices, Real
 from app.compiler import scratch
 from app.compiler.buffers import empty
 from app.compiler.jit import Loop, array_type, routine, unsigned
+from app.compiler.lanes import LANES
 from app.threads import for_each, spans
 
 _TILE = 128  # cells. The closed form's 22 rows of them take 22 KiB, which fits the L1 cache.
@@ -49,7 +50,7 @@ class Fused:
         def loop(
             matrices: Any, width: int, start: int, stop: int, rows: Any, divisors: Any, out: Any
         ) -> list[int]:
-            tile = scratch.empty(flags + _TILE)
+            tile = scratch.zeros(flags + _TILE)
             extreme = [0][:0]  # an empty list whose type numba can infer
             for first in range(start, stop, _TILE):
                 count = min(_TILE, stop - first)
@@ -57,11 +58,12 @@ class Fused:
                     if first == start or matrices[k].size > 1:
                         _gather(matrices[k], width, first, count, tile, k * _TILE)
                 flagged = 0
-                for i in range(count):
+                # In whole vectors, so that LLVM compiles the formula once, with no remainder.
+                for i in range((count + LANES - 1) & -LANES):
                     values, flag = formula(_read(tile, i, inputs))
                     _write(tile, inputs * _TILE + i, values)
                     tile[flags + i] = flag
-                    flagged += flag
+                    flagged += flag & (i < count)
                 _scatter(tile, inputs, rows, divisors, out, first, count)
                 if flagged:
                     for i in range(count):

@@ -25,6 +25,8 @@ from app.compiler.cpu import target_cpu
 
 # Division by zero gives an infinity, as in NumPy. A check for it would keep a loop scalar.
 _ERROR_MODEL = "numpy"
+# Of the function that unpacks Python's arguments. It only makes calls, so optimising gains nothing.
+_WRAPPER_PREFIX = "_ZN7cpython"
 # numba's other passes serve closures, `with` blocks, array expressions and the like.
 _PASSES = (
     untyped_passes.TranslateByteCode,
@@ -110,6 +112,10 @@ class _LoopLibrary(JITCodeLibrary):  # type: ignore[misc]
                 passes.run(function, builder)
 
     def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if function.name.startswith(_WRAPPER_PREFIX):
+                function.add_function_attribute("noinline")
+                function.add_function_attribute("optnone")
         passes, builder = self.codegen._module_pass_manager()
         passes.run(self._final_module, builder)
 

@@ -16,7 +16,7 @@ from numba import types
 
 from app.arrays import Array, Indices, Real
 from app.compiler import scratch
-from app.compiler.elementary import log_ratio
+from app.compiler.elementary import log_ratio, select
 from app.compiler.fusion import blocks
 from app.compiler.jit import Loop, array_type, formula, routine, unsigned
 from app.threads import for_each
@@ -136,7 +136,7 @@ def _locate(starts: Array, most: int, values: Array, at: Any, last: Any, count: 
     while step:
         for i in range(count):
             probe = min(at[i] + unsigned(step), last[i])
-            at[i] = probe if starts[probe] <= values[i] else at[i]
+            at[i] = select(starts[probe] <= values[i], probe, at[i])
         step //= 2
 
 
