@@ -100,5 +100,7 @@ def _define(operation: Callable[..., Any], instruction: str) -> None:
     )
 
 
+_define(operator.add, "fadd")
 _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
+_define(operator.truediv, "fdiv")

@@ -12,13 +12,13 @@ ratio, which takes about four steps and leaves too little error to show in a bum
 The unknown is the depth ln(B(0)/B(τ)), where B(0) is 1 or r/q, whichever is less.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from app.arrays import Array
 from app.compiler import scratch
-from app.compiler.elementary import exp, expm1, log_ratio, maximum, minimum
+from app.compiler.elementary import exp, expm1, log_ratio, maximum, minimum, where
 from app.compiler.jit import formula, routine
 from app.compiler.lanes import LANES, add_product, broadcast, row, set_row
 from app.pricing.normal import density, scaled_cdf
@@ -166,6 +166,7 @@ def solve(put: Put, time_map: TimeMap, depths: Array) -> bool:
         points[_INVERSE_V, i], points[_CARRIED, i] = 1 / (sigma * np.sqrt(s)), carry * s
 
     system = scratch.empty((NODES + 1, NODES))  # the Jacobian's columns, and the residual
+    left, right, by_own_depth = scratch.empty(NODES), scratch.empty(NODES), scratch.empty(NODES)
     for _ in range(_MOST_NEWTON_STEPS):
         _integrands(put, depths, points)
         for node in range(NODES):
@@ -173,18 +174,12 @@ def solve(put: Put, time_map: TimeMap, depths: Array) -> bool:
             v = sigma * np.sqrt(time)
             d, discount = (start - depths[node] + carry * time) / v, exp(-q * time)
             pdf = discount * density(d)
-            left, right = scaled_cdf(d, pdf, discount), 0.0
-            for i in range(node, _ALL_POINTS, NODES):
-                left, right = left + points[_LEFT, i], right + points[_RIGHT, i]
-            system[NODES, node] = -log_ratio(left, right) if minimum(left, right) > 0 else np.nan
-            # A node's own depth lowers every d. A point's depth raises its d, and the gain.
-            own, inverse_left, inverse_right = -pdf / v / left, 1 / left, 1 / right
-            for i in range(node, _ALL_POINTS, NODES):
-                by_d = points[_LEFT_BY_D, i] * inverse_left - points[_RIGHT_BY_D, i] * inverse_right
-                points[_BY_DEPTH, i] = by_d - points[_RIGHT_BY_GAIN, i] * inverse_right
-                own -= by_d
-            points[_LEFT, node] = own
-        _jacobian(points, system)
+            left[node], by_own_depth[node] = scaled_cdf(d, pdf, discount), -pdf / v
+        _add_points(points, left, right, by_own_depth)
+        for node in range(NODES):
+            positive = minimum(left[node], right[node]) > 0
+            system[NODES, node] = where(positive, -log_ratio(left[node], right[node]), np.nan)
+        _jacobian(points, by_own_depth, system)
         _eliminate(system)
 
         done = True
@@ -232,16 +227,44 @@ def _integrands(put: Put, depths: Array, table: Array) -> None:
 
 
 @routine
-def _jacobian(points: Array, system: Array) -> None:
+def _add_points(points: Array, lefts: Array, rights: Array, by_own_depth: Array) -> None:
+    """Add each node's points to both sides of its equation, and differentiate ln(left/right).
+
+    A node's own depth lowers every d. A point's depth raises its d, and the gain.
+    """
+    for part in range(_NODE_VECTORS):
+        left, right = row(lefts, part), broadcast(0.0)
+        for i in range(part, _POINT_VECTORS, _NODE_VECTORS):
+            left, right = left + _at(points, _LEFT, i), right + _at(points, _RIGHT, i)
+        own = row(by_own_depth, part) / left
+        over_left, over_right = broadcast(1.0) / left, broadcast(1.0) / right
+        for i in range(part, _POINT_VECTORS, _NODE_VECTORS):
+            by_d = _at(points, _LEFT_BY_D, i) * over_left - _at(points, _RIGHT_BY_D, i) * over_right
+            by_depth = by_d - _at(points, _RIGHT_BY_GAIN, i) * over_right
+            set_row(points, _BY_DEPTH * _POINT_VECTORS + i, by_depth)
+            own = own - by_d
+        set_row(lefts, part, left)
+        set_row(rights, part, right)
+        set_row(by_own_depth, part, own)
+
+
+@formula
+def _at(points: Array, quantity: int, i: int) -> Any:
+    """Return the i-th vector in a row of the table of points."""
+    return row(points, quantity * _POINT_VECTORS + i)
+
+
+@routine
+def _jacobian(points: Array, by_own_depth: Array, system: Array) -> None:
     """Pass the derivatives by each point's depth on to the nodes that it is interpolated from."""
     for node in range(NODES):
         for part in range(_NODE_VECTORS):
             total = broadcast(0.0)
             for i in range(part, _POINT_VECTORS, _NODE_VECTORS):
                 share = row(_LAGRANGE_VALUES, node * _POINT_VECTORS + i)
-                total = add_product(total, share, row(points, _BY_DEPTH * _POINT_VECTORS + i))
+                total = add_product(total, share, _at(points, _BY_DEPTH, i))
             set_row(system, node * _NODE_VECTORS + part, total)
-        system[node, node] += points[_LEFT, node]
+        system[node, node] += by_own_depth[node]
 
 
 @routine
