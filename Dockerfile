@@ -6,7 +6,7 @@ COPY requirements/runtime.txt requirements/
 RUN python -m venv /opt/greeks && /opt/greeks/bin/pip install -r requirements/runtime.txt
 COPY pyproject.toml README.md ./
 COPY app app
-# Making the app compiles its loops into the package. Another kind of CPU compiles anew, into /tmp.
+# Making the app compiles its loops into the package. Other vector instructions compile into /tmp.
 RUN /opt/greeks/bin/pip install --no-deps . \
     && /opt/greeks/bin/python -I -c "from app.main import app"
 

@@ -54,7 +54,7 @@ spec:
               path: /healthz
               port: http
             periodSeconds: 1
-            failureThreshold: 180 # On a CPU unlike the builder's, it compiles its loops first.
+            failureThreshold: 180 # With other vector instructions than the builder's, it compiles.
           readinessProbe:
             httpGet: *probe
             periodSeconds: 5
