@@ -14,7 +14,8 @@ from app.pricing.outputs import ADJUSTED_DELTA
 from app.sampling import SAMPLE_SIZE, sample
 from app.threads import for_each, spans
 
-_BLOCK = 8192  # options whose arrays stay in the cache together
+_BLOCK = 16_384  # options whose arrays stay in the cache together
+_SEARCH_BLOCK = 2048  # A search holds a ladder of strikes for each.
 _SECANT_STEPS = 12  # A fitted smile takes about five.
 _SIGMA_TOLERANCE = 1e-11  # relative. A delta is off by at most a quarter of σ's error.
 _USUAL_STEPS = 10  # of a search after its ladder, for the estimate
@@ -35,7 +36,7 @@ def strikes_for(options: OptionSet, delta: str, sizes: Real, threads: int) -> St
         if options.rule.has_smile and not _are_furthest(options, delta, sizes, found.x):
             found.x[:] = np.nan
     left = np.flatnonzero(np.isnan(found.x))
-    for rows in (left[block] for block in spans(len(left), _BLOCK // 4)):
+    for rows in (left[block] for block in spans(len(left), _SEARCH_BLOCK)):
         checkpoint()
         searched = DeltaCurves(options.take(rows), delta, threads).search(sizes[rows])
         found.x[rows], found.least[rows], found.most[rows] = searched
