@@ -3,6 +3,7 @@
 Name parts to run only those: `make bench-load ARGS="fairness refusals"`. It needs Linux and curl.
 """
 
+import gc
 import itertools
 import json
 import resource
@@ -186,6 +187,7 @@ def soak() -> None:
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (fairness, american, overload, refusals, soak)}
+    gc.freeze()  # This process's own collections would count as the service's delays.
     describe_machine()
     for name in sys.argv[1:] or parts:
         parts[name]()
