@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from http import HTTPStatus
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 MAX_FAULTS = 100
 IFAIL_TOO_LARGE = -999
@@ -39,6 +39,9 @@ class Notice:
     value: Any = None  # what set it off, where a front end may want to show that
     conditions: Sequence[str] = ()  # as a fault's
     reason: str = ""
+
+
+Entry = TypeVar("Entry", Fault, Notice)
 
 
 def as_sent(entry: Fault | Notice) -> dict[str, Any]:

@@ -7,7 +7,6 @@ import numpy as np
 
 from app.accounts import sizes
 from app.accounts.account import Account
-from app.accounts.by_name import QueryByName
 from app.accounts.cells import rejecting_only
 from app.accounts.instruments import instruments
 from app.accounts.market_values import implied_multipliers
@@ -79,7 +78,8 @@ def _is_position(record: JsonRecord, mapping: ColumnMapping) -> bool:
 @np.errstate(all="ignore")
 def _account(reading: Reading, query: AccountQuery, statement: Statement) -> Account:
     held = instruments(reading, query, statement.respelled)
-    by_name = QueryByName(reading, query, held)
+    as_listed = UnderlyingInputs(reading, query, held)
+    by_name = as_listed.by_name
     as_written, quantity = prices(reading), sizes.quantities(reading)
     given, in_symbols = by_name.given("multiplier"), np.asarray(statement.multipliers)
     multiplier = sizes.multipliers(reading, held, given, in_symbols)
@@ -95,7 +95,7 @@ def _account(reading: Reading, query: AccountQuery, statement: Statement) -> Acc
     implied = implied_multipliers(reading, values, quantity, price, sign, x)
     contracts_held = live | (held.futures & kept)
     unsized = by_name.require("multiplier", multiplier, contracts_held, "multiplier", implied)
-    american = UnderlyingInputs(reading, query, held).american() & options
+    american = as_listed.american() & options
     sigma = own_volatilities(reading, options)
     _require_quotes(reading, live & (t != 0), sigma)
     listed, held = held, with_vix_on_futures(reading, query, held, expiry)
@@ -126,7 +126,7 @@ def _account(reading: Reading, query: AccountQuery, statement: Statement) -> Acc
     features = cash_dividends._replace(american=american) if cash_dividends and numerical else PLAIN
     rows, lines = np.flatnonzero(kept), np.asarray(statement.table.lines)
     skipped = sorted(statement.skipped + lines[~kept].tolist())
-    reading.warnings += [*QueryByName(reading, query, held).warnings(), *suspicions("sigma", sigma)]
+    reading.warnings += [*market.by_name.warnings(), *suspicions("sigma", sigma)]
     # Options on rate futures are as cheap as if in coin, and none on a listed future is so quoted.
     on_spot = np.where(held.on_futures, np.nan, price)
     reading.warnings += coin_premiums(reading, contracts, on_spot, held.underlying)

@@ -29,7 +29,7 @@ class UnderlyingInputs:
 
     def __init__(self, reading: Reading, query: AccountQuery, held: Instruments) -> None:
         self._reading, self._query, self._held = reading, query, held
-        self._by_name = QueryByName(reading, query, held)
+        self.by_name = QueryByName(reading, query, held)
 
     def spots(self, prices: Array, needed: Mask, in_column: Mask) -> Array:
         """The query comes first, then a column, then the price of the shares or of the future.
@@ -37,7 +37,7 @@ class UnderlyingInputs:
         `in_column` tells for which lines the column has the right underlying.
         """
         reading, held = self._reading, self._held
-        spots = self._by_name.given("s")
+        spots = self.by_name.given("s")
         if np.isnan(spots[needed]).any():
             stated = self._taken("s", price_numbers(reading, "s"), CONSTRAINTS["s"], spots)
             if np.isnan(stated).all():
@@ -53,31 +53,31 @@ class UnderlyingInputs:
             reading.warnings += self._mixed(np.array([stated, of_shares]), spots)
         worthless = held.shares & np.isnan(spots) & (prices == 0)
         reading.reject(worthless, None, lambda _: "The shares have a price of 0.")
-        lacking = self._by_name.require("s", spots, needed, "price")
+        lacking = self.by_name.require("s", spots, needed, "price")
         reading.reject(lacking, None, lambda _: "The price of its future is missing.")
         return spots
 
     def _mixed(self, stated: Array, spots: Array) -> Iterator[Notice]:
         apart = (abs(stated - spots) > _SPOT_TOLERANCE * spots).any(axis=0)
-        apart &= np.isnan(self._by_name.given("s"))
+        apart &= np.isnan(self.by_name.given("s"))
         if (found := np.unique(self._held.underlying[apart & ~self._reading.invalid])).size:
             names = comma_list([self._held.names[i] for i in found])
             message = f"The file has different prices for {names}. Check s in the reply, or add it."
             yield Notice("mixed_spots", "s", message)
 
     def yields(self, needed: Mask) -> Array:
-        reading, q = self._reading, self._by_name.given("q")
+        reading, q = self._reading, self.by_name.given("q")
         if np.isnan(q[needed]).any():
             rule = constraint_on("q", allow_negative_rates=self._query.allow_negative_rates)
             parsed = numbers(reading, "q", reading.numbers.rates)
             q = self._held.or_median(q, self._taken("q", parsed, rule, q))
-        self._by_name.require("q", q, needed, "yield")
+        self.by_name.require("q", q, needed, "yield")
         reading.warnings += suspicions("q", q)
         return q
 
     def betas(self) -> Array:
         """Where they serve only for a warning, a faulty one costs no line and no question."""
-        reading, betas = self._reading, self._by_name.given("beta")
+        reading, betas = self._reading, self.by_name.given("beta")
         if self._query.index or self._query.shock_by == "beta":
             return self._held.or_median(
                 betas, self._taken("beta", numbers(reading, "beta"), BETA, betas)
@@ -86,7 +86,7 @@ class UnderlyingInputs:
         return self._held.or_median(betas, stated)
 
     def american(self) -> Mask:
-        styles, market = self._by_name.given("exercise"), self._reading.columns.market
+        styles, market = self.by_name.given("exercise"), self._reading.columns.market
         with rejecting_only(self._reading, self._held.options & np.isnan(styles)):
             styles = np.where(np.isnan(styles), exercise(self._reading), styles)
         usual = self._whose_name(may_be_american)

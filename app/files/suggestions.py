@@ -3,12 +3,10 @@
 import json
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 from urllib.parse import quote, urlencode
 
-from app.problems import Fault, Notice, Suggestion
-
-Entry = TypeVar("Entry", Fault, Notice)
+from app.problems import Entry, Notice, Suggestion
 
 
 class Advice(NamedTuple):

@@ -32,7 +32,8 @@ def chance_in_the_money(options: OptionSet, smile: Smile, threads: int) -> Array
     slope, deviation = np.nan_to_num(skew(smile, x)), sigma * np.sqrt(t)
     log_moneyness = np.log(s) - np.log(x) + (r - q) * t
     d2 = np.where(log_moneyness == 0, 0, log_moneyness / deviation) - deviation / 2
-    chance = scaled_cdf(w * d2, density(d2), 1.0) - w * density(d2) * np.sqrt(t) * slope
+    pdf = density(d2)
+    chance = scaled_cdf(w * d2, pdf, 1.0) - w * pdf * np.sqrt(t) * slope
     if options.numerical:
         # With cash dividends, a volatility is that of our model of them, so its prices serve.
         paying = needs(options.table).dividends.reshape(chance.shape) & ~np.isnan(chance)

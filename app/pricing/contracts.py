@@ -27,6 +27,11 @@ class Schedule(NamedTuple):
     ex_dates: Array  # in years
     amounts: Array
 
+    def after(self, years: float) -> "Schedule":
+        """Return those that are still to come so many years on, counted from then."""
+        left = self.ex_dates > years
+        return Schedule(self.ex_dates[left] - years, self.amounts[left])
+
     def saved(self) -> list[dict[str, float]]:
         """Return the form that a request has."""
         return [{"t": float(t), "amount": float(amount)} for t, amount in zip(*self, strict=True)]

@@ -91,6 +91,11 @@ def documented(name: str, forms: str = "", **details: Any) -> Any:
     return Field(description=description, examples=[example], **details)
 
 
+def documented_optional(name: str, forms: str = "") -> Any:
+    """Declare a field that is None if left out. Its schema, which has no null, gets no default."""
+    return documented(name, forms, default_factory=lambda: None)
+
+
 def documented_yield(forms: str) -> Any:
     """Declare `q`, which is required by one model and refused by the other."""
     forms = f"Required, except with `black76`. {forms}"

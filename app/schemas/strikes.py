@@ -8,24 +8,22 @@ from app.arrays import Real
 from app.pricing.outputs import QUOTED_DELTAS
 from app.problems import ProblemError
 from app.schemas.constraints import CONSTRAINTS, RuleError
-from app.schemas.inputs import PricingRequest, documented
+from app.schemas.inputs import PricingRequest, documented, documented_optional
 from app.schemas.numbers import Form, OptionalNumbers
 from app.schemas.validation import RequestModel
-
-
-def _optional(name: str) -> Any:
-    return documented(name, default_factory=lambda: None)
 
 
 class StrikeAt(RequestModel):
     """One of these: a value for all contracts, or a list. A put's may have either sign."""
 
-    delta: Annotated[Real, OptionalNumbers("strike_at.delta")] = _optional("strike_at.delta")
-    forward_delta: Annotated[Real, OptionalNumbers("strike_at.forward_delta")] = _optional(
-        "strike_at.forward_delta"
+    delta: Annotated[Real, OptionalNumbers("strike_at.delta")] = documented_optional(
+        "strike_at.delta"
     )
-    adjusted_delta: Annotated[Real, OptionalNumbers("strike_at.adjusted_delta")] = _optional(
-        "strike_at.adjusted_delta"
+    forward_delta: Annotated[Real, OptionalNumbers("strike_at.forward_delta")] = (
+        documented_optional("strike_at.forward_delta")
+    )
+    adjusted_delta: Annotated[Real, OptionalNumbers("strike_at.adjusted_delta")] = (
+        documented_optional("strike_at.adjusted_delta")
     )
 
     @model_validator(mode="after")
@@ -47,7 +45,7 @@ class StrikesRequest(PricingRequest):
     """It declares its fields before `x`, which is then left out."""
 
     strike_at: StrikeAt | None = documented("strike_at", default=None)
-    strike_step: Annotated[Real, OptionalNumbers("strike_step", Form.ONE)] = _optional(
+    strike_step: Annotated[Real, OptionalNumbers("strike_step", Form.ONE)] = documented_optional(
         "strike_step"
     )
 

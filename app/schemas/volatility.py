@@ -17,6 +17,7 @@ from app.schemas.surface import SavedSurface
 from app.surfaces.surface import Surface
 
 OR_IMPLIED = f"With a `surface` that has `q`, it may be `{IMPLIED}`: the surface's at each expiry."
+_DEFAULT_DYNAMICS = Dynamics()
 
 
 class Supplied(Numbers):
@@ -85,7 +86,7 @@ class VolatilityRequest(PricingRequest):
         return bool(self.dynamics and self.surface)
 
     def clock(self) -> VolatilityClock:
-        dynamics, days_per_year = self.dynamics or Dynamics(), DAYS_PER_YEAR[self.day_count]
+        dynamics, days_per_year = self.dynamics or _DEFAULT_DYNAMICS, DAYS_PER_YEAR[self.day_count]
         exchange = EXCHANGES[dynamics.exchange]
         return VolatilityClock(self.as_of, exchange, dynamics.closed_weight, days_per_year)
 

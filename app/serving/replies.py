@@ -20,6 +20,10 @@ def suggestions_field() -> Any:
     return reply_field(meaning, [{"allow_negative_rates": True}], default_factory=list)
 
 
+def example_of(model: type[BaseModel]) -> dict[str, Any]:
+    return {name: (field.examples or [])[0] for name, field in model.model_fields.items()}
+
+
 def conditions_field() -> Any:
     meaning = "When to take each suggestion, in words. Only where some have a condition."
     return reply_field(meaning, ["if they are in percent"], default_factory=list)

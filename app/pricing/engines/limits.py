@@ -12,7 +12,7 @@ from app.pricing.engines.table import OptionTable
 # docs/american.md publishes these limits, and the property tests cover the range within them.
 _LEAST_SIGMA = 1e-4
 MOST_SIGMA = 10.0
-_LEAST_TIME = 1e-8  # years. With the least σ, σ√T is then the least that `choice` gives an engine.
+LEAST_TIME = 1e-8  # years. With the least σ, σ√T is then the least that `choice` gives an engine.
 _MOST_TIME = 50.0
 _MOST_DRIFT = 2000  # standard deviations from spot to forward. The work grows with them.
 _MOST_CARRY = 15  # (|r| + |q|)·T. The PDE's grid must grow finer with it.
@@ -44,7 +44,7 @@ def breaches(table: OptionTable) -> Iterator[Breach]:
     with np.errstate(all="ignore"):
         too_much_carry = (abs(r) + abs(q)) * t > _MOST_CARRY
         limits = [
-            _between("t", "the years to expiry", t, _LEAST_TIME, _MOST_TIME),
+            _between("t", "the years to expiry", t, LEAST_TIME, _MOST_TIME),
             _between("s", "the price of the underlying", s, 1 / _MOST_PRICE, _MOST_PRICE),
             _between("x", "the strike over the spot", x / s, 1 / _MOST_RATIO, _MOST_RATIO),
             Breach("r", carry, too_much_carry & (abs(r) >= abs(q))),

@@ -10,7 +10,7 @@ from numba import types
 
 from app.arrays import Array
 from app.compiler import scratch
-from app.compiler.jit import Loop, array_type
+from app.compiler.jit import Loop, array_type, unsigned
 from app.compiler.lanes import LANES
 from app.pricing.contracts import Contracts
 from app.pricing.engines.closed_form import price_given
@@ -46,8 +46,8 @@ def _sum_gains(later: Any, vol: Array, today: Array, weights: Array, gains: Arra
             for i in range(spots):
                 spot, level = s[day, i, j], sigma[day, i, j]
                 for k in range(len(vol)):
-                    spot_of[np.uintp(i * len(vol) + k)] = spot
-                    sigma_of[np.uintp(i * len(vol) + k)] = level + vol[k]
+                    spot_of[unsigned(i * len(vol) + k)] = spot
+                    sigma_of[unsigned(i * len(vol) + k)] = level + vol[k]
             at = day, 0, j
             w, strike, years, rate, income = sign[at], x[at], t[at], r[at], q[at]
             before, weight = today[j], weights[j]

@@ -11,7 +11,7 @@ from app.cancellation import checkpoint
 from app.pricing.contracts import PLAIN, Contracts, Features
 from app.pricing.engines.limits import breaches
 from app.pricing.engines.needs import needs
-from app.pricing.engines.table import AMERICAN, ELAPSED, SIGMA, SPOT, OptionTable
+from app.pricing.engines.table import AMERICAN, ELAPSED, SAME_MOMENT, SIGMA, SPOT, OptionTable
 from app.pricing.greeks import greeks
 from app.pricing.option_set import OptionSet
 from app.pricing.scenarios import BLOCK
@@ -20,7 +20,6 @@ from app.threads import spans
 
 # Of the size of the terms in a sum. Below this, what is left of them is rounding: 0.1 + 0.2 - 0.3.
 ROUNDING = 1e-14
-_SAME_EXPIRY = 1 + 1e-13
 
 
 class Legs(NamedTuple):
@@ -74,7 +73,7 @@ class Trade(NamedTuple):
         """A leg of no contracts is left out, unless all are."""
         held, expiries = (weights != 0) | (not weights.any()), book.table.contracts.t
         t = float(expiries[held].min())
-        first = expiries <= t * _SAME_EXPIRY
+        first = expiries <= t * SAME_MOMENT
         expiring, rows = Legs(book.table.take(held & first), weights[held & first]), held & ~first
         later = Legs(book.table.take(rows), weights[rows])
         if rows.any():

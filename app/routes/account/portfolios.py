@@ -8,11 +8,9 @@ import numpy as np
 from app.accounts.account import Account
 from app.arrays import Indices
 from app.files.values.columns import cancellable
-from app.pricing.engines.limits import least_sigma
+from app.pricing.contracts import Schedule
+from app.pricing.engines.limits import LEAST_TIME, least_sigma
 from app.routes.account.positions import Solved
-
-# A portfolio takes no option without time or volatility. This is a third of a second.
-_LEAST_T = 1e-8
 
 
 def portfolio_requests(account: Account, solved: Solved) -> Iterator[dict[str, Any] | None]:
@@ -28,7 +26,8 @@ def portfolio_requests(account: Account, solved: Solved) -> Iterator[dict[str, A
 
 def _of_options(account: Account, solved: Solved, rows: Indices) -> dict[str, Any]:
     query, options = account.query, solved.options.take(rows)
-    options = options.having(t=np.maximum(options.contracts.t, _LEAST_T))
+    # A portfolio takes no option without time or volatility.
+    options = options.having(t=np.maximum(options.contracts.t, LEAST_TIME))
     sign, x, s, t, sigma, r, q = options.contracts
     on_futures = query.model == "black76" or account.held.on_futures[rows[0]]
     request = {
@@ -47,6 +46,6 @@ def _of_options(account: Account, solved: Solved, rows: Indices) -> dict[str, An
     }
     features = options.features
     if features.amounts.size:
-        pairs = zip(features.ex_dates - np.min(features.elapsed), features.amounts, strict=True)
-        request["dividends"] = [{"t": when, "amount": amount} for when, amount in pairs if when > 0]
+        schedule = Schedule(features.ex_dates, features.amounts)
+        request["dividends"] = schedule.after(np.min(features.elapsed)).saved()
     return request

@@ -1,11 +1,9 @@
 """The reply for a portfolio, as the OpenAPI document describes it."""
 
-from typing import Any
-
 from pydantic import BaseModel
 
 from app.routes.shared.replies import Number, Reply, found_strikes, surface_sigma, with_outputs
-from app.serving.replies import reply_field
+from app.serving.replies import example_of, reply_field
 
 Positions = with_outputs(
     "Positions", BaseModel, 1, "Each output × quantity × multiplier. A chance is not multiplied."
@@ -13,10 +11,6 @@ Positions = with_outputs(
 Totals = with_outputs(
     "Totals", BaseModel, 0, "The sums of the positions and the shares.", summed=True
 )
-
-
-def _example(model: type[BaseModel]) -> dict[str, Any]:
-    return {name: (field.examples or [])[0] for name, field in model.model_fields.items()}
 
 
 class Likely(BaseModel):
@@ -58,7 +52,7 @@ class Payoff(BaseModel):
         "The risk-neutral chance of a profit above 0, as a decimal.", 0.375
     )
     expected_profit: Number = reply_field("The mean profit under those odds, in currency.", 3.5)
-    likely: Likely = reply_field("Where the spot is likely to end.", _example(Likely))
+    likely: Likely = reply_field("Where the spot is likely to end.", example_of(Likely))
     sigma: float = reply_field(
         "The smile behind that chance, read at today's spot, as a decimal. Without a surface, it "
         "runs through the volatilities of the first-expiring contracts.",
@@ -93,7 +87,7 @@ class PortfolioReply(Reply):
     )
     payoff: Payoff = reply_field(
         "Only if the request asks for it.",
-        _example(Payoff),
+        example_of(Payoff),
         default_factory=dict,
     )
-    explain: Explain = reply_field("Only with `since`.", _example(Explain), default_factory=dict)
+    explain: Explain = reply_field("Only with `since`.", example_of(Explain), default_factory=dict)

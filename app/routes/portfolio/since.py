@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainValidator, ValidationInfo, model_validator
 
 from app.arrays import Real
-from app.problems import Fault, Notice, ProblemError
+from app.problems import Entry, ProblemError
 from app.schemas.constraints import CONSTRAINTS, NO_YIELD_ON_FUTURES, Constraint
 from app.schemas.context import context_of
 from app.schemas.dates import DayCounter, Moment, parse_moment
-from app.schemas.inputs import IMPLIED, documented
+from app.schemas.inputs import IMPLIED, documented_optional
 from app.schemas.lists import EACH
 from app.schemas.numbers import Form, OptionalNumbers
 from app.schemas.options import from_text
@@ -20,31 +20,23 @@ from app.schemas.surface import EXAMPLE, SavedSurface
 from app.schemas.validation import RequestModel, validate
 from app.schemas.volatility import check_implies_yield
 
-Entry = TypeVar("Entry", Fault, Notice)
-
-
-def _then(name: str) -> Any:
-    return documented(name, EACH, default_factory=lambda: None)
-
 
 class Since(RequestModel):
     """An earlier market for the same book. What it leaves out is as today."""
 
-    days: Annotated[Real, OptionalNumbers("days", Form.ONE)] = documented(
-        "days", default_factory=lambda: None
-    )
+    days: Annotated[Real, OptionalNumbers("days", Form.ONE)] = documented_optional("days")
     as_of: Annotated[Moment | None, from_text(parse_moment)] = Field(
         None,
         description="Its date or time, in place of `days`. It needs the request's `as_of`.",
         examples=["2027-01-12"],
     )
-    s: Annotated[Real, OptionalNumbers("s")] = _then("s")
-    sigma: Annotated[Real, OptionalNumbers("sigma")] = _then("sigma")
+    s: Annotated[Real, OptionalNumbers("s")] = documented_optional("s", EACH)
+    sigma: Annotated[Real, OptionalNumbers("sigma")] = documented_optional("sigma", EACH)
     surface: SavedSurface = Field(
         None, description="The surface of that day, in place of `sigma`.", examples=[EXAMPLE]
     )
-    r: Annotated[Real, OptionalNumbers("r")] = _then("r")
-    q: Annotated[Real, OptionalNumbers("q", word=IMPLIED)] = _then("q")
+    r: Annotated[Real, OptionalNumbers("r")] = documented_optional("r", EACH)
+    q: Annotated[Real, OptionalNumbers("q", word=IMPLIED)] = documented_optional("q", EACH)
 
     @model_validator(mode="after")
     def _says_each_once(self) -> Self:

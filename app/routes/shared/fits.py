@@ -20,7 +20,7 @@ from app.sampling import sample
 from app.schemas.constraints import style_named
 from app.schemas.surface import EXAMPLE
 from app.serving.jobs import Cost
-from app.serving.replies import reply_field
+from app.serving.replies import example_of, reply_field
 from app.surfaces.figures import figures
 from app.surfaces.fitting.fit import UnfittableError, fit
 from app.surfaces.surface import MOST_EXPIRIES, FitTerms, Surface, rate_at
@@ -62,8 +62,7 @@ def surface_field(when: str = "", **details: Any) -> Any:
 
 
 def expiries_field(when: str = "", **details: Any) -> Any:
-    example = {name: (field.examples or [])[0] for name, field in Expiries.model_fields.items()}
-    return reply_field(f"Each expiry's figures. {when}".strip(), example, **details)
+    return reply_field(f"Each expiry's figures. {when}".strip(), example_of(Expiries), **details)
 
 
 def with_fit(cost: Cost, t: Array) -> Cost:

@@ -7,7 +7,7 @@ import numpy as np
 from app.arrays import Real
 from app.dynamics.rules import MovingSurface
 from app.pricing.chance import chance_in_the_money
-from app.pricing.contracts import Contracts, Features, Schedule
+from app.pricing.contracts import Contracts, Features
 from app.pricing.forwards import dividends_value
 from app.pricing.option_set import OptionSet
 from app.pricing.volatility_rule import FIXED
@@ -91,16 +91,16 @@ def _mismatches(
             yield _mismatch("r", f"r = {fitted_r:g}" if one else "other rates", *one)
     paid = dividends_value(contracts, features) / s
     if dividends is not None:
-        left = dividends.ex_dates > age
-        ahead = Schedule(dividends.ex_dates[left] - age, dividends.amounts[left])
+        ahead = dividends.after(age)
         if is_material(paid - dividends_value(contracts, Features(False, *ahead)) / s):
-            what = "other cash dividends" if left.any() else "no cash dividends"
+            what = "other cash dividends" if ahead.amounts.size else "no cash dividends"
             yield _mismatch("dividends", what, {"dividends": ahead.saved()})
-    # Exercise gains at most a put's interest, or what a call's shares pay, while in the money.
-    in_money = chance_in_the_money(OptionSet(contracts), FIXED.smile(contracts), threads=1)
-    gain = in_money * np.maximum(np.where(sign > 0, q * t + paid, r * t), 0)
-    if exercise and is_material(gain * (features.american != STYLES[exercise])):
-        yield _mismatch("exercise", f"{exercise} exercise", {"exercise": exercise})
+    if exercise and (differs := features.american != STYLES[exercise]).any():
+        # Exercise gains at most a put's interest, or what a call's shares pay, while in the money.
+        in_money = chance_in_the_money(OptionSet(contracts), FIXED.smile(contracts), threads=1)
+        gain = in_money * np.maximum(np.where(sign > 0, q * t + paid, r * t), 0)
+        if is_material(gain * differs):
+            yield _mismatch("exercise", f"{exercise} exercise", {"exercise": exercise})
 
 
 def _mismatch(field: str, terms: str, *suggestions: Suggestion) -> Notice:

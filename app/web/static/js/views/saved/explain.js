@@ -9,7 +9,7 @@ import { dayName } from "../../typed/dates.js";
 import { slice } from "../portfolio/book.js";
 import { timeSpan } from "../portfolio/dates.js";
 import { gainOrLoss } from "./panel.js";
-import { MINUTE, holds, isSameMarket, markOf, yearsBetween } from "./record.js";
+import { holds, markOf, marksBefore, yearsBetween } from "./record.js";
 import { savedTrade } from "./store.js";
 
 const NOTICEABLE = 1e-4; // of the largest part, which is more than rounding in the fields can do
@@ -60,8 +60,7 @@ export class Explanation {
     if (!record || !holds(json, record)) return undefined;
     const book = slice({ ...json, surface: undefined, sigma: reply.sigma }, 0, record.legs.length);
     const today = markOf(book, reply);
-    const isEarlier = (mark) => yearsBetween(mark, today) > -MINUTE && !isSameMarket(mark, today);
-    const marks = record.marks.filter(isEarlier).reverse();
+    const marks = marksBefore(today, record.marks).reverse();
     if (!marks.length) return undefined;
 
     if (name !== this.#name) this.menu.reset();

@@ -50,6 +50,10 @@ export const isSameMarket = (a, b) =>
     ["sigma", "r", "q"].every((name) => Math.abs(leg[name] - b.legs[k][name]) < SAME),
   );
 
+/** Those of the marks that are no later than one, and not of its very market. */
+export const marksBefore = (mark, marks) =>
+  marks.filter((each) => yearsBetween(each, mark) > -MINUTE && !isSameMarket(each, mark));
+
 /** Whether a book starts with a record's legs, and has its shares. */
 export function holds(book, record) {
   const legs = legsIn(book);
@@ -66,7 +70,6 @@ export function holds(book, record) {
  */
 export function recordOf(about, book, reply, marks = []) {
   const [mark, prices] = [markOf(book, reply), perUnit("p", reply, book)];
-  const isEarlier = (each) => yearsBetween(each, mark) > -MINUTE && !isSameMarket(each, mark);
   return {
     ...about,
     model: book.model ?? "bsm",
@@ -80,7 +83,7 @@ export function recordOf(about, book, reply, marks = []) {
     legs: legsIn(book).map(({ quantity, calput, x, t, cost }, k) => {
       return { quantity, calput, x, t, cost: cost ?? prices[k] ?? 0 };
     }),
-    marks: [...marks.filter(isEarlier), mark],
+    marks: [...marksBefore(mark, marks), mark],
   };
 }
 
