@@ -41,9 +41,7 @@ class _JoiningTransport:
     def __init__(self, transport: asyncio.Transport) -> None:
         self._transport = transport
         self._held = b""
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._transport, name)
+        self.is_closing = transport.is_closing
 
     def write(self, data: bytes) -> None:
         if self._held and len(data) > _SHORT:
@@ -60,7 +58,7 @@ class _JoiningTransport:
 
     def flush(self) -> None:
         held, self._held = self._held, b""
-        if held and not self._transport.is_closing():
+        if held and not self.is_closing():
             self._transport.write(held)
 
 
@@ -69,11 +67,11 @@ class Protocol(HttpToolsProtocol):
     # The connection on which data came last. Setting a class attribute would slow all its lookups.
     _latest: ClassVar[list[object]] = [None]
     url = b""
-    _head_size = 0  # bytes that have come since the last request, and made no new one
 
     def __init__(self, *, client_timeout: float = CLIENT_TIMEOUT, **arguments: Any) -> None:
         super().__init__(**arguments)
         self._client_timeout = client_timeout
+        self._head_size = 0  # bytes that have come since the last request, and made no new one
 
     def connection_made(self, transport: Any) -> None:
         super().connection_made(transport)

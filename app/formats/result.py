@@ -15,7 +15,7 @@ ReplyColumn: TypeAlias = NDArray[Any]
 Part: TypeAlias = bytes | memoryview  # of a reply
 
 
-@dataclass
+@dataclass(slots=True)
 class Result:
     """One answer, seen as a JSON document or as a table with a row per option."""
 

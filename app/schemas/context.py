@@ -8,7 +8,7 @@ from pydantic import ValidationInfo
 from app.problems import Notice
 
 
-@dataclass
+@dataclass(slots=True)
 class ValidationContext:
     max_options: int = sys.maxsize  # A longer list is refused before all of it is read.
     warnings: list[Notice] = field(default_factory=list)  # The validators add to these.

@@ -75,22 +75,12 @@ class GridRequest(VolatilityRequest):
 
     @classmethod
     def shape_faults(cls, sent: Mapping[str, Any]) -> Iterator[Fault]:
-        m, n = _length(sent.get("x")), _length(sent.get("t"))
-        for name, counted, length in (("m", "x", m), ("n", "t", n), ("ldp", "x", m)):
-            if length and name in sent:
-                yield from _miscounted(name, sent[name], counted, length)
-        if not (m and n):
-            return
-        if (shape := _matrix_shape(sent.get("sigma"))) and shape not in ((m, n), (m, 1), (1, n)):
-            expected = " or ".join(dict.fromkeys([f"{m}×{n}", f"{m}×1", f"1×{n}"]))
-            found = "sigma is a {}×{} matrix".format(*shape)
-            message = f"{found}: expected {expected} (strikes × expiries), or one value."
-            yield Fault("wrong_shape", "sigma", message)
-        for name in RATES:
-            if isinstance(rates := sent.get(name), LISTS) and length_of(rates) not in (0, n):
-                found = f"{name} is a list of {length_of(rates)}"
-                message = f"{found}: expected {n}, one per expiry, or one value."
-                yield Fault("wrong_shape", name, message)
+        for name in ("m", "n", "ldp"):
+            if name in sent:
+                yield from _miscounted(name, sent)
+        for name in ("sigma", *RATES):
+            if isinstance(sent.get(name), LISTS):
+                yield from _misshapen(name, sent)
 
     @property
     def count(self) -> int:
@@ -107,15 +97,35 @@ def _length(value: Any) -> int:
     return length_of(value) if isinstance(value, LISTS) else int(value is not None)
 
 
+def _misshapen(name: str, sent: Mapping[str, Any]) -> Iterator[Fault]:
+    """Hold a list of volatilities or rates against the strikes and the expiries."""
+    m, n, values = _length(sent.get("x")), _length(sent.get("t")), sent[name]
+    if not (m and n):
+        return
+    if name in RATES:
+        if length_of(values) not in (0, n):
+            found = f"{name} is a list of {length_of(values)}"
+            message = f"{found}: expected {n}, one per expiry, or one value."
+            yield Fault("wrong_shape", name, message)
+    elif (shape := _matrix_shape(values)) and shape not in ((m, n), (m, 1), (1, n)):
+        expected = " or ".join(dict.fromkeys([f"{m}×{n}", f"{m}×1", f"1×{n}"]))
+        found = "sigma is a {}×{} matrix".format(*shape)
+        message = f"{found}: expected {expected} (strikes × expiries), or one value."
+        yield Fault("wrong_shape", name, message)
+
+
 def _matrix_shape(value: Any) -> tuple[int, int] | None:
-    rows = next(pieces(value), None) if isinstance(value, LISTS) else None
+    rows = next(pieces(value), None)
     if rows and isinstance(rows[0], LISTS):
         return length_of(value), length_of(rows[0])
     return None
 
 
-def _miscounted(name: str, value: Any, counted: str, length: int) -> Iterator[Fault]:
+def _miscounted(name: str, sent: Mapping[str, Any]) -> Iterator[Fault]:
     """Hold `m`, `n` or `ldp` against the length of the list that it counts."""
+    value, counted = sent[name], "t" if name == "n" else "x"
+    if not (length := _length(sent.get(counted))):
+        return
     try:
         count = _read_count(name, value)
     except ValueError:  # The field says so itself.

@@ -37,9 +37,10 @@ class RequestModel(BaseModel):
             return read(sent)
         if info.context is None:  # A caller in Python may pass arrays, tuples and dates.
             sent = _as_in_json(sent)
-        for name, words in _choices(cls).items():
-            if isinstance(word := sent.get(name), str):
-                sent = sent | {name: words.get(word.strip().lower(), word)}
+        choices = _choices(cls)
+        for name in choices.keys() & sent.keys():
+            if isinstance(word := sent[name], str):
+                sent = sent | {name: choices[name].get(word.strip().lower(), word)}
         request = read(sent)
         if faults := list(cls.shape_faults(sent)):
             raise ProblemError(*faults)

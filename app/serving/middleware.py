@@ -32,14 +32,16 @@ class RequestMiddleware:
         self._waiting: list[Record] = []
         self._deadlines = Deadlines()
 
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+    def __call__(self, scope: Scope, receive: Receive, send: Send) -> Awaitable[None]:
         if scope["type"] != "http":
-            await self.app(scope, receive, send)
-            self._flush()  # The end of the lifespan is the last chance.
-            return
+            return self._live(scope, receive, send)
         if scope["method"] != "POST":  # It may be a scrape.
             self._flush()
-        await self._serve(scope, receive, send)
+        return self._serve(scope, receive, send)
+
+    async def _live(self, scope: Scope, receive: Receive, send: Send) -> None:
+        await self.app(scope, receive, send)
+        self._flush()  # The end of the lifespan is the last chance.
 
     async def _serve(self, scope: Scope, receive: Receive, send: Send) -> None:
         request_id = _request_id(scope)

@@ -1,5 +1,6 @@
 """The columns that the routes' results have in common."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -40,11 +41,11 @@ def output_columns(
 
 
 def _all_finite(values: Array) -> bool:
-    """A sum is the quicker test of many. Should it overflow, they only get a closer look."""
-    if values.size < 10_000:
-        return 0 not in np.isfinite(values).tobytes()  # Quicker than `all`, for a few.
+    """A sum is the quickest test. Should it overflow, the values only get a closer look."""
+    if values.size < 10_000:  # For more, BLAS would start threads of its own.
+        return math.isfinite(np.vdot(values, values))
     with np.errstate(all="ignore"):
-        return bool(np.isfinite(np.einsum("i->", values.ravel())))
+        return math.isfinite(np.einsum("i->", values.ravel()))
 
 
 def overflows(columns: Mapping[str, Array], expected: Real = False) -> list[Notice]:
