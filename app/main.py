@@ -38,7 +38,7 @@ _SWITCH_INTERVAL = 0.001
 
 def prepare(settings: Settings) -> None:
     """Have the pricing loops ready, so that no request waits for the compiler."""
-    compile_loops(settings.cache_dir, partial(say, settings.log_format))
+    compile_loops(settings.cache_dir, partial(say, settings.log_format), settings.threads)
 
 
 def create_app(settings: Settings) -> FastAPI:

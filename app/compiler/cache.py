@@ -36,7 +36,7 @@ _FOLDERS_KEPT = 16  # enough for a few versions and kinds of CPU to share a volu
 class CacheFolder:
     """One build of the loops. It is also the cache locator that numba's documentation describes."""
 
-    in_use: ClassVar[Self]
+    _in_use: ClassVar[Self]
 
     def __init__(self, path: Path) -> None:
         self.path, self._checksum_file = path, path / "checksum"
@@ -64,9 +64,19 @@ class CacheFolder:
         for old in builds[:-_FOLDERS_KEPT]:
             shutil.rmtree(old, ignore_errors=True)
 
+    @contextmanager
+    def in_use(self) -> Iterator[None]:
+        """Point numba at this folder."""
+        before, type(self)._in_use = getattr(config, _LOCATORS), self
+        setattr(config, _LOCATORS, f"{__name__}.{CacheFolder.__name__}")
+        try:
+            yield
+        finally:
+            setattr(config, _LOCATORS, before)
+
     @classmethod
     def from_function(cls, *_: Any) -> Self:
-        return cls.in_use
+        return cls._in_use
 
     def get_cache_path(self) -> str:
         return str(self.path)
@@ -83,16 +93,12 @@ class CacheFolder:
 
 @contextmanager
 def cache_folder(preferred: Path | None, package: Path) -> Iterator[CacheFolder | None]:
-    """Point numba at a filled folder, or else at one to fill, or yield None if there is neither."""
+    """Yield a filled folder, or else one to fill, or None if there is neither."""
     name = _FOLDER_PREFIX + _digest(package)
     filled = (each for parent in _parents(preferred) if (each := CacheFolder(parent / name)).filled)
     with ExitStack() as cleanup:
         folders = (CacheFolder(parent / name) for parent in _parents(preferred))
         folder = next(filled, None) or next((f for f in folders if _lock(f, cleanup)), None)
-        if folder:
-            cleanup.callback(setattr, config, _LOCATORS, getattr(config, _LOCATORS))
-            setattr(config, _LOCATORS, f"{__name__}.{CacheFolder.__name__}")
-            CacheFolder.in_use = folder
         yield folder
         if folder and not folder.filled:
             with suppress(OSError):  # It may have been discarded.
@@ -130,7 +136,8 @@ def _lock(folder: CacheFolder, cleanup: ExitStack) -> bool:
     """Take a folder to write in. Workers that start together wait here while the first compiles."""
     try:
         folder.path.parent.mkdir(parents=True, exist_ok=True)
-        cleanup.enter_context(FileLock(folder.path.with_name("loops.lock")))
+        # As a singleton, it can be taken again for each package.
+        cleanup.enter_context(FileLock(folder.path.with_name("loops.lock"), is_singleton=True))
         if not folder.filled:  # Nothing that is there can be trusted.
             folder.discard()
             folder.path.mkdir()

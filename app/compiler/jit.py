@@ -5,7 +5,8 @@ bits in every loop that uses it, and in a vector lane as in a loop's scalar rema
 """
 
 from collections.abc import Callable
-from functools import wraps
+from contextlib import ExitStack, nullcontext
+from functools import cache, partial, wraps
 from importlib import import_module
 from pathlib import Path
 from pkgutil import walk_packages
@@ -16,7 +17,8 @@ import numpy as np
 from numba import config, types
 
 from app.compiler.cache import CacheFolder, cache_folder
-from app.compiler.pipeline import compile_loop, register
+from app.compiler.forks import try_in_children
+from app.compiler.pipeline import compile_loop, load_compiler, register
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -74,8 +76,9 @@ class Loop:
             compile_loops()
         return self.compiled(*arguments)
 
-    def compile(self, *, cache: bool) -> None:
-        self.compiled = compile_loop(self.function, self.argument_types, cached=cache)
+    def compile(self, folder: CacheFolder | None) -> None:
+        with folder.in_use() if folder else nullcontext():
+            self.compiled = compile_loop(self.function, self.argument_types, cached=bool(folder))
 
 
 _LOOPS: list[Loop] = []
@@ -86,37 +89,50 @@ def _ignore(_: str) -> None:
     pass
 
 
-def compile_loops(preferred: Path | None = None, say: Callable[[str], object] = _ignore) -> None:
+def compile_loops(
+    preferred: Path | None = None, say: Callable[[str], object] = _ignore, cores: int = 1
+) -> None:
     """Load the loops from the cache, or else compile them and say so, once.
 
     Each package has one cache for all its loops. `preferred` is the folder to try first.
     """
     if config.DISABLE_JIT:
         raise SystemExit("greeks-api: NUMBA_DISABLE_JIT is set, but the loops run only compiled.")
-    said = False
-    for name in dict.fromkeys([loop.package for loop in _LOOPS]):
-        package = import_module(name)
-        for module in walk_packages(package.__path__, f"{name}."):
-            import_module(module.name)
-        with _COMPILING, cache_folder(preferred, Path(package.__path__[0])) as folder:
-            pending = [loop for loop in _LOOPS if loop.package == name and loop.compiled is None]
-            if pending and not (said or (folder and folder.filled)):
-                kept = (
-                    f"to be kept in {folder.path.parent}" if folder else "with nowhere to keep them"
-                )
-                say(f"Compiling the loops for this CPU, {kept}. It takes up to half a minute.")
-                said = True
-            _compile(pending, folder, say)
+    packages = {name: _import_whole(name) for name in [loop.package for loop in _LOOPS]}
+    with _COMPILING, ExitStack() as cleanup:
+        folders = {
+            name: cleanup.enter_context(cache_folder(preferred, path))
+            for name, path in packages.items()
+        }
+        pending = [loop for loop in _LOOPS if loop.package in folders and loop.compiled is None]
+        empty = {name: each for name, each in folders.items() if not (each and each.filled)}
+        if missing := [(loop, empty[loop.package]) for loop in pending if loop.package in empty]:
+            first = missing[0][1]
+            kept = f"to be kept in {first.path.parent}" if first else "with nowhere to keep them"
+            say(f"Compiling the loops for this CPU, {kept}. It takes up to half a minute.")
+            load_compiler()  # once, for every child
+            try_in_children([partial(loop.compile, each) for loop, each in missing if each], cores)
+        for name, folder in folders.items():
+            _compile([loop for loop in pending if loop.package == name], folder, say)
+
+
+@cache
+def _import_whole(name: str) -> Path:
+    """Make every loop of a package known, and return the package's folder."""
+    package = import_module(name)
+    for module in walk_packages(package.__path__, f"{name}."):
+        import_module(module.name)
+    return Path(package.__path__[0])
 
 
 def _compile(loops: list[Loop], folder: CacheFolder | None, say: Callable[[str], object]) -> None:
     for loop in loops:
         try:
-            loop.compile(cache=folder is not None)
+            loop.compile(folder)
         except Exception as error:  # A full disk, say. Any other fault recurs.
             if folder is None:
                 raise
             say(f"The cache in {folder.path} can't be used ({error!r}). Compiling without it.")
             folder.discard()
             folder = None
-            loop.compile(cache=False)
+            loop.compile(None)

@@ -8,7 +8,8 @@ This overrides parts of numba that are not public, so read it when you upgrade n
 """
 
 import gc
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from copy import copy
 from functools import cache, cached_property, wraps
 from typing import Any
@@ -42,20 +43,35 @@ _PASSES = (
 )
 
 
+def load_compiler() -> None:
+    """Import numba's implementations, as it otherwise does on its first use."""
+    _TARGET.target_context.refresh()
+
+
 def compile_loop(function: Callable[..., Any], argument_types: Any, *, cached: bool) -> Any:
     """Return the machine code of a function that Python calls, from numba's cache if `cached`."""
     options = {"nogil": True, "error_model": _ERROR_MODEL, "no_cfunc_wrapper": True}
     dispatcher = _Dispatcher(function, targetoptions=options, pipeline_class=_Compiler)
     if cached:
         dispatcher.enable_caching()
-    gc.disable()  # Looking through numba's objects again and again took a sixth of the time.
-    try:
+    with _without_collections():
         dispatcher.compile(argument_types)
+    dispatcher.disable_compile()
+    return dispatcher
+
+
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """Looking through numba's objects again and again took a sixth of the time."""
+    if not gc.isenabled():
+        yield
+        return
+    gc.disable()
+    try:
+        yield
     finally:
         gc.collect(0)  # only what was made meanwhile
         gc.enable()
-    dispatcher.disable_compile()
-    return dispatcher
 
 
 def register(name: Callable[..., Any], body: Callable[..., Any], *, inline: bool) -> None:

@@ -40,9 +40,15 @@ if os.environ.get("UNPRIVILEGED") and os.getuid() == 0:
 if os.environ.get("NO_TMP"):
     import tempfile
     tempfile.tempdir = os.devnull
+if os.environ.get("THREAD"):
+    import threading
+    threading.Thread(target=threading.Event().wait, daemon=True).start()
+if os.environ.get("CHILD_DIES"):
+    os.register_at_fork(after_in_child=lambda: os._exit(1))
 compile_loops(say=print)
-print(ask(), "loaded" if ask.compiled.stats.cache_hits else "compiled")
+print(ask(), "loaded" if ask.compiled.stats.cache_hits else "compiled here")
 """
+FRESH = "loaded" if sys.platform == "linux" else "compiled here"  # On Linux a child compiles.
 
 
 @pytest.fixture
@@ -83,14 +89,20 @@ def test_workers_that_start_together_compile_once_and_an_edit_to_a_callee_is_see
     with ThreadPoolExecutor(3) as pool:
         first, *others = sorted(pool.map(start, [tree] * 3), key=len, reverse=True)
     assert first[0].startswith("Compiling")
-    assert first[1:] == ["41 compiled"]
+    assert first[1:] == [f"41 {FRESH}"]
     assert others == [["41 loaded"]] * 2
 
     callee = tree / "app/pricing/callee.py"
     before = callee.stat()
     callee.write_text(CALLEE.replace("41", "42"))
     os.utime(callee, ns=(before.st_atime_ns, before.st_mtime_ns))
-    assert start(tree)[-1] == "42 compiled"
+    assert start(tree)[-1] == f"42 {FRESH}"
+
+
+@pytest.mark.parametrize("hindrance", ["THREAD", "CHILD_DIES"])
+def test_what_no_child_compiles_the_start_compiles_itself_and_keeps(tree, hindrance):
+    assert start(tree, **{hindrance: "1"})[-1] == "41 compiled here"
+    assert start(tree) == ["41 loaded"]
 
 
 def test_no_worker_is_turned_away_from_a_folder_that_another_is_clearing(tmp_path):
@@ -111,13 +123,13 @@ def test_an_image_serves_its_own_cpu_from_a_read_only_folder_and_another_from_tm
     user = read_only(tree)
     assert start(tree, **user) == ["41 loaded"]
     said, outcome = start(tree, **user, NUMBA_CPU_NAME="generic")
-    assert (str(tree / "tmp") in said, outcome) == (True, "41 compiled")
+    assert (str(tree / "tmp") in said, outcome) == (True, f"41 {FRESH}")
     assert start(tree, **user, NUMBA_CPU_NAME="generic") == ["41 loaded"]
 
 
 def test_with_nowhere_to_write_it_compiles_and_runs(tree):
     said, outcome = start(tree, **read_only(tree), NO_TMP="1")
-    assert ("nowhere to keep" in said, outcome) == (True, "41 compiled")
+    assert ("nowhere to keep" in said, outcome) == (True, "41 compiled here")
 
 
 def test_a_temporary_folder_that_others_can_write_in_is_not_trusted(tree):
@@ -147,7 +159,7 @@ def test_a_damaged_cache_is_noticed_and_built_again(tree):
         (file,) = tree.rglob(pattern)
         damage(file)
         said, outcome = start(tree)
-        assert (said.startswith("Compiling"), outcome) == (True, "41 compiled"), name
+        assert (said.startswith("Compiling"), outcome) == (True, f"41 {FRESH}"), name
         assert cache.CacheFolder(file.parent).filled, name
     assert start(tree) == ["41 loaded"]
 
@@ -157,7 +169,7 @@ def test_a_damaged_cache_that_is_read_only_is_built_again_elsewhere(tree):
     zero_a_block(next(tree.rglob("*.nbc")))
     user = read_only(tree)
     said, outcome = start(tree, **user)
-    assert (str(tree / "tmp") in said, outcome) == (True, "41 compiled")
+    assert (str(tree / "tmp") in said, outcome) == (True, f"41 {FRESH}")
     assert start(tree, **user) == ["41 loaded"]
 
 
