@@ -42,6 +42,23 @@ def row(typing_context: Any, array: Any, i: Any) -> Any:
 
 
 @intrinsic
+def pick(typing_context: Any, array: Any, rows: Any, offset: Any) -> Any:
+    """Read each lane from a row of its own: the whole number in `rows`, plus the offset."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        start = _address(context, builder, signature, [values[0], values[2]])
+        numbers = builder.fptosi(values[1], ir.VectorType(ir.IntType(64), LANES))
+        vector = _LLVM_VECTOR(ir.Undefined)
+        for lane in map(ir.IntType(32), range(LANES)):
+            own_row = builder.gep(start, [builder.extract_element(numbers, lane)])
+            place = builder.gep(builder.bitcast(own_row, ir.DoubleType().as_pointer()), [lane])
+            vector = builder.insert_element(vector, builder.load(place), lane)
+        return vector
+
+    return _lanes(array, _lanes, types.intp), generate
+
+
+@intrinsic
 def set_row(typing_context: Any, array: Any, i: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         builder.store(values[2], _address(context, builder, signature, values), align=8)
@@ -82,6 +99,24 @@ def lane_maximum(typing_context: Any, a: Any, b: Any) -> Any:
         return builder.select(builder.fcmp_ordered(">", *values), *values)
 
     return _lanes(_lanes, _lanes), generate
+
+
+@intrinsic
+def lane_minimum(typing_context: Any, a: Any, b: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", *values), *values)
+
+    return _lanes(_lanes, _lanes), generate
+
+
+@intrinsic
+def lane_floor(typing_context: Any, lanes: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = ir.FunctionType(_LLVM_VECTOR, [_LLVM_VECTOR])
+        function = builder.module.declare_intrinsic(f"llvm.floor.v{LANES}f64", (), kind)
+        return builder.call(function, values)
+
+    return _lanes(_lanes), generate
 
 
 @intrinsic

@@ -17,7 +17,7 @@ from app.pricing.engines.table import ELAPSED, TIME, OptionTable, Task
 _NODE_STEP_SECONDS = 5.5e-9  # for one node in one time step
 _TWO_SWEEP_STEP_SECONDS = 2.3 * _NODE_STEP_SECONDS  # Two boundaries need a sweep from each end.
 _STEPS_PER_LINEAR_STAGE = exponential.DEGREE // 2  # A step is two sweeps.
-_NODE_STAGE_SECONDS = 9e-8  # for one node at the end of a stage
+_NODE_STAGE_SECONDS = 6e-8  # for one node at the end of a stage
 _TASK_OVERHEAD_SECONDS = 1.5e-4
 _SMALLEST_SOLVE_SECONDS = 3e-4
 # Solves for Greeks are bundled into tasks this long, which share the work done in Python.

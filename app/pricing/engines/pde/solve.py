@@ -13,16 +13,21 @@ from app.arrays import Array
 from app.compiler import scratch
 from app.compiler.elementary import exp, expm1
 from app.compiler.jit import Loop, array_type, routine
-from app.compiler.lanes import LANES
+from app.compiler.lanes import LANES, broadcast, row, set_row
 from app.pricing.engines import table
 from app.pricing.engines.bumps import BUMPS, JET_SIZE, taylor_shift
 from app.pricing.engines.pde import grid
 from app.pricing.engines.pde.exponential import propagate
 from app.pricing.engines.pde.lane_rows import (
     AMERICAN,
+    CENTRE,
+    DIVIDEND,
     END,
     EXERCISE_PAYS,
+    GROWTH,
     LANE_ROWS,
+    LATER_CENTRE,
+    LATER_SPACING,
     RATE,
     SIGMA,
     SIGN,
@@ -79,8 +84,7 @@ def _solve(
             moved = BUMPS[bump, k] * steps[k] if bump < LATER_LANE else 0.0
             lanes[SIGMA + k, lane] = option[table.SIGMA + k] + moved
 
-    values, spots = scratch.empty((nodes, LANES)), scratch.empty((nodes, LANES))
-    at_end, before, after = scratch.empty(nodes), scratch.empty(nodes), scratch.empty(nodes)
+    values, spots = scratch.zeros((nodes, LANES)), scratch.empty((nodes, LANES))
     for k in range(count - 1, -1, -1):
         start, end = plans[0, k - 1, grid.END] if k else 0.0, plans[0, k, grid.END]
         share = (end - start) / options[0, table.TIME]
@@ -90,17 +94,9 @@ def _solve(
             passed = steps[3] if lane % bumps == LATER_LANE else 0.0
             lanes[START, lane] = start - (passed if k > sizes[grid.ZOOM_COUNT] else 0.0)
             lanes[END, lane] = end - (passed if k >= sizes[grid.ZOOM_COUNT] else 0.0)
-            plan, carry = plans[lane], lanes[RATE, lane] - lanes[YIELD, lane]
-            centre, spacing = plan[k, grid.CENTRE], -lanes[SIGN, lane] * plan[k, grid.SPACING]
-            lanes[SPACING, lane] = spacing
-            growth = exp(carry * (lanes[END, lane] - lanes[START, lane]))
-            for i in range(nodes):
-                at_end[i] = exp(centre + (i - nodes // 2) * spacing)
-            for i in range(nodes):
-                spots[i, lane], after[i], at_end[i] = at_end[i], values[i, lane], at_end[i] * growth
-            before_end(lanes, lane, plan, k, at_end, after, before)
-            for i in range(nodes):
-                values[i, lane] = before[i]
+            _enter_stage(lanes, lane, plans[lane, k])
+        _place_nodes(lanes, spots)
+        before_end(lanes, k == count - 1, spots, values)
         if sizes[grid.LINEAR]:
             propagate(lanes, spots, values)
         else:
@@ -110,11 +106,30 @@ def _solve(
     shift = 0
     for i in range(len(options)):
         first = i * bumps
-        position = -plans[first, 0, grid.CENTRE] / lanes[SPACING, first]  # in nodes from the middle
+        position = -lanes[CENTRE, first] / lanes[SPACING, first]  # in nodes from the middle
         price, exercised[i] = _value_at_spot(lanes, first, spots, values, position)
         shift = _window_shift(lanes, first, first + bumps, spots, values)
         _fit_jets(lanes, first, values, shift, position, price, options[i, table.SPOT], jets[i])
     return abs(shift) - _HALF_WINDOW - _CLEARANCE
+
+
+@routine
+def _enter_stage(lanes: Array, lane: int, stage: Array) -> None:
+    lanes[LATER_CENTRE, lane] = lanes[CENTRE, lane]
+    lanes[LATER_SPACING, lane] = lanes[SPACING, lane]
+    lanes[CENTRE, lane], lanes[DIVIDEND, lane] = stage[grid.CENTRE], stage[grid.DIVIDEND]
+    lanes[SPACING, lane] = -lanes[SIGN, lane] * stage[grid.SPACING]
+    carry = lanes[RATE, lane] - lanes[YIELD, lane]
+    lanes[GROWTH, lane] = exp(carry * (lanes[END, lane] - lanes[START, lane]))
+
+
+@routine
+def _place_nodes(lanes: Array, spots: Array) -> None:
+    for i in range(len(spots)):
+        set_row(spots, i, row(lanes, CENTRE) + broadcast(i - len(spots) // 2) * row(lanes, SPACING))
+    flat = spots.reshape(spots.size)
+    for i in range(len(flat)):
+        flat[i] = exp(flat[i])
 
 
 @routine

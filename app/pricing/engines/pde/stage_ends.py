@@ -4,11 +4,31 @@ import numpy as np
 
 from app.arrays import Array
 from app.compiler import scratch
-from app.compiler.elementary import exp, expm1, log_ratio, maximum, minimum, multiply_add
-from app.compiler.jit import formula, routine, unsigned
-from app.compiler.lanes import LANES
-from app.pricing.engines.pde import grid
-from app.pricing.engines.pde.lane_rows import AMERICAN, END, RATE, SIGN, SPACING, STRIKE
+from app.compiler.elementary import exp, expm1, log_ratio, maximum, minimum
+from app.compiler.jit import formula, routine
+from app.compiler.lanes import (
+    LANES,
+    add_product,
+    broadcast,
+    lane_floor,
+    lane_maximum,
+    lane_minimum,
+    pick,
+    row,
+    set_row,
+)
+from app.pricing.engines.pde.lane_rows import (
+    AMERICAN,
+    DIVIDEND,
+    END,
+    GROWTH,
+    LATER_CENTRE,
+    LATER_SPACING,
+    RATE,
+    SIGN,
+    SPACING,
+    STRIKE,
+)
 
 _SPLINE_MARGIN = 5  # nodes at either end. A value needs 3 controls, and a control 2 more nodes.
 # From six control values to the quintic between the middle two, highest power first.
@@ -28,27 +48,35 @@ _TINY_SPOT = 1e-300  # in place of a spot of zero, so that it has a logarithm
 
 
 @routine
-def before_end(
-    lanes: Array, lane: int, plan: Array, k: int, spots: Array, later: Array, values: Array
-) -> None:
-    """Find the values just before the end of stage k, from those just after or from the payoff.
+def before_end(lanes: Array, at_expiry: bool, spots: Array, values: Array) -> None:
+    """Turn the values just after a stage's end, or the payoff, into those just before it.
 
-    `spots` are the nodes' at that moment, and `later` is overwritten.
+    `spots` are the nodes' at the stage's start.
     """
-    w, strike, dividend = lanes[SIGN, lane], lanes[STRIKE, lane], plan[k, grid.DIVIDEND]
+    at_end, later = scratch.empty(values.shape), scratch.empty(values.shape)
+    for i in range(len(values)):
+        set_row(at_end, i, row(spots, i) * row(lanes, GROWTH))
+        set_row(later, i, row(values, i))
+    if not at_expiry:
+        _interpolate(lanes, later, at_end, values)
+    gains = scratch.empty(len(values))
+    for lane in range(LANES):
+        _add_kinks(lanes, lane, at_expiry, at_end[:, lane], values[:, lane], gains)
+
+
+@routine
+def _add_kinks(
+    lanes: Array, lane: int, at_expiry: bool, spots: Array, values: Array, gains: Array
+) -> None:
+    w, strike, dividend = lanes[SIGN, lane], lanes[STRIKE, lane], lanes[DIVIDEND, lane]
     discount, american = exp(-lanes[RATE, lane] * lanes[END, lane]), lanes[AMERICAN, lane] != 0
-    if k == len(plan) - 1:
+    if at_expiry:
         # A dividend on the day adds to the strike, unless a call's holder can exercise before it.
         drop = 0.0 if american and w > 0 else dividend
-        for i in range(len(spots)):
-            values[i] = 0.0
-        _add_kink(values, spots, later, w, strike + drop, discount, False)
+        _add_kink(values, spots, gains, w, strike + drop, discount, False)
         if w < 0 and drop > 0:  # The stock can't fall below zero.
-            _add_kink(values, spots, later, w, drop, -discount, False)
+            _add_kink(values, spots, gains, w, drop, -discount, False)
         return
-    _interpolate(
-        later, plan[k + 1, grid.CENTRE], -w * plan[k + 1, grid.SPACING], spots, dividend, values
-    )
     # The stock can't fall below zero, and that is a kink too, if the grid reaches so low.
     for i in range(len(spots) - 1 if minimum(spots[0], spots[-1]) <= dividend else 0):
         if (spots[i] > dividend) != (spots[i + 1] > dividend):
@@ -57,7 +85,7 @@ def before_end(
             slope_jump = (values[i + 1] - values[i]) * lanes[SPACING, lane] / remainder
             _correct_kink(values, i, position, slope_jump)
     if american and w > 0 and dividend > 0:
-        _add_kink(values, spots, later, w, strike, discount, True)
+        _add_kink(values, spots, gains, w, strike, discount, True)
 
 
 @routine
@@ -91,38 +119,54 @@ def _correct_kink(values: Array, i: int, position: float, slope_jump: float) -> 
 
 
 @routine
-def _interpolate(
-    known: Array, centre: float, spacing: float, spots: Array, drop: float, values: Array
-) -> None:
-    """Read a grid's values at the spots less a dividend, on a quintic spline.
+def _interpolate(lanes: Array, known: Array, spots: Array, values: Array) -> None:
+    """Read the later grid's values at the spots less the dividend, on a quintic spline.
 
     That has four continuous derivatives, so an ex-date a minute away leaves the Greeks smooth.
-    Beyond the grid the values go on in a straight line.
     """
     nodes = len(known)
-    positions, controls = scratch.empty(nodes), scratch.empty(nodes)
+    positions, controls = scratch.empty(nodes * LANES), scratch.empty(known.shape)
     for i in range(nodes):
-        after = maximum(spots[i] - drop, _TINY_SPOT)
-        positions[i] = (log_ratio(after, 1.0) - centre) * (1 / spacing) + nodes // 2
-    for i in range(nodes - 4):  # The control values, by the first terms of a series inverse.
-        own, near, far = known[i + 2], known[i + 1] + known[i + 3], known[i] + known[i + 4]
-        controls[i + 2] = own - (near - 2 * own) / 4 + (far - 4 * near + 6 * own) * (13 / 240)
-    polynomials = scratch.empty((len(_B_SPLINE), nodes // LANES * LANES))  # rows of whole vectors
-    for i in range(nodes - 9):  # from node i + 4 to the next, by the controls i + 2 to i + 7
+        after = row(spots, i) - row(lanes, DIVIDEND)
+        set_row(positions, i, lane_maximum(after, broadcast(_TINY_SPOT)))
+    for i in range(len(positions)):
+        positions[i] = log_ratio(positions[i], 1.0)
+    for i in range(2, nodes - 2):  # The control values, by the first terms of a series inverse.
+        own = row(known, i)
+        near, far = row(known, i - 1) + row(known, i + 1), row(known, i - 2) + row(known, i + 2)
+        second, fourth = near - broadcast(2) * own, far - broadcast(4) * near + broadcast(6) * own
+        set_row(controls, i, own - second * broadcast(1 / 4) + fourth * broadcast(13 / 240))
+
+    centre, per_node = row(lanes, LATER_CENTRE), broadcast(1) / row(lanes, LATER_SPACING)
+    first, last = broadcast(_SPLINE_MARGIN), broadcast(nodes - 2 - _SPLINE_MARGIN)
+    for i in range(nodes):
+        position = (row(positions, i) - centre) * per_node + broadcast(nodes // 2)
+        node = lane_floor(lane_minimum(lane_maximum(position, first), last))
+        value = broadcast(0)
         for power in range(len(_B_SPLINE)):
-            total = 0.0
+            total = broadcast(0)
             for k in range(len(_B_SPLINE)):
-                total = multiply_add(_B_SPLINE[power, k], controls[unsigned(i + 2 + k)], total)
-            polynomials[power, unsigned(i)] = total
-    for i in range(nodes):
-        if _SPLINE_MARGIN <= positions[i] < nodes - 1 - _SPLINE_MARGIN:
-            j = int(positions[i])
-            past, value = positions[i] - j, 0.0
-            for power in range(len(_B_SPLINE)):
-                value = multiply_add(value, past, polynomials[power, unsigned(j - 4)])
-            values[i] = value
-        else:
-            j = _SPLINE_MARGIN - 1 if positions[i] < _SPLINE_MARGIN else nodes - 1 - _SPLINE_MARGIN
-            edge = exp(centre + (j - nodes // 2) * spacing)
-            slope = (known[j + 1] - known[j]) / (edge * expm1(spacing))
-            values[i] = known[j] + slope * (maximum(spots[i] - drop, 0.0) - edge)
+                control = pick(controls, node, k - 2)
+                total = add_product(total, broadcast(_B_SPLINE[power, k]), control)
+            value = add_product(total, value, position - node)
+        set_row(positions, i, position)
+        set_row(values, i, value)
+    for lane in range(LANES):
+        _extrapolate(lanes, lane, known, spots, positions, values)
+
+
+@routine
+def _extrapolate(
+    lanes: Array, lane: int, known: Array, spots: Array, positions: Array, values: Array
+) -> None:
+    """Beyond either end of the spline, the values go on in a straight line."""
+    nodes, spacing = len(known), lanes[LATER_SPACING, lane]
+    for i, inwards in ((0, 1), (nodes - 1, -1)):
+        end = i + inwards * _SPLINE_MARGIN
+        j = end - 1 if inwards > 0 else end  # The line goes through this node and the next.
+        edge = exp(lanes[LATER_CENTRE, lane] + (j - nodes // 2) * spacing)
+        slope = (known[j + 1, lane] - known[j, lane]) / (edge * expm1(spacing))
+        while 0 <= i < nodes and inwards * (end - positions[i * LANES + lane]) > 0:
+            after = maximum(spots[i, lane] - lanes[DIVIDEND, lane], 0.0)
+            values[i, lane] = known[j, lane] + slope * (after - edge)
+            i += inwards

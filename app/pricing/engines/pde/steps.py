@@ -63,7 +63,8 @@ def march(lanes: Array, spots: Array, values: Array, steps: int, two_boundaries:
             weight = 0.0 if part else _BDF2_WEIGHT - 1
             if two_boundaries:
                 sweep(values, values, weight, other, work, spots, coefficients, part == 0, -1)
-            sweep(values, values, weight, values, work, spots, coefficients, part == 0, 1)
+            spare = work if weight else values  # With one array less, more stays in the cache.
+            sweep(values, values, weight, values, spare, spots, coefficients, part == 0, 1)
             if two_boundaries:
                 for i in range(len(values)):
                     set_row(values, i, lane_maximum(row(values, i), row(other, i)))

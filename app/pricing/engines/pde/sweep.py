@@ -80,8 +80,9 @@ def sweep(
 ) -> None:
     """Take a trapezoidal or an implicit step from `values`, exercising on the way from one end.
 
-    `out` gets result + weight·(result - base), and may be `values`. At the ends, the value is taken
-    to be linear in the spot, and so constant in time. The number of nodes is odd.
+    `out` gets result + weight·(result - base), and may be `values`. So may `work`, if the weight is
+    0. At the ends, the value is taken to be linear in the spot, and so constant in time. The number
+    of nodes is odd.
     """
     turn = 0 if direction > 0 else 1
     first, last = turn * (len(values) - 1), (1 - turn) * (len(values) - 1)
@@ -128,8 +129,12 @@ def sweep(
         held = add_product(add_product(next_source, behind, source), behind * behind, value)
         exercised = lane_maximum(add_product(next_source, if_positive, payoff), next_payoff)
         value = lane_maximum(held, exercised)
-        set_row(out, i, add_product(between, excess, between - row(base, i)))
-        set_row(out, j, add_product(value, excess, value - row(base, j)))
+        if weight:
+            set_row(out, i, add_product(between, excess, between - row(base, i)))
+            set_row(out, j, add_product(value, excess, value - row(base, j)))
+        else:
+            set_row(out, i, between)
+            set_row(out, j, value)
 
 
 @formula
