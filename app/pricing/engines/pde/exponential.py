@@ -35,4 +35,4 @@ def propagate(lanes: Array, spots: Array, values: Array) -> None:
     for i in range(len(values)):
         set_row(at_end, i, row(values, i))
     for weight in _WEIGHTS:
-        sweep(values, at_end, weight, values, work, spots, coefficients, True, 1)
+        sweep(values, at_end, weight, values, work, 1, spots, coefficients, True, 0)

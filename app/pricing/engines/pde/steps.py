@@ -50,6 +50,7 @@ def march(lanes: Array, spots: Array, values: Array, steps: int, two_boundaries:
     for lane in range(LANES):
         first[lane] = lanes[STEPS, lane] ** -_GRADING_POWER
         most[lane] = (1 - 1 / lanes[STEPS, lane]) ** _GRADING_POWER
+    itm = 0  # the nodes in the money, which come first
     for step in range(1, steps + 1):
         # Steps start short, where the payoff has a kink and the boundary moves like a square root.
         growth = step**_GRADING_POWER
@@ -60,14 +61,25 @@ def march(lanes: Array, spots: Array, values: Array, steps: int, two_boundaries:
             factor(lanes, lane, _IMPLICIT_SHARE * (earlier - later), coefficients)
         for part in range(2):
             _set_payoff(lanes, done[part], coefficients)
+            itm = _count_in_the_money(spots, coefficients, itm)
             weight = 0.0 if part else _BDF2_WEIGHT - 1
             if two_boundaries:
-                sweep(values, values, weight, other, work, spots, coefficients, part == 0, -1)
+                sweep(values, values, weight, other, work, -1, spots, coefficients, part == 0, itm)
             spare = work if weight else values  # With one array less, more stays in the cache.
-            sweep(values, values, weight, values, spare, spots, coefficients, part == 0, 1)
+            sweep(values, values, weight, values, spare, 1, spots, coefficients, part == 0, itm)
             if two_boundaries:
                 for i in range(len(values)):
                     set_row(values, i, lane_maximum(row(values, i), row(other, i)))
+
+
+@routine
+def _count_in_the_money(spots: Array, coefficients: Array, count: int) -> int:
+    """Count on, up to the first node at which no lane has a payoff."""
+    for lane in range(LANES):
+        slope, level = coefficients[SLOPE, lane], coefficients[LEVEL, lane]
+        while count < len(spots) and slope * spots[count, lane] + level > 0:
+            count += 1
+    return count
 
 
 @routine

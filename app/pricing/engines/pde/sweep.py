@@ -73,16 +73,17 @@ def sweep(
     weight: float,
     out: Array,
     work: Array,
+    direction: int,
     spots: Array,
     coefficients: Array,
     trapezoidal: bool,
-    direction: int,
+    itm: int,
 ) -> None:
     """Take a trapezoidal or an implicit step from `values`, exercising on the way from one end.
 
     `out` gets result + weight·(result - base), and may be `values`. So may `work`, if the weight is
     0. At the ends, the value is taken to be linear in the spot, and so constant in time. The number
-    of nodes is odd.
+    of nodes is odd, and only the first `itm` of them have a payoff.
     """
     turn = 0 if direction > 0 else 1
     first, last = turn * (len(values) - 1), (1 - turn) * (len(values) - 1)
@@ -122,13 +123,14 @@ def sweep(
     set_row(out, first, add_product(value, excess, value - row(base, first)))
     for i in range(first + direction, last, 2 * direction):
         j = i + direction
-        payoff = add_product(level, slope, row(spots, i))
-        next_payoff = add_product(level, slope, row(spots, j))
         source, next_source = row(work, i), row(work, j)
-        between = lane_maximum(add_product(source, behind, value), payoff)
-        held = add_product(add_product(next_source, behind, source), behind * behind, value)
-        exercised = lane_maximum(add_product(next_source, if_positive, payoff), next_payoff)
-        value = lane_maximum(held, exercised)
+        between = add_product(source, behind, value)
+        value = add_product(add_product(next_source, behind, source), behind * behind, value)
+        if i < itm + 2:  # Further out the payoff is well below zero.
+            payoff = add_product(level, slope, row(spots, i))
+            next_payoff = add_product(level, slope, row(spots, j))
+            exercised = lane_maximum(add_product(next_source, if_positive, payoff), next_payoff)
+            between, value = lane_maximum(between, payoff), lane_maximum(value, exercised)
         if weight:
             set_row(out, i, add_product(between, excess, between - row(base, i)))
             set_row(out, j, add_product(value, excess, value - row(base, j)))
