@@ -6,22 +6,27 @@ distance apart, LLVM can see that none overlaps another, and so vectorises.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 from app.arrays import Array, Indices, Real
 from app.compiler import scratch
 from app.compiler.buffers import empty
 from app.compiler.jit import Loop, array_type, routine, unsigned
-from app.compiler.lanes import LANES
 from app.threads import for_each, spans
 
 _TILE = 128  # cells. The closed form's 22 rows of them take 22 KiB, which fits the L1 cache.
+# Cells at a time, or two AVX-512 registers. Each step of a formula waits for the one before, so the
+# CPU needs another to get on with. With 8, an implied volatility takes half as long again.
+_WIDTH = 16
 # A block is the cells that a thread takes at a time.
 _SMALLEST_BLOCK = 8_192  # Fewer cells don't repay waking a thread.
 # This is a few milliseconds' work, and one huge page of each result. Threads that share a page
@@ -57,14 +62,11 @@ class Fused:
                 for k in range(inputs):
                     if first == start or matrices[k].size > 1:
                         _gather(matrices[k], width, first, count, tile, k * _TILE)
-                flagged = 0
-                # In whole vectors, so that LLVM compiles the formula once, with no remainder.
-                for i in range((count + LANES - 1) & -LANES):
-                    values, flag = formula(_read(tile, i, inputs))
-                    _write(tile, inputs * _TILE + i, values)
-                    tile[flags + i] = flag
-                    flagged += flag & (i < count)
+                _evaluate(formula, tile, count, inputs)
                 _scatter(tile, inputs, rows, divisors, out, first, count)
+                flagged = 0
+                for i in range(count):
+                    flagged += tile[unsigned(flags + i)] != 0
                 if flagged:
                     for i in range(count):
                         if tile[flags + i]:
@@ -107,30 +109,42 @@ class Fused:
         return out.reshape(len(rows), *shape)
 
 
-def _column(context: Any, builder: Any, signature: Any, values: Any, count: int) -> list[Any]:
-    """Return pointers to one cell's place in successive rows of a tile."""
-    data = context.make_array(signature.args[0])(context, builder, values[0]).data
-    top = builder.gep(data, [values[1]], inbounds=True)
-    return [builder.gep(top, [values[1].type(k * _TILE)], inbounds=True) for k in range(count)]
-
-
-# These two are written out row by row. A loop over the rows would be the one that LLVM vectorises.
 @intrinsic(prefer_literal=True)
-def _read(typing_context: Any, tile: Any, at: Any, count: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        places = _column(context, builder, signature, values, count.literal_value)
-        return context.make_tuple(builder, signature.return_type, [*map(builder.load, places)])
+def _evaluate(typing_context: Any, formula: Any, tile: Any, count: Any, inputs: Any) -> Any:
+    """Read each cell's inputs from the tile's first rows, and write its results and flag below."""
+    cell = types.UniTuple(types.float64, inputs.literal_value)
+    call = typing_context.resolve_function_type(formula, (cell,), {})
 
-    return types.UniTuple(types.float64, count.literal_value)(tile, at, count), generate
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> None:
+        data = context.make_array(tile)(context, builder, values[1]).data
+        with _vector_loop(builder, values[2]) as i:
+            top = builder.gep(data, [i], inbounds=True)
+
+            def place(row: int) -> Any:
+                return builder.gep(top, [i.type(row * _TILE)], inbounds=True)
+
+            given = [builder.load(place(row)) for row in range(len(cell))]
+            run = context.get_function(formula, call)
+            returned = run(builder, [context.make_tuple(builder, cell, given)])
+            results, flag = cgutils.unpack_tuple(builder, returned)
+            flag = context.cast(builder, flag, call.return_type[1], types.float64)
+            for row, value in enumerate([*cgutils.unpack_tuple(builder, results), flag], len(cell)):
+                builder.store(value, place(row))
+
+    return types.none(formula, tile, types.intp, inputs), generate
 
 
-@intrinsic
-def _write(typing_context: Any, tile: Any, at: Any, results: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        for k, place in enumerate(_column(context, builder, signature, values, len(results))):
-            builder.store(builder.extract_value(values[2], k), place)
-
-    return types.none(tile, at, results), generate
+@contextmanager
+def _vector_loop(builder: ir.IRBuilder, count: ir.Value) -> Iterator[ir.Value]:
+    """Loop up to the count, rounded up to whole vectors so that no remainder is compiled."""
+    padded = builder.and_(builder.add(count, count.type(_WIDTH - 1)), count.type(-_WIDTH))
+    with cgutils.for_range(builder, padded) as loop:
+        yield loop.index
+        last_block = builder.block
+    hint = builder.module.add_metadata(["llvm.loop.vectorize.width", ir.IntType(32)(_WIDTH)])
+    hints = builder.module.add_metadata([hint])
+    hints.operands = (hints, hint)  # LLVM wants a loop's hints to start with themselves.
+    last_block.terminator.set_metadata("llvm.loop", hints)
 
 
 @routine
