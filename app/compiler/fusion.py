@@ -61,7 +61,7 @@ class Fused:
                 count = min(_TILE, stop - first)
                 for k in range(inputs):
                     if first == start or matrices[k].size > 1:
-                        _gather(matrices[k], width, first, count, tile, k * _TILE)
+                        gather(matrices[k], width, first, count, tile, k * _TILE)
                 _evaluate(formula, tile, count, inputs)
                 _scatter(tile, inputs, rows, divisors, out, first, count)
                 flagged = 0
@@ -148,7 +148,7 @@ def _vector_loop(builder: ir.IRBuilder, count: ir.Value) -> Iterator[ir.Value]:
 
 
 @routine
-def _gather(matrix: Array, width: int, first: int, count: int, tile: Array, at: int) -> None:
+def gather(matrix: Array, width: int, first: int, count: int, tile: Array, at: int) -> None:
     """Copy `count` cells of a matrix, as if it were broadcast to a width and flattened."""
     height, own_width = matrix.shape
     row, column = divmod(first, width)

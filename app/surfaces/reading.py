@@ -17,7 +17,7 @@ from numba import types
 from app.arrays import Array, Indices, Real
 from app.compiler import scratch
 from app.compiler.elementary import log_ratio, select
-from app.compiler.fusion import blocks
+from app.compiler.fusion import blocks, gather
 from app.compiler.jit import Loop, array_type, formula, routine, unsigned
 from app.threads import for_each
 
@@ -164,14 +164,12 @@ def _read_volatilities(
     most, width = 0, max(x.shape[1], t.shape[1])
     for j in range(len(times)):
         most = max(most, first[j + 1] - first[j])
-    row, column = divmod(start, width)
     for begin in range(start, stop, _TILE):
         count = min(_TILE, stop - begin)
+        gather(x, width, begin, count, k, 0)
+        gather(t, width, begin, count, years, 0)
         for i in range(count):
-            k[i] = x[unsigned(min(row, len(x) - 1)), unsigned(min(column, x.shape[1] - 1))]
-            years[i] = t[unsigned(min(row, len(t) - 1)), unsigned(min(column, t.shape[1] - 1))]
             smile[i], last[i] = 0, len(growth) - 1
-            row, column = (row, column + 1) if column + 1 < width else (row + 1, 0)
         _locate(times, len(growth), years, smile, last, count)
         for i in range(count):
             earlier, later = times[smile[i]], times[smile[i] + unsigned(1)]
