@@ -145,9 +145,9 @@ def _is_first(expiry: Indices, strike: Array) -> Mask:
 
 def _neighbours(expiry: Indices) -> Indices:
     """Return each quote with two on either side. At the ends of an expiry, the last is repeated."""
-    first, last = (
-        np.searchsorted(expiry, expiry, side)[:, np.newaxis] for side in ("left", "right")
-    )
+    counts = np.bincount(expiry)
+    last = np.cumsum(counts)[expiry, np.newaxis]
+    first = last - counts[expiry, np.newaxis]
     return np.asarray(np.clip(np.arange(len(expiry))[:, np.newaxis] + _NEIGHBOURS, first, last - 1))
 
 

@@ -193,6 +193,10 @@ def _check_enough(bands: Bands, expiries: int) -> None:
 def _at_money(bands: Bands, t: Array) -> Array:
     """Return each expiry's total variance near the money, roughly: from the others', if need be."""
     both = np.flatnonzero(bands.two_sided)
+    # The quotes are in order, so only those beside the place where k turns positive need sorting.
+    half = 2 * bands.expiry[both] + (bands.k[both] > 0)
+    money = np.searchsorted(half, 2 * np.arange(len(t)) + 1)
+    both = both[abs(np.arange(len(both)) - money[bands.expiry[both]]) <= _NEAREST]
     expiry = bands.expiry[both]
     order = both[np.lexsort((abs(bands.k[both]), expiry))]
     nearest = np.arange(len(order)) - np.searchsorted(expiry, expiry) < _NEAREST
