@@ -13,9 +13,9 @@ from numba import types
 
 from app.arrays import Array
 from app.compiler import scratch
-from app.compiler.elementary import exp, expm1, log_ratio, maximum, minimum, multiply_add
+from app.compiler.elementary import exp, expm1, log_ratio, maximum, minimum
 from app.compiler.jit import Loop, array_type, routine
-from app.compiler.lanes import LANES
+from app.compiler.lanes import LANES, add_product, broadcast, row, set_row
 from app.pricing.engines import boundary
 from app.pricing.engines.boundary import LAGRANGE_COEFFICIENTS, NODES, Put, TimeMap
 from app.pricing.engines.bumps import BUMPS, JET_SIZE, taylor_shift
@@ -39,6 +39,7 @@ SMALLEST_STEP = 2e-4  # It bounds the work. The most drift that `limits` allows 
 _MOST_OPPOSED_SHARPNESS = 20.0
 _REACH_DEVIATIONS = 9.0  # The chance of moving further is 10⁻¹⁹.
 _CHUNK_POINTS = 64  # are evaluated at a time, so that the scratch table stays in the L1 cache
+_CHUNK_VECTORS = _CHUNK_POINTS // LANES
 _S, _WEIGHT, _ABSCISSA, _DEPTH, _INTEGRANDS = range(5)  # the scratch table's rows
 
 
@@ -160,10 +161,12 @@ def _premium(
             growth = exp(_LAST_U - (first + i) * step)
             left = t * exp(-growth)
             rows[_S, i], rows[_WEIGHT, i] = -t * expm1(-growth), step * growth * left
-            rows[_ABSCISSA, i], rows[_DEPTH, i] = 2 * boundary.xi_at(time_map, left) - 1, 0.0
-        for coefficient in curve:
-            for i in range(count):
-                rows[_DEPTH, i] = multiply_add(rows[_DEPTH, i], rows[_ABSCISSA, i], coefficient)
+            rows[_ABSCISSA, i] = 2 * boundary.xi_at(time_map, left) - 1
+        for i in range(count // LANES):
+            abscissae, depths = row(rows, _ABSCISSA * _CHUNK_VECTORS + i), broadcast(0)
+            for power in range(NODES):
+                depths = add_product(broadcast(curve[power]), depths, abscissae)
+            set_row(rows, _DEPTH * _CHUNK_VECTORS + i, depths)
         for i in range(count):
             s, weight, depth = rows[_S, i], rows[_WEIGHT, i], rows[_DEPTH, i]
             v, level = sigma * np.sqrt(s), exp(start - depth)
