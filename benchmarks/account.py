@@ -11,7 +11,7 @@ import numpy as np
 
 from app.pricing.contracts import Contracts, Features
 from app.pricing.greeks import greeks
-from benchmarks.measure import in_seconds, services, table
+from benchmarks.measure import OURS, in_seconds, services, table
 from tests.servers import connect
 
 ROUNDS = 5
@@ -77,7 +77,7 @@ def main() -> None:
     }
     with services() as servers, ExitStack() as stack:
         clients = {name: stack.enter_context(connect(each.url)) for name, each in servers.items()}
-        ours = clients["greeks-api"]
+        ours = clients[OURS]
         by_account, by_portfolio = as_an_account(ours, many), as_a_portfolio(ours, book)
         np.testing.assert_allclose(by_account, by_portfolio, rtol=1e-9, atol=1e-6)
 

@@ -4,6 +4,7 @@ import io
 import json
 import time
 import zipfile
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from datetime import date, timedelta
@@ -16,8 +17,8 @@ import psutil
 from app.pricing.contracts import CALL, PUT, Contracts
 from app.pricing.greeks import greeks
 from app.settings import MIB
-from benchmarks.measure import medians, peak, resident, seconds, table
-from tests.servers import Server, connect, serve
+from benchmarks.measure import medians, peak, resident, seconds, services, table
+from tests.servers import Server, connect
 
 QUERY = "r=0.04&q=implied&vol_from=mid"  # the longest way through
 ROUNDS = 3
@@ -112,26 +113,28 @@ def memory(server: Server, body: bytes) -> float:
     return peak(server) - idle + unpacking / MIB
 
 
-def _measure(kind: str) -> list[str]:
+def _measure(kind: str) -> Iterator[list[str]]:
     """Each size has a server of its own, so that the peaks don't mix."""
-    with serve() as first, serve() as second:
-        runs = [(server, KINDS[kind](n)) for server, n in zip((first, second), SIZES, strict=True)]
-        less, more = (memory(*run) for run in runs)
-        trials = {str(i): partial(seconds, partial(upload, *run)) for i, run in enumerate(runs)}
-        short, long = medians(trials, ROUNDS).values()
-    return [
-        kind,
-        f"{short:.2f}",
-        f"{long:.2f}",
-        f"{long / short:.1f}",
-        f"{less:.0f}",
-        f"{more:.0f}",
-        f"{more / less:.1f}",
-    ]
+    files = [KINDS[kind](rows) for rows in SIZES]
+    with services() as first, services() as second:
+        runs = {
+            f"{name} {rows}": (servers[name], file)
+            for rows, servers, file in zip(SIZES, (first, second), files, strict=True)
+            for name in servers
+        }
+        peaks = {key: memory(*run) for key, run in runs.items()}
+        trials = {key: partial(seconds, partial(upload, *run)) for key, run in runs.items()}
+        times = medians(trials, ROUNDS)
+    for name in first:
+        short, long = (times[f"{name} {rows}"] for rows in SIZES)
+        less, more = (peaks[f"{name} {rows}"] for rows in SIZES)
+        in_time = f"{short:.2f}", f"{long:.2f}", f"{long / short:.1f}"
+        yield [name, kind, *in_time, f"{less:.0f}", f"{more:.0f}", f"{more / less:.1f}"]
 
 
 def main() -> None:
     header = [
+        "Service",
         "File",
         "10,000 rows, s",
         "100,000, s",
@@ -140,7 +143,7 @@ def main() -> None:
         "100,000, MiB",
         "Ratio",
     ]
-    table(f"POST /chain?{QUERY}.", header, map(_measure, KINDS))
+    table(f"POST /chain?{QUERY}.", header, (row for kind in KINDS for row in _measure(kind)))
 
 
 if __name__ == "__main__":

@@ -17,6 +17,8 @@ import psutil
 from app.settings import MIB, usable_cores
 from tests.servers import COMMAND, Server, serve
 
+OURS = "greeks-api"
+
 
 def grid_request(strikes: int, expiries: int) -> dict[str, Any]:
     """Calls from half the spot to half as much again, and from a week to two years."""
@@ -51,7 +53,7 @@ def in_seconds(tasks: Mapping[str, Callable[[], object]], rounds: int) -> list[s
 
 def commands() -> dict[str, list[str]]:
     """Return this code's command, and another version's if BASELINE has its path."""
-    found = {"greeks-api": str(COMMAND), "Baseline": os.environ.get("BASELINE")}
+    found = {OURS: str(COMMAND), "Baseline": os.environ.get("BASELINE")}
     return {name: [command] for name, command in found.items() if command}
 
 

@@ -8,7 +8,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from benchmarks.measure import grid_request, medians, seconds, table
+from benchmarks.measure import OURS, grid_request, medians, seconds, services, table
 from tests.servers import COMMAND, ROOT, Server, connect, serve
 
 ROUNDS = 7
@@ -35,11 +35,11 @@ def requests_per_second(url: str, body: str, duration: int) -> float:
 
 
 def compare(
-    ours: Server, plain: Server, floor: Server, case: tuple[int, int, str, int]
+    ours: dict[str, Server], plain: Server, floor: Server, case: tuple[int, int, str, int]
 ) -> list[str]:
     strikes, expiries, reply_format, duration = case
     request, path = grid_request(strikes, expiries), PATHS[reply_format]
-    with connect(ours.url) as client:
+    with connect(ours[OURS].url) as client:
         size = len(client.post(path, json=request).raise_for_status().content)
 
     def trial(server: Server, path: str) -> float:
@@ -48,44 +48,45 @@ def compare(
             client.post(path, json=request).raise_for_status()
         return rate
 
-    targets = {"ours": (ours, path), "plain": (plain, "/greeks"), "floor": (floor, f"/?{size}")}
+    targets = {name: (server, path) for name, server in ours.items()}
+    targets |= {"plain": (plain, "/greeks"), "floor": (floor, f"/?{size}")}
     found = medians({name: partial(trial, *each) for name, each in targets.items()}, ROUNDS)
     return [
         f"{strikes} × {expiries}, {reply_format}",
         *(f"{rate:,.{int(rate < 100)}f}" for rate in found.values()),
-        f"{found['ours'] / found['plain']:.1f}×",
-        f"{found['ours'] / found['floor']:.0%}",
+        f"{found[OURS] / found['plain']:.1f}×",
+        f"{found[OURS] / found['floor']:.0%}",
     ]
 
 
-def scaling(ours: Server, reply_format: str) -> list[str]:
+def scaling(name: str, server: Server, reply_format: str) -> list[str]:
     def fetch(strikes: int) -> None:
         request = json.dumps(grid_request(strikes, 100)).encode()
-        url = ours.url + PATHS[reply_format]
+        url = server.url + PATHS[reply_format]
         command = ["curl", "-sSf", "--noproxy", "*", "--data-binary", "@-", url]
         subprocess.run(command, input=request, stdout=subprocess.DEVNULL, check=True)
 
     sizes = (1000, 10_000)
     found = medians({str(m): partial(seconds, partial(fetch, m)) for m in sizes}, 2 * ROUNDS + 1)
     small, large = (found[str(m)] / (100 * m) * 1e9 for m in sizes)
-    return [reply_format, f"{small:.0f}", f"{large:.0f}", f"{large / small:.2f}"]
+    return [name, reply_format, f"{small:.0f}", f"{large:.0f}", f"{large / small:.2f}"]
 
 
 def main() -> None:
     if not shutil.which("wrk"):
         raise SystemExit("The HTTP benchmarks need wrk: apt-get install wrk, or brew install wrk.")
     with (
-        serve() as ours,
+        services() as ours,
         serve(command=yardstick("plain")) as plain,
         serve(command=yardstick("floor")) as floor,
     ):
         table(
             "POST /greeks, in requests a second. The plain service always answers in JSON.",
-            ["Request", "greeks-api", "Plain", "Floor", "Over plain", "Of the floor"],
+            ["Request", *ours, "Plain", "Floor", "Over plain", "Of the floor"],
             (compare(ours, plain, floor, case) for case in CASES),
         )
         table(
             "One request at a time by curl, in ns per option.",
-            ["Format", "100,000 options", "1,000,000 options", "Ratio"],
-            (scaling(ours, name) for name in PATHS),
+            ["Service", "Format", "100,000 options", "1,000,000 options", "Ratio"],
+            (scaling(*each, kind) for kind in PATHS for each in ours.items()),
         )
