@@ -19,5 +19,5 @@ def as_matrix(values: Real, shape: tuple[int, ...]) -> Real:
     """Fold all but the last axis of what broadcasts to a shape. A number or a row stays so."""
     if len(shape) <= 2 or np.ndim(values) <= 1:
         return values
-    width = values.shape[-1]
-    return np.broadcast_to(values, (*shape[:-1], width)).reshape(-1, width)
+    full = (*shape[:-1], values.shape[-1])
+    return (values if values.shape == full else np.full(full, values)).reshape(-1, full[-1])

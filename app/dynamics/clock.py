@@ -36,7 +36,7 @@ class VolatilityClock:
     def __call__(self, years: Real) -> Array:
         if self.as_of is None or self.exchange.mic is None:
             return np.asarray(years, float)
-        return self._since_as_of(self.start + years) - self._at_start
+        return np.asarray(self._since_as_of(self.start + years) - self._at_start)
 
     def started(self, years: float) -> Self:
         """Return the clock that reads 0 at so many of this one's years."""
@@ -60,8 +60,8 @@ class VolatilityClock:
         return self.years_to(datetime.combine(self.exchange.next_session(now.date()), now.timetz()))
 
     @cached_property
-    def _at_start(self) -> Array:
-        return self._since_as_of(self.start)
+    def _at_start(self) -> Real:
+        return self._since_as_of(self.start) if self.start else 0.0
 
     def _since_as_of(self, years: Real) -> Array:
         within = np.fmax(np.fmin(years, _CALENDAR_YEARS), -_CALENDAR_YEARS)

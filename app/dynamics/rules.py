@@ -4,9 +4,10 @@ A time u has passed since the surface's own, an option has t left, and T = u + t
 w(k, T) = v(k)²·T is a function of k = ln(x / F), for the forward F.
 """
 
-from collections.abc import Callable
+import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +28,18 @@ _LINEAR, _BOUNDS = (0.5, 2.0), (0.25, 4.0)
 _LEAST_SHARE = 0.05
 
 Span = tuple[Array, Array]  # from u to T
+# How v(k) is read for an expiry: the surface's t, its log forward there, and a factor on σ.
+_Reading = tuple[Array, Array, Array]
+
+
+class _Expiry(NamedTuple):
+    """What the rule needs of T, whatever the time and the spot."""
+
+    years: Array
+    by_clock: Array
+    log_forward: Array
+    skew: Array
+    on_surface: _Reading
 
 
 @dataclass(frozen=True)
@@ -91,21 +104,39 @@ class MovingSurface(VolatilityRule):
 
     @np.errstate(all="ignore")
     def _smile(self, then: Contracts, t_today: Real, elapsed: Real) -> Smile:
-        _, expiry = span = _span(self.age + elapsed, self.age + t_today)
-        by_clock = self.clock(span[0]), self.clock(expiry)
-        v = self._surface_smile(expiry, by_clock[1])
-        width = _SKEW_WIDTH * v(0.0) * np.sqrt(expiry)
-        skew = (v(width) - v(-width)) / (2 * width)
+        span = _span(self.age + elapsed, self.age + t_today)
+        expiry = self._expiry(span[1])
         forward = log_forward(then, self.dividends._replace(elapsed=elapsed))
-        shift = self.ssr * skew * (forward - self._log_forward(expiry))
-        left = np.sqrt(self._variance_rate_left(span, by_clock))
+        shift = self.ssr * expiry.skew * (forward - expiry.log_forward)
+        left = np.sqrt(self._variance_rate_left(span, (self.clock(span[0]), expiry.by_clock)))
 
         @np.errstate(all="ignore")
         def smile(x: Real) -> Array:
-            level = v(np.log(x) - forward)
+            level = self._v(expiry.on_surface, np.log(x) - forward)
             return np.asarray(left * level * _bounded(1 + shift / level))
 
         return smile
+
+    def _expiry(self, years: Array) -> _Expiry:
+        """Today's prices and then the scenarios ask for the same, so the last answer is kept."""
+        for known in self._last_expiry.copy():
+            if np.array_equal(known.years, years):
+                return known
+        # A surface is linear in t, so it is read at the t that the clock means.
+        by_clock = self.clock(years)
+        t = _through_zero(by_clock, self._listed_clock, self.surface.t)
+        on_surface = t, self._log_forward(t), np.sqrt(t / years)
+        width = _SKEW_WIDTH * self._v(on_surface, 0.0) * np.sqrt(years)
+        above, below = self._v(on_surface, np.array([width, -width]))
+        skew = (above - below) / (2 * width)
+        found = _Expiry(years, by_clock, self._log_forward(years), skew, on_surface)
+        self._last_expiry[:] = [found]
+        return found
+
+    def _v(self, on_surface: _Reading, k: Real) -> Array:
+        t, log_base, scale = on_surface
+        x = np.exp((log_base + k).clip(-LARGEST_LOG, LARGEST_LOG))
+        return np.asarray(self._read(x, t) * scale)
 
     def _variance_rate_left(self, span: Span, by_clock: Span) -> Array:
         """Futures of different months are unrelated, so they have no forward variance."""
@@ -117,27 +148,23 @@ class MovingSurface(VolatilityRule):
         )
         return np.asarray(np.maximum(_rate_left(span, *variances), _LEAST_SHARE**2 * evenly))
 
-    def _surface_smile(self, expiry: Array, by_clock: Array) -> Callable[[Real], Array]:
-        """Return v(k). A surface is linear in t, so it is read at the t that the clock means."""
-        t = _through_zero(by_clock, self._listed_clock, self.surface.t)
-        log_base, scale = self._log_forward(t), np.sqrt(t / expiry)
-
-        def v(k: Real) -> Array:
-            x = np.exp((log_base + k).clip(-LARGEST_LOG, LARGEST_LOG))
-            return np.asarray(self._read(x, t) * scale)
-
-        return v
-
     def _log_forward(self, t: Real) -> Array:
-        growth = np.log(self.surface.forward) - np.log(self.surface.s)
-        return np.asarray(np.log(self.surface.s) + _through_zero(t, self.surface.t, growth))
+        return math.log(self.surface.s) + _through_zero(t, self.surface.t, self._listed_growth)
 
     def _read(self, x: Real, t: Real) -> Array:
         return np.asarray(np.fmax(self.surface.volatility(x, t), self._least_sigma))
 
     @cached_property
+    def _last_expiry(self) -> list[_Expiry]:
+        return []
+
+    @cached_property
     def _least_sigma(self) -> float:
-        return float(_LEAST_SHARE * min(map(np.min, self.surface.sigma)))
+        return float(_LEAST_SHARE * np.concatenate(self.surface.sigma).min())
+
+    @cached_property
+    def _listed_growth(self) -> Array:
+        return np.asarray(np.log(self.surface.forward) - np.log(self.surface.s))
 
     @cached_property
     def _listed_clock(self) -> Array:
