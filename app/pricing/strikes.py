@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from app.arrays import LARGEST_LOG, Array, Real
+from app.arrays import LARGEST_LOG, Array, Indices, Real
 from app.cancellation import checkpoint
 from app.pricing.delta_curves import ENGINE_RUNGS, RUNGS, DeltaCurves, Strikes, delta_sizes
 from app.pricing.engines import choice
@@ -14,12 +14,15 @@ from app.pricing.outputs import ADJUSTED_DELTA
 from app.sampling import SAMPLE_SIZE, sample
 from app.threads import for_each, spans
 
-_BLOCK = 16_384  # options whose arrays stay in the cache together
+_BLOCK = 32_768  # options. More would leave the cache, and fewer spend longer in Python.
 _SEARCH_BLOCK = 2048  # A search holds a ladder of strikes for each.
 _SECANT_STEPS = 12  # A fitted smile takes about five.
 _SIGMA_TOLERANCE = 1e-11  # relative. A delta is off by at most a quarter of σ's error.
 _USUAL_STEPS = 10  # of a search after its ladder, for the estimate
 _EVALUATION_SECONDS = 1e-7  # in the closed form, with the solver's share
+
+_Rows = Indices | slice
+_ALL = slice(None)
 
 
 @np.errstate(all="ignore")
@@ -81,32 +84,44 @@ def _inverted(options: OptionSet, delta: str, sizes: Array) -> Array:
     sign, _, s, t, sigma, r, q = options.contracts
     d1 = sign * ndtri(sizes * np.exp(q * t) if delta == "delta" else sizes)
     drift, root = (r - q) * t, np.sqrt(t)
+    s = np.broadcast_to(s, t.shape)
 
-    def strike(sigma: Real) -> Array:
-        deviation = sigma * root
-        return np.asarray(s * np.exp(drift + deviation * (deviation / 2 - d1)))
+    def strike(sigma: Real, rows: _Rows) -> Array:
+        deviation = sigma * root[rows]
+        return np.asarray(s[rows] * np.exp(drift[rows] + deviation * (deviation / 2 - d1[rows])))
+
+    def volatility(sigma: Array, rows: _Rows) -> Array:
+        smile = options.rule.smile(options.take(rows).contracts)
+        return np.asarray(smile(strike(sigma, rows)))
 
     if options.rule.has_smile:
-        smile = options.rule.smile(options.contracts)
-        sigma = _fixed_point(lambda sigma: smile(strike(sigma)), sigma)
-    x = strike(sigma)
+        sigma = _fixed_point(volatility, sigma)
+    x = strike(sigma, _ALL)
     return np.where((x > np.exp(-LARGEST_LOG)) & (x < np.exp(LARGEST_LOG)), x, np.nan)
 
 
-def _fixed_point(function: Callable[[Real], Real], guess: Real) -> Array:
-    """Solve function(σ) = σ by secants, or give NaN.
+def _fixed_point(function: Callable[[Array, _Rows], Array], guess: Array) -> Array:
+    """Solve function(σ, rows) = σ by secants, or give NaN. Solved rows are dropped in batches.
 
     A secant's error is about the product of the last two misses, so its last step needs no check.
     """
-    miss = step = function(guess) - guess
-    sigma = guess + step
+    rows: _Rows = _ALL
+    miss = step = function(guess, rows) - guess
+    sigma, found = guess + step, np.empty(len(miss))
     for _ in range(_SECANT_STEPS):
-        last, miss = miss, function(sigma) - sigma
+        last, miss = miss, function(sigma, rows) - sigma
         step = np.where(miss == last, 0, step * miss / (last - miss))
         sigma = sigma + step
-        if not (unsolved := abs(miss * last) > _SIGMA_TOLERANCE * sigma * sigma).any():
-            break
-    return np.where(unsolved, np.nan, sigma)
+        unsolved = abs(miss * last) > _SIGMA_TOLERANCE * sigma * sigma
+        if (left := np.flatnonzero(unsolved)).size <= len(sigma) // 2:
+            found[rows] = sigma
+            rows = left if isinstance(rows, slice) else rows[left]
+            sigma, miss, step = sigma[left], miss[left], step[left]
+            if not left.size:
+                return found
+            unsolved = unsolved[left]
+    found[rows] = np.where(unsolved, np.nan, sigma)
+    return found
 
 
 def _are_furthest(options: OptionSet, delta: str, sizes: Array, x: Array) -> bool:
