@@ -90,26 +90,27 @@ def _inverted(options: OptionSet, delta: str, sizes: Array) -> Array:
         deviation = sigma * root[rows]
         return np.asarray(s[rows] * np.exp(drift[rows] + deviation * (deviation / 2 - d1[rows])))
 
-    def volatility(sigma: Array, rows: _Rows) -> Array:
+    def volatility_of(rows: _Rows) -> Callable[[Array], Real]:
         smile = options.rule.smile(options.take(rows).contracts)
-        return np.asarray(smile(strike(sigma, rows)))
+        return lambda sigma: smile(strike(sigma, rows))
 
     if options.rule.has_smile:
-        sigma = _fixed_point(volatility, sigma)
+        sigma = _fixed_point(volatility_of, sigma)
     x = strike(sigma, _ALL)
     return np.where((x > np.exp(-LARGEST_LOG)) & (x < np.exp(LARGEST_LOG)), x, np.nan)
 
 
-def _fixed_point(function: Callable[[Array, _Rows], Array], guess: Array) -> Array:
-    """Solve function(σ, rows) = σ by secants, or give NaN. Solved rows are dropped in batches.
+def _fixed_point(function_of: Callable[[_Rows], Callable[[Array], Real]], guess: Array) -> Array:
+    """Solve function(σ) = σ by secants, or give NaN. Solved rows are dropped in batches.
 
     A secant's error is about the product of the last two misses, so its last step needs no check.
     """
     rows: _Rows = _ALL
-    miss = step = function(guess, rows) - guess
+    function = function_of(rows)
+    miss = step = function(guess) - guess
     sigma, found = guess + step, np.empty(len(miss))
     for _ in range(_SECANT_STEPS):
-        last, miss = miss, function(sigma, rows) - sigma
+        last, miss = miss, function(sigma) - sigma
         step = np.where(miss == last, 0, step * miss / (last - miss))
         sigma = sigma + step
         unsolved = abs(miss * last) > _SIGMA_TOLERANCE * sigma * sigma
@@ -119,7 +120,7 @@ def _fixed_point(function: Callable[[Array, _Rows], Array], guess: Array) -> Arr
             sigma, miss, step = sigma[left], miss[left], step[left]
             if not left.size:
                 return found
-            unsolved = unsolved[left]
+            unsolved, function = unsolved[left], function_of(rows)
     found[rows] = np.where(unsolved, np.nan, sigma)
     return found
 
