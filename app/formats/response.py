@@ -38,7 +38,7 @@ class ResultResponse(Response):
         if size < _WHOLE:
             await send(self._start(size))
             # A short reply can't be held up. The empty end of a longer one waits until it has left.
-            await send(_body(b"".join(first), more=size > _CHUNK))
+            await send(_body(_joined(first), more=size > _CHUNK))
             if size > _CHUNK:
                 await send(_body(b"", more=False))
         else:

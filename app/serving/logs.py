@@ -18,9 +18,8 @@ _writing = threading.RLock()
 
 
 @lru_cache(maxsize=1)
-def _timestamp(milliseconds: int) -> str:
-    second, rest = divmod(milliseconds, 1000)
-    return time.strftime(f"%Y-%m-%dT%H:%M:%S.{rest:03}Z", time.gmtime(second))
+def _to_the_second(second: int) -> str:
+    return time.strftime("%Y-%m-%dT%H:%M:%S", time.gmtime(second))
 
 
 @lru_cache(maxsize=256)
@@ -30,7 +29,7 @@ def _printable(text: str) -> str:
 
 
 def _line(log_format: str, when: float, level: str, message: str, fields: dict[str, Any]) -> str:
-    stamp = _timestamp(int(when * 1000))
+    stamp = f"{_to_the_second(int(when))}.{int(when % 1 * 1000):03}Z"
     if log_format == "json":
         return orjson.dumps({"time": stamp, "level": level, "message": message, **fields}).decode()
     return f"{stamp} {level} {message}"

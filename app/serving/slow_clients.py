@@ -61,10 +61,8 @@ class TimedClient:
             message = await self._wait(self._receive())
         except TimeoutError:
             raise refusal(408, "The request's body stopped arriving, or came too slowly.") from None
-        if message.get("more_body"):
-            self._earn(message)
-        else:  # The reply has its own time.
-            self._uploading, self._left = False, self._timeout
+        self._uploading = message.get("more_body", False)
+        self._earn(message)
         return message
 
     def send(self, message: Message) -> Awaitable[None]:
